@@ -1,0 +1,85 @@
+"""The exact mathematics of Gaussian deblurring, after Hummel, Kimia and Zucker (1987).
+
+>>> import symdeblur as sd
+>>> from sympy.abc import x
+>>> sd.convolve(sd.Kernel(3), sd.blur(x**3))
+x**3
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Kernel",
+    "Table",
+    "blur",
+    "blur_image",
+    "check",
+    "choose_kernel",
+    "claims",
+    "convolve",
+    "deblur",
+    "deblur_image",
+    "gaussian",
+    "gaussian_moment",
+    "gaussian_taps",
+    "hermite",
+    "hermite_moment",
+    "lambdify",
+    "latex",
+    "plot",
+    "project",
+    "pseudo_inverse",
+    "read_image",
+    "restoration",
+    "table",
+    "taps",
+    "write_image",
+]
+
+# Each layer loads on first use, so that the command line starts without SymPy.
+_LAYERS = {
+    "exact": "Kernel blur convolve deblur gaussian gaussian_moment hermite hermite_moment latex "
+    "project pseudo_inverse",
+    "proofs": "check claims",
+    "numeric": "Table gaussian_taps lambdify table taps",
+    "imaging": "blur_image choose_kernel deblur_image",
+    "files": "read_image write_image",
+    "plots": "plot",
+}
+
+if TYPE_CHECKING:
+    from . import restoration
+    from .exact import (
+        Kernel,
+        blur,
+        convolve,
+        deblur,
+        gaussian,
+        gaussian_moment,
+        hermite,
+        hermite_moment,
+        latex,
+        project,
+        pseudo_inverse,
+    )
+    from .files import read_image, write_image
+    from .imaging import blur_image, choose_kernel, deblur_image
+    from .numeric import Table, gaussian_taps, lambdify, table, taps
+    from .plots import plot
+    from .proofs import check, claims
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "restoration":
+            return _import_module(".restoration", __name__)
+        for layer, names in _LAYERS.items():
+            if name in names.split():
+                value = globals()[name] = getattr(_import_module(f".{layer}", __name__), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,41 @@
+"""Checks of plain arguments, whose errors give the name, the value and what would work."""
+
+import operator
+from collections.abc import Collection
+from typing import Any
+
+
+def shown(value: object) -> str:
+    """A value as it appears in a message: on one line, and short however large it is."""
+    try:
+        text = " ".join(repr(value).splitlines())
+    except (ValueError, RecursionError):  # Python prints no integer beyond 4,300 digits
+        return "too large to print"
+    return text if len(text) <= 80 else f"{text[:50]} ... {text[-25:]}"
+
+
+def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+    """An integer of any type but bool, from `least` to `most`."""
+    if isinstance(value, bool) or not hasattr(type(value), "__index__"):
+        raise TypeError(f"{name} must be an integer, not {shown(value)}")
+    number = operator.index(value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {shown(number)}")
+    if most is not None and number > most:
+        raise ValueError(f"{name} is {shown(number)}, above the limit of {most:,}")
+    return number
+
+
+def flag(name: str, value: object) -> bool:
+    """True or False, Python's or NumPy's."""
+    if type(value).__name__ != "bool":
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """One of a few strings."""
+    if not isinstance(value, str) or value not in options:
+        listed = ", ".join(map(repr, options))
+        raise ValueError(f"{name} must be one of {listed}, not {shown(value)}")
+    return value

@@ -1,0 +1,30 @@
+"""Every limit on the size of a request. Beyond one, the answer is a quick ValueError."""
+
+from .arguments import shown
+
+ORDER = 5_000
+DIMENSIONS = 64
+DEGREE = 20_000
+TERMS = 5_000_000  # in one exact result
+DIGITS = 100_000  # of one number
+TOTAL_DIGITS = 10**9  # in one table or one arbitrary-precision array
+SIGMA = 2_000  # pixels
+EXPRESSION_BYTES = 100_000
+EXPRESSION_DEPTH = 200
+IMAGE_SAMPLES = 2**31  # in one file, judged from its header
+SECONDS = 1_800  # the estimated running time of one call
+
+
+def enforce(what: str, value: float, limit: float) -> None:
+    """Refuse a quantity that is above its limit."""
+    if value > limit:
+        raise ValueError(f"{what} is {shown(value)}, above the limit of {limit:,}")
+
+
+def enforce_cost(what: str, seconds: float, advice: str) -> None:
+    """Refuse work that passes every single limit but would run for too long."""
+    if seconds > SECONDS:
+        raise ValueError(
+            f"{what} would take an estimated {seconds / 60:,.0f} minutes, "
+            f"above the limit of {SECONDS // 60}; {advice}"
+        )
