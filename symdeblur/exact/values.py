@@ -1,5 +1,6 @@
 """Users' numbers, indices and widths as exact SymPy values."""
 
+import itertools
 import numbers
 from decimal import Decimal
 from typing import Any
@@ -53,6 +54,13 @@ def index(name: str, value: Any, most: int) -> Expr:
     if symbolic.is_integer is False or symbolic.is_negative:
         raise ValueError(f"{name} must be a nonnegative integer, which {shown(value)} cannot be")
     return symbolic
+
+
+def fresh_index(name: str, *around: Expr) -> sympy.Symbol:
+    """An index of summation, named apart from the symbols of the expressions around it."""
+    taken = {str(symbol) for expression in around for symbol in expression.free_symbols}
+    names = (candidate for i in itertools.count() if (candidate := f"{name}{i or ''}") not in taken)
+    return sympy.Symbol(next(names), integer=True, nonnegative=True)
 
 
 def diffusion_time(t: Any, sigma: Any, *, zero: bool = False) -> Expr:

@@ -1,0 +1,32 @@
+"""Text of exact numbers, free of Python's limit of 4,300 digits on ``str`` and ``int``."""
+
+from typing import Any
+
+from flint import fmpz
+from sympy import Rational
+from sympy.printing.str import StrPrinter
+
+
+def integer_text(number: int) -> str:
+    """The decimal digits of an integer."""
+    return str(fmpz(int(number)))
+
+
+def text_integer(text: str) -> int:
+    """The integer that ASCII digits, with an optional minus, stand for."""
+    return int(fmpz(text))
+
+
+class PlainPrinter(StrPrinter):  # type: ignore[misc]
+    """SymPy's ``str``, for numbers of any length."""
+
+    def _print_Rational(self, number: Rational) -> str:
+        top = integer_text(number.p)
+        return top if number.q == 1 else f"{top}/{integer_text(number.q)}"
+
+    _print_Integer = _print_Rational
+
+
+def plain(expression: Any) -> str:
+    """An expression on one line, as ``str`` would give it."""
+    return str(PlainPrinter().doprint(expression))

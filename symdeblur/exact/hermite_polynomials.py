@@ -1,0 +1,34 @@
+"""The Hermite polynomials H_n of section 4."""
+
+from typing import Any
+
+import sympy
+from flint import fmpq_poly
+from sympy import Expr, Poly, S, factorial
+
+from .. import limits
+from .assembly import evaluate
+from .coefficients import hermite_polynomial
+from .values import exact, index
+
+
+def hermite(n: Any, x: Any) -> Expr | Poly:
+    """The physicists' Hermite polynomial H_n at x. Either may be a symbol.
+
+    >>> from sympy.abc import x
+    >>> hermite(3, x)
+    8*x**3 - 12*x
+    >>> hermite(3, 0.1)
+    -149/125
+    """
+    degree, point = index("n", n, limits.DEGREE), exact("x", x)
+    if not degree.is_Integer:
+        return sympy.hermite(degree, point)
+    value = evaluate(fmpq_poly(hermite_polynomial(int(degree))), point)
+    return Poly(value, *x.gens) if isinstance(x, Poly) else value
+
+
+def hermite_term(n: Expr, k: Expr, x: Expr) -> Expr:
+    """Term k of the explicit sum for H_n, which runs from k = 0 to ⌊n/2⌋."""
+    coefficient = S.NegativeOne**k * factorial(n) / (factorial(k) * factorial(n - 2 * k))
+    return coefficient * (2 * x) ** (n - 2 * k)

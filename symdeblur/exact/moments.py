@@ -1,0 +1,53 @@
+"""The moments of Lemmas 1, 2 and 3 (section 4), at t = 1/4."""
+
+from typing import Any
+
+from sympy import Add, Eq, Expr, Mod, Piecewise, S, Sum, binomial, factorial
+
+from .. import limits
+from .values import fresh_index, index
+
+
+def gaussian_moment(n: Any) -> Expr:
+    """A_n = ∫ K(x) xⁿ dx, of Lemma 1. The index may be a symbol.
+
+    >>> gaussian_moment(4)
+    3/4
+    >>> from sympy import Symbol
+    >>> gaussian_moment(2 * Symbol("p", integer=True, nonnegative=True))
+    factorial(2*p)/(2**(2*p)*factorial(p))
+    """
+    return hermite_moment(0, n)
+
+
+def hermite_moment(j: Any, n: Any) -> Expr:
+    """c_{j,n} = ∫ K(x) H_j(x) xⁿ dx, of Lemma 2, for indices of any parity. They may be symbols.
+
+    >>> hermite_moment(2, 4), hermite_moment(1, 3), hermite_moment(4, 2)
+    (6, 3/2, 0)
+    """
+    j, n = index("j", j, limits.DEGREE), index("n", n, limits.DEGREE)
+    below = S.false if j == 0 else n < j
+    odd = Eq(Mod(n - j, 2), 1)
+    if S.true in (below, odd):
+        return S.Zero
+    value = factorial(n) / (2 ** (n - j) * factorial((n - j) / 2))
+    return Piecewise((0, below), (0, odd), (value, True))
+
+
+def moment_ratio(m: Expr, p: Expr) -> Expr:
+    """A moment of total degree 2p of the isotropic D_2m, divided by the Gaussian's.
+
+    Lemma 2 makes it Σ_{i≤m} (−2)^i C(p, i), which is Lemma 3's (−1)^p once m reaches p.
+    """
+    complete = p <= m
+    if complete is S.true:
+        return S.NegativeOne**p
+    if m.is_Integer:
+        terms = [S.One]
+        for k in range(1, m + 1):
+            step = -2 * (p - k + 1) / k
+            terms.append(terms[-1] * step if p.is_Integer else (-2) ** k * binomial(p, k))
+        return Add(*terms)
+    i = fresh_index("i", m, p)
+    return Piecewise(((-1) ** p, complete), (Sum((-2) ** i * binomial(p, i), (i, 0, m)), True))
