@@ -1,0 +1,1 @@
+"""From formulas to numbers: functions, certified tables and filter taps."""

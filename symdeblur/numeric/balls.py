@@ -1,0 +1,136 @@
+"""Ball arithmetic: its working precision, and the ways in from SymPy and out to mpmath.
+
+A ball is a midpoint and a radius, and contains the true value whatever was lost on the way.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import mpmath
+import sympy
+from flint import acb, arb, ctx, fmpq, fmpz_poly
+from mpmath.libmp import dps_to_prec, from_man_exp, round_nearest
+from sympy import Expr
+
+from .. import limits
+from ..arguments import shown
+from ..exact.values import real
+
+# FLINT has one precision for the whole process, so threads take turns.
+_LOCK = threading.RLock()
+
+# What a number may be built from, by SymPy's names.
+CONSTANTS: dict[str, Callable[[], Any]] = {
+    "pi": arb.pi,
+    "E": arb.const_e,
+    "I": lambda: acb(0, 1),
+    "EulerGamma": arb.const_euler,
+    "Catalan": arb.const_catalan,
+    "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
+}
+FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "Add": lambda *terms: sum(terms),
+    "Mul": lambda *factors: math.prod(factors),
+    "Pow": pow,
+    "Abs": abs,
+    "re": lambda z: z.real,
+    "im": lambda z: z.imag,
+    **{
+        name: getattr(acb, name)
+        for name in ("exp", "log", "sin", "cos", "tan", "cot", "asin", "acos", "atan")
+        + ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "gamma")
+    },
+}
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at this precision inside the block. Every operation on balls belongs in one."""
+    with _LOCK:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
+
+
+def rising(bits: int, what: str) -> Iterator[int]:
+    """Precisions to try, each twice the last, and a ValueError if the caller needs them all."""
+    most = max(16 * bits, 2**20)
+    while bits <= most:
+        yield bits
+        bits *= 2
+    raise ValueError(
+        f"{what} cannot be told from zero or from a rounding tie with {bits // 2:,} bits; "
+        "simplify the numbers given, or choose another dps"
+    )
+
+
+def product_seconds(bits: float) -> float:
+    """Roughly how long a product of two balls takes. An exponential is worth 40 of them."""
+    return 2e-7 + 1.5e-6 * math.pow(bits / 3400, 1.5)
+
+
+def certifiable(name: str, value: Any) -> Expr:
+    """An exact real number that `to_ball` can enclose."""
+    number = real(name, value)
+    if not number.is_Rational:
+        check_parts(name, number)
+    return number
+
+
+def check_parts(name: str, number: Expr) -> None:
+    """Refuse a number with a part that is unknown to ball arithmetic, or of absurd size."""
+    if number.is_Rational or isinstance(number, sympy.CRootOf):
+        return
+    if not (type(number).__name__ in FUNCTIONS or (number.is_Atom and str(number) in CONSTANTS)):
+        raise ValueError(
+            f"{name} holds {type(number).__name__}, which has no certified evaluation; "
+            "use rationals, roots, pi and elementary functions"
+        )
+    for part in number.args:
+        check_parts(name, part)
+    for bits in (128, 2048, 32768):
+        with precision(bits):
+            size, most = abs(_enclose(number)), arb(10) ** limits.DIGITS
+            if size < most and not size < 1 / most:
+                return
+            if size.contains(0) and size < 1:
+                return
+    raise ValueError(
+        f"{name} holds {shown(number)}, which cannot be shown to lie within the limit of "
+        f"10^±{limits.DIGITS:,}"
+    )
+
+
+def to_fmpq(number: Expr) -> fmpq:
+    """A SymPy rational as FLINT's."""
+    return fmpq(number.p, number.q)
+
+
+def to_ball(number: Expr) -> arb:
+    """An exact real number, at the working precision."""
+    return arb(to_fmpq(number)) if number.is_Rational else _enclose(number).real
+
+
+def to_mpf(ball: arb, dps: int) -> Any:
+    """The midpoint as an mpf with the bits of `dps` digits, whatever ``mp.dps`` is."""
+    mantissa, exponent = ball.mid().man_exp()
+    parts = from_man_exp(int(mantissa), int(exponent), dps_to_prec(dps), round_nearest)
+    return mpmath.mp.make_mpf(parts)
+
+
+def _enclose(number: Expr) -> acb:
+    # Complex, because the radicals of a real root may pass through complex numbers.
+    if number.is_Rational:
+        return acb(to_fmpq(number))
+    if isinstance(number, sympy.CRootOf):
+        # Both libraries list the real roots first, in ascending order.
+        polynomial = fmpz_poly([int(c) for c in reversed(number.poly.all_coeffs())])
+        return polynomial.complex_roots()[number.index][0]
+    if number.is_Atom:
+        return acb(CONSTANTS[str(number)]())
+    return acb(FUNCTIONS[type(number).__name__](*map(_enclose, number.args)))

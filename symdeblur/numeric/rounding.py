@@ -1,0 +1,107 @@
+"""Correct rounding to decimal digits, and the exact zeros that no ball can settle."""
+
+import math
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import sympy
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz
+from mpmath.libmp import dps_to_prec
+from sympy import Expr
+from sympy.polys.polyerrors import NotAlgebraic
+
+from ..exact.digits import integer_text
+from .balls import precision, to_fmpq, to_mpf
+
+_HALF = arb(0.5)
+
+
+class Rounded(NamedTuple):
+    """The number digits·10^exponent. Unlike a Decimal's, the exponent has no bound."""
+
+    digits: int
+    exponent: int
+
+    def __str__(self) -> str:
+        """Every digit, trailing zeros included."""
+        sign, text = "-" * (self.digits < 0), integer_text(abs(self.digits))
+        point = len(text) + self.exponent
+        if self.exponent > 0 or point < -4:
+            return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + f"e{point - 1:+}"
+        if point <= 0:
+            return f"{sign}0.{'0' * -point}{text}"
+        return f"{sign}{text[:point]}.{text[point:]}".rstrip(".")
+
+
+ZERO = Rounded(0, 0)
+
+
+def round_ball(ball: arb, dps: int) -> Rounded | None:
+    """The `dps` significant digits to which all of the ball rounds; None if it is too wide."""
+    if ball.rel_accuracy_bits() < 3 * dps:
+        return None
+    if ball.is_zero():
+        return ZERO
+    most = _integer_power(dps)
+    exponent = _decade(ball) + 1 - dps
+    scaled = ball * _power(-exponent, ctx.prec)
+    while abs(scaled) > most:
+        exponent += 1
+        scaled /= 10
+    nearest = (scaled.mid() + _HALF).mid().floor()
+    digits = nearest.unique_fmpz()
+    if digits is None or not abs(scaled - nearest) < _HALF:
+        return None
+    if abs(digits) == most:
+        return Rounded(int(digits // 10), exponent + 1)
+    return Rounded(int(digits), exponent)
+
+
+def round_rational(number: Expr, dps: int) -> Rounded:
+    """The nearest number of `dps` significant digits; of two, the even one."""
+    value = to_fmpq(number)
+    if not value:
+        return ZERO
+    with precision(64):
+        exponent = _decade(arb(value)) + 1 - dps
+    while abs(digits := (value / fmpq(10) ** exponent).round()) >= _integer_power(dps):
+        exponent += 1
+    return Rounded(int(digits), exponent)
+
+
+def as_mpfs(numbers: Any, dps: int) -> list[Any]:
+    """Rounded numbers as mpf, which ``mpmath.nstr(value, dps)`` prints as the same digits."""
+    # Raising 10 to a power loses as many bits as the power has.
+    bits = dps_to_prec(dps) + 64 + max((e.bit_length() for _, e in numbers), default=0)
+    with precision(bits):
+        return [to_mpf(_power(exponent, bits) * digits, dps) for digits, exponent in numbers]
+
+
+def vanishes(polynomial: fmpq_poly, u: Expr) -> bool:
+    """Whether the real number u can be shown to be a root."""
+    if not u.is_Rational:
+        try:
+            minimal = sympy.minimal_polynomial(u, polys=True)
+        except (NotAlgebraic, NotImplementedError):
+            simpler = sympy.simplify(u)
+            return bool(simpler.is_algebraic and simpler != u) and vanishes(polynomial, simpler)
+        return not polynomial % fmpq_poly([to_fmpq(c) for c in reversed(minimal.all_coeffs())])
+    return not polynomial(to_fmpq(u))
+
+
+def _decade(ball: arb) -> int:
+    """floor(log10 |x|) for the least x in the ball, or one less."""
+    if 1e-300 < (size := float(least := ball.abs_lower())) < 1e300:
+        return math.floor(math.log10(size) - 1e-9)
+    return int(least.log_base(10).lower().floor().fmpz())
+
+
+@lru_cache(maxsize=256)
+def _power(exponent: int, bits: int) -> arb:
+    with precision(bits):
+        return arb(10) ** fmpz(exponent)
+
+
+@lru_cache(maxsize=8)
+def _integer_power(exponent: int) -> fmpz:
+    return fmpz(10) ** exponent

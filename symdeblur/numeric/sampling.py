@@ -1,0 +1,264 @@
+"""D_N on the pixel grid (section 6 of the paper), as floats, fixed-point integers or decimals.
+
+Each tap is computed in ball arithmetic and rounded once. Order 0 is the blur. Unless a radius is
+given, the taps stop where those left out add up, in magnitude, to less than the result's tolerance.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, TypeVar
+
+import numpy as np
+from flint import arb, arb_poly, ctx, fmpq_poly
+from mpmath.libmp import dps_to_prec
+from numpy.typing import DTypeLike, NDArray
+from sympy import Expr, Symbol
+
+from .. import limits
+from ..arguments import shown
+from ..exact.coefficients import kernel_polynomial
+from ..exact.kernel import gaussian
+from ..progress import progress
+from . import lattice
+from .balls import certifiable, precision, product_seconds, rising, to_ball
+from .rounding import Rounded, round_ball, vanishes
+
+SAMPLINGS = ("lattice", "point", "cell")
+MIN_SIGMA_EXPONENT = -400  # below every float
+
+T = TypeVar("T")
+
+_FLOAT_MAX = arb(float(np.finfo(float).max))
+_FLOAT_UNDERFLOW = arb((1, -1080))
+
+
+def pixel_sigma(name: str, value: Any) -> Expr:
+    """An exact width in pixels, from 0 to the limit."""
+    sigma = certifiable(name, value)
+    if not sigma.is_nonnegative:
+        raise ValueError(f"{name} must be zero or positive, not {shown(value)}")
+    if sigma > limits.SIGMA:
+        raise ValueError(f"{name} is {shown(value)}, above the limit of {limits.SIGMA:,} pixels")
+    if sigma != 0 and sigma * 10**-MIN_SIGMA_EXPONENT < 1:
+        raise ValueError(f"{name} must be 0 or at least 1e{MIN_SIGMA_EXPONENT}, not {shown(value)}")
+    return sigma
+
+
+def float_taps(
+    order: int, sigma: Expr, sampling: str, dtype: DTypeLike, radius: int | None = None
+) -> NDArray[np.float64]:
+    """Centred, read-only float64 taps, cut for the tolerance of `dtype`."""
+    row: NDArray[np.float64] = _floats((order // 2,), sigma, sampling, _bits(dtype), radius)[0]
+    return row
+
+
+def float_tap_orders(
+    order: int, sigma: Expr, sampling: str, dtype: DTypeLike
+) -> NDArray[np.float64]:
+    """Likewise the rows D_0, D_2 … D_order, on one support."""
+    return _floats(range(order // 2 + 1), sigma, sampling, _bits(dtype), None)
+
+
+def fixed_taps(order: int, sigma: Expr, sampling: str, bits: int) -> list[int]:
+    """Centred taps times 2^bits, each within 1, cut for the tolerance 2^-bits."""
+    return _sample([order // 2], sigma, sampling, bits, None, partial(_to_fixed, bits))[0]
+
+
+def fixed_tap_orders(order: int, sigma: Expr, sampling: str, bits: int) -> list[list[int]]:
+    """Likewise the rows D_0, D_2 … D_order, on one support."""
+    return _sample(range(order // 2 + 1), sigma, sampling, bits, None, partial(_to_fixed, bits))
+
+
+def decimal_taps(
+    order: int, sigma: Expr, sampling: str, dps: int, radius: int | None
+) -> list[Rounded]:
+    """Centred taps, each correctly rounded to `dps` digits, cut for the tolerance 10^-dps."""
+    bits = dps_to_prec(dps)
+    return _sample([order // 2], sigma, sampling, bits, radius, partial(round_ball, dps=dps))[0]
+
+
+@lru_cache(maxsize=64)
+def _floats(
+    degrees: Sequence[int], sigma: Expr, sampling: str, bits: int, radius: int | None
+) -> NDArray[np.float64]:
+    if degrees[-1] > 1000:  # The centre grows as 2^m: meet an overflow before the long work.
+        _sample(degrees[-1:], sigma, sampling, bits, 0, _to_float)
+    rows = np.array(_sample(degrees, sigma, sampling, bits, radius, _to_float))
+    rows.flags.writeable = False
+    return rows
+
+
+def _bits(dtype: DTypeLike) -> int:
+    return min(np.finfo(np.dtype(dtype)).nmant, 52)
+
+
+def _to_float(ball: arb) -> float | None:
+    if ball.rel_accuracy_bits() < 64:
+        return 0.0 if abs(ball) < _FLOAT_UNDERFLOW else None
+    if abs(ball) > _FLOAT_MAX:
+        raise ValueError("the taps of this order overflow float64; lower the order or give dps")
+    return float(ball) + 0.0  # no negative zero
+
+
+def _to_fixed(bits: int, ball: arb) -> int | None:
+    scaled = ball * arb((1, bits))
+    if abs(scaled) < 0.5:
+        return 0
+    nearest = (scaled + 0.5).mid().floor()
+    return int(nearest.fmpz()) if abs(scaled - nearest) < 1 else None
+
+
+def _sample(
+    degrees: Sequence[int],
+    sigma: Expr,
+    sampling: str,
+    bits: int,
+    radius: int | None,
+    settle: Callable[[arb], T | None],
+) -> list[list[T]]:
+    """A centred row of D_2m for each m in `degrees`. `settle` rounds a ball that is tight enough."""
+    m = degrees[-1]
+    with precision(64):
+        width = to_ball(sigma).abs_upper()
+        # exp(-j²/2σ²) loses the bits of its argument, and the polynomial up to 5m by cancellation.
+        guard = 48 + 5 * m + (2 * max(0, -int(float(width.log_base(2)))) if sigma != 0 else 0)
+    for working in rising(max(bits, 52) + guard, "a tap"):
+        with precision(working):
+            if sigma == 0:
+                columns = [[arb(j == 0)] * len(degrees) for j in range((radius or 0) + 1)]
+            else:
+                columns = _columns(degrees, sigma, sampling, bits, radius)
+            rows: list[list[Any]] = [list(map(settle, row)) for row in zip(*columns, strict=True)]
+        if rows and not any(None in row for row in rows):
+            break
+    return [row[:0:-1] + row for row in rows]
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """The taps of some orders at a pixel j ≥ 0, and a polynomial with |tap| ≤ g(j)·majorant(j).
+
+    The majorant has nonnegative coefficients, on the powers of j² or on the basis of `lattice`.
+    """
+
+    taps: Callable[[int], list[arb]]
+    majorant: Callable[[int], arb]
+
+
+def _columns(
+    degrees: Sequence[int], sigma: Expr, sampling: str, bits: int, radius: int | None
+) -> list[list[arb]]:
+    """The balls at the pixels 0 … radius; none if the working precision is far too low."""
+    m, variance = degrees[-1], to_ball(sigma**2)
+    if variance.rel_accuracy_bits() < 64:
+        return []
+    solved = sampling == "lattice" and not lattice.aliasing(m, variance) < arb((1, -ctx.prec))
+    _enforce_cost(degrees, math.sqrt(float(variance)), bits, radius, solved)
+    if solved:
+        shape = _solved(degrees, variance)
+    else:
+        shape = _continuous(degrees, sigma, variance, sampling)
+    if not shape.majorant(m + 1).is_finite():
+        return []
+
+    if radius is not None:
+        columns = [shape.taps(j) for j in progress(range(radius + 1), "taps")]
+        if sampling == "lattice" and m == 0:
+            total = 2 * sum(tap for (tap,) in columns) - columns[0][0]
+            return [[tap / total] for (tap,) in columns]
+        return columns
+
+    def beyond(j: int) -> arb:
+        """A bound on the sum of the taps past j + 1, by a geometric series."""
+        ratio = lattice.growth(m, j, variance)
+        if not ratio < 1:
+            return arb("inf")
+        return shape.majorant(j) * (-j * j / (2 * variance)).exp() * ratio / (1 - ratio)
+
+    tolerance = arb((1, -bits - 1))  # for each side
+    far = m + 1
+    while not beyond(far) < tolerance / 256:
+        far *= 2
+    far = bisect_left(range(far), True, m + 1, key=lambda j: beyond(j) < tolerance / 256)
+    columns = [shape.taps(j) for j in progress(range(far + 2), "taps")]
+    tails = [beyond(far)] * len(degrees)
+    while len(columns) > 1:
+        tails = [tail + abs(tap) for tail, tap in zip(tails, columns[-1], strict=True)]
+        if any(tail.mid() > tolerance for tail in tails):
+            break
+        columns.pop()
+    # A ball too wide to place the cut is too wide to round.
+    return columns if all(tail.rad() < tolerance / 256 + tail / 256 for tail in tails) else []
+
+
+def _solved(degrees: Sequence[int], variance: arb) -> _Shape:
+    solutions = lattice.solve(degrees, variance)
+    sizes = [sum(abs(x[n]) for x in solutions if n < len(x)) for n in range(degrees[-1] + 1)]
+
+    def taps(j: int) -> list[arb]:
+        bell = (-j * j / (2 * variance)).exp()
+        return [bell * lattice.evaluate(x, j) for x in solutions]
+
+    return _Shape(taps, partial(lattice.evaluate, sizes))
+
+
+def _continuous(degrees: Sequence[int], sigma: Expr, variance: arb, sampling: str) -> _Shape:
+    x = Symbol("x")
+    peak, scale = to_ball(gaussian(x, sigma=sigma).subs(x, 0)), 1 / (2 * variance)
+    exact = [kernel_polynomial(m) for m in degrees]
+    polynomials = [arb_poly(p) for p in exact]
+    if sampling == "lattice":
+        error = lattice.aliasing(degrees[-1], variance)
+        slack = [arb(0, error / arb.fac_ui(i)) for i in range(degrees[-1] + 1)]
+        polynomials = [p + arb_poly(slack[: len(p)]) for p in polynomials]
+    sizes = sum((arb_poly([abs(c) for c in p.coeffs()]) for p in polynomials), arb_poly())
+
+    def points(j: int) -> list[arb]:
+        u = j * j * scale
+        values = [p(u) for p in polynomials]
+        for i, m in enumerate(degrees):
+            if values[i].contains(0) and vanishes(exact[i], j * j / sigma**2 / 2):
+                values[i] = lattice.correction(m, variance, j) if sampling == "lattice" else arb(0)
+        bell = peak * (-u).exp()
+        return [bell * value for value in values]
+
+    primitives = [_primitive(p) for p in exact if sampling == "cell"]
+
+    @lru_cache(maxsize=2)
+    def past(j: int) -> list[arb]:
+        """The integrals of the kernels from j + 1/2 to infinity."""
+        u = scale * (j + 0.5) * (j + 0.5)
+        mass, edge = u.sqrt().erfc() / 2, peak * (j + 0.5) * (-u).exp()
+        return [mass + edge * q(u) for q in primitives]
+
+    def cells(j: int) -> list[arb]:
+        if j == 0:
+            return [1 - 2 * outer for outer in past(0)]
+        return [inner - outer for inner, outer in zip(past(j - 1), past(j), strict=True)]
+
+    return _Shape(cells if sampling == "cell" else points, lambda j: peak * sizes(j * j * scale))
+
+
+def _primitive(polynomial: fmpq_poly) -> arb_poly:
+    """The Q with -(x·K·Q(u))' = K·(P(u) - 1), that is (2u - 1)·Q - 2u·Q' = P - 1."""
+    q = [polynomial[0] * 0]
+    for k in range(polynomial.degree(), 0, -1):
+        q.append((polynomial[k] + (2 * k + 1) * q[-1]) / 2)
+    return arb_poly(q[:0:-1])
+
+
+def _enforce_cost(
+    degrees: Sequence[int], sigma: float, bits: int, radius: int | None, solved: bool
+) -> None:
+    m, terms = degrees[-1], sum(degrees) + len(degrees)
+    reach = m + 2 + sigma * math.sqrt(1.4 * bits + 6 * m) if radius is None else radius
+    digits = (2 * reach + 1) * len(degrees) * bits * math.log10(2)
+    limits.enforce("the number of digits in the taps", round(digits), limits.TOTAL_DIGITS)
+    products = reach * (terms + 60)
+    if solved:
+        products += 6 * m * m + m * terms + (6 * m + 40) * sigma * math.sqrt(1.4 * ctx.prec)
+    seconds = products * product_seconds(ctx.prec)
+    limits.enforce_cost("computing the taps", seconds, "lower the order, sigma or the digits")
