@@ -1,0 +1,28 @@
+"""Two pictures side by side."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .picture import Array, Picture, Resolution
+
+# The axes that each orientation reverses, after it has exchanged them if it does.
+_REVERSED = {1: "", 2: "X", 3: "YX", 4: "Y", 5: "", 6: "X", 7: "YX", 8: "Y"}
+
+
+def side_by_side(picture: Picture, after: Array) -> Picture:
+    """The picture on the left and other samples on the right, both turned as a viewer would."""
+    metadata, across = picture.metadata, picture.axes.index("X")
+    halves = [_upright(picture, half) for half in (picture.samples, after)]
+    if (density := metadata.resolution) and metadata.transposed:
+        density = Resolution(density.y, density.x, density.unit)
+    # OME's description fixes the width.
+    metadata = replace(metadata, orientation=1, resolution=density, ome=None)
+    return replace(picture, samples=np.concatenate(halves, across), metadata=metadata)
+
+
+def _upright(picture: Picture, samples: Array) -> Array:
+    index = picture.axes.index
+    if picture.metadata.transposed:
+        samples = samples.swapaxes(index("Y"), index("X"))
+    return np.flip(samples, [index(axis) for axis in _REVERSED[picture.metadata.orientation]])

@@ -1,0 +1,46 @@
+"""NumPy's .npy files. Nothing is ever unpickled."""
+
+import math
+import os
+from collections.abc import Sequence
+from typing import BinaryIO
+
+import numpy as np
+
+from .picture import CUT, Picture, check_size
+
+
+def read(stream: BinaryIO) -> list[Picture]:
+    """The array, in the machine's byte order."""
+    npy = np.lib.format
+    first_version = npy.read_magic(stream) == (1, 0)
+    header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+    try:
+        shape, fortran_order, dtype = header(stream)
+    except ValueError as error:
+        raise ValueError(f"{CUT}, or its header is damaged") from error
+    if dtype.kind not in "biufc":
+        raise ValueError(f"it holds values of type {dtype}, not numbers")
+    if not shape:
+        raise ValueError("it holds a single number")
+    count = math.prod(shape)
+    check_size(count)
+    if stream.tell() + count * dtype.itemsize > os.fstat(stream.fileno()).st_size:
+        raise ValueError(CUT)
+    samples = np.fromfile(stream, dtype, count).reshape(shape, order="F" if fortran_order else "C")
+    return [Picture.of(samples.astype(dtype.newbyteorder("="), copy=False))]
+
+
+def obstacle(picture: Picture) -> str | None:
+    """Nothing: any array of numbers fits."""
+    return None
+
+
+def kept(picture: Picture) -> set[str]:
+    """The fields of the metadata that survive: none."""
+    return set()
+
+
+def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
+    """The samples alone."""
+    np.save(stream, pictures[0].samples, allow_pickle=False)

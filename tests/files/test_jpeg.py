@@ -1,0 +1,66 @@
+import struct
+
+import imagecodecs
+import numpy as np
+import pytest
+from PIL import Image
+
+from symdeblur.files import read_image, write_image
+
+NOISE = np.random.default_rng(0).integers(0, 256, (24, 40, 4), np.uint8)
+
+
+def saved(path, mode="RGB", **options):
+    Image.frombytes(mode, (40, 24), NOISE[..., : len(mode)].tobytes()).save(path, **options)
+    return path
+
+
+@pytest.mark.parametrize("mode", ["L", "RGB", "CMYK"])
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_blocks": 1}])
+def test_samples_are_those_that_pillow_reads(tmp_path, mode, options):
+    path = saved(tmp_path / "a.jpg", mode, **options)
+    with Image.open(path) as image:
+        np.testing.assert_array_equal(read_image(path), np.asarray(image), strict=True)
+
+
+def test_inks_stored_as_ycck_are_read_as_inks(tmp_path):
+    inks = np.broadcast_to(np.uint8([200, 30, 90, 10]), (16, 16, 4))
+    data = imagecodecs.jpeg8_encode(255 - inks, 100, colorspace="cmyk", outcolorspace="ycck")
+    (tmp_path / "a.jpg").write_bytes(data)
+    np.testing.assert_allclose(read_image(tmp_path / "a.jpg").astype(int), inks, atol=2)
+
+
+def test_twelve_bits_stay_twelve(tmp_path):
+    image = np.full((16, 16), 3000, np.uint16)
+    (tmp_path / "a.jpg").write_bytes(imagecodecs.jpeg8_encode(image, 100, bitspersample=12))
+    np.testing.assert_array_equal(read_image(tmp_path / "a.jpg"), image, strict=True)
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_blocks": 1}])
+def test_a_cut_file_is_refused_even_with_an_end_marker_added(tmp_path, options):
+    path = saved(tmp_path / "a.jpg", **options)
+    path.write_bytes(path.read_bytes()[:-25] + b"\xff\xd9")
+    with pytest.raises(ValueError, match="cut short"):
+        read_image(path)
+
+
+def test_bytes_after_the_end_and_damaged_exif_do_no_harm(tmp_path, caplog):
+    expected = read_image(saved(tmp_path / "a.jpg"))
+    path = saved(tmp_path / "b.jpg", exif=b"Exif\0\0II*\0\x08\0\0\0\x09\0\xff\xd9")
+    path.write_bytes(path.read_bytes() + b"a phone's trailer")
+    np.testing.assert_array_equal(read_image(path), expected)
+    assert not caplog.records
+
+
+def test_size_is_judged_from_the_header(tmp_path):
+    path = saved(tmp_path / "a.jpg")
+    path.write_bytes(path.read_bytes().replace(struct.pack(">HH", 24, 40), b"\xea\x60" * 2, 1))
+    with pytest.raises(ValueError, match="10800000000, above the limit"):
+        read_image(path)
+
+
+def test_written_colour_stays_close_at_full_resolution(tmp_path):
+    stripes = np.tile(np.uint8([[200, 40, 40], [40, 40, 200]]), (16, 8, 1))
+    write_image(tmp_path / "a.jpeg", stripes)
+    with Image.open(tmp_path / "a.jpeg") as image:
+        np.testing.assert_allclose(np.asarray(image, int), stripes, atol=6)
