@@ -1,0 +1,78 @@
+"""What lies beyond the edge of an image. Exact on object arrays of Python integers too.
+
+reflect      c b a | a b c d | d c b        nearest   a a a | a b c d | d d d
+mirror       d c b | a b c d | c b a        wrap      b c d | a b c d | a b c
+antireflect  2a-b  | a b c d | 2d-c         constant  k k k | a b c d | k k k
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .inputs import Array
+
+MODES = ("reflect", "mirror", "nearest", "wrap", "constant", "antireflect")
+
+
+def extend(array: Array, axis: int, radius: int, mode: str, cval: Any = 0) -> Array:
+    """A copy with `radius` more samples at both ends of an axis, however short the axis is.
+
+    >>> extend(np.array([1, 2, 4]), 0, 3, "antireflect")
+    array([-4, -2,  0,  1,  2,  4,  6,  7,  8])
+    """
+    shape = list(array.shape)
+    shape[axis] += 2 * radius
+    return read_extended(array, axis, -radius, mode, cval, np.empty(shape, array.dtype))
+
+
+def read_extended(array: Array, axis: int, start: int, mode: str, cval: Any, out: Array) -> Array:
+    """Fill `out` with the endless extension along an axis, from position `start` on."""
+    source, rest = array.swapaxes(0, axis), out.swapaxes(0, axis)
+    n = len(source)
+    if n == 1 and mode != "constant":
+        mode = "nearest"
+    while len(rest):
+        if 0 <= start < n:
+            run = rest[: n - start]
+            run[...] = source[start : start + len(run)]
+        elif mode in ("constant", "nearest"):
+            run = rest[:-start] if start < 0 else rest
+            run[...] = cval if mode == "constant" else source[:1] if start < 0 else source[-1:]
+        else:
+            length = n if mode in ("reflect", "wrap") else n - 1
+            copy, offset = divmod(start, length)
+            run = rest[: length - offset]
+            turned = copy % 2 and mode != "wrap"
+            run[...] = (source[::-1] if turned else source)[offset : offset + len(run)]
+            if mode == "antireflect":
+                # Each pair of odd reflections climbs by twice the rise from first to last.
+                first, last = source[:1].astype(out.dtype), source[-1:].astype(out.dtype)
+                if turned:
+                    np.subtract((copy + 1) * last - (copy - 1) * first, run, out=run)
+                else:
+                    run += copy * (last - first)
+        start, rest = start + len(run), rest[len(run) :]
+    return out
+
+
+def fold(taps: Array, n: int, mode: str) -> Array:
+    """Symmetric taps of radius at most n that act on an axis of n samples as the given ones do.
+
+    Symmetric taps see only the sums f(i - j) + f(i + j). In every mode these either repeat in j
+    or stop changing, so far taps can be added to near ones. Taps run along the last axis.
+
+    >>> fold(np.array([1, 2, 3, 4, 3, 2, 1]), 2, "nearest")
+    array([6, 4, 6])
+    """
+    radius = taps.shape[-1] // 2
+    period = {"reflect": 2 * n, "wrap": n, "mirror": 2 * n - 2, "antireflect": 2 * n - 2}.get(mode)
+    reach = period // 2 if period is not None else n if mode == "constant" else n - 1
+    if radius <= reach:
+        return taps
+    offsets = np.arange(radius + 1)
+    if period:
+        offsets = np.minimum(offsets % period, -offsets % period)
+    offsets = np.minimum(offsets, reach)
+    folded = np.zeros((*taps.shape[:-1], 2 * reach + 1), taps.dtype)
+    np.add.at(folded, (..., reach + np.concatenate([-offsets[:0:-1], offsets])), taps)
+    return folded

@@ -1,0 +1,95 @@
+"""Transfer functions on the grid of the DCT-II, which diagonalises filters with reflect borders.
+
+Along an axis of n samples, symmetric taps w multiply the k-th cosine by Σ w_j·cos(πjk/n).
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from sympy import Expr
+
+from ..numeric.sampling import float_tap_orders, float_taps
+from .borders import fold
+from .inputs import Array
+from .tiles import thread_count
+
+
+def axis_response(taps: Array, n: int) -> Array:
+    """The factors of the n cosines, in float64. Taps and factors run along the last axis."""
+    taps = fold(taps, n, "reflect")
+    half = taps[..., taps.shape[-1] // 2 :]
+    return 2 * np.fft.rfft(half, 2 * n).real[..., :n] - half[..., :1]
+
+
+def isotropic_sum(responses: Sequence[Array]) -> Array:
+    """Σ Δ_a(x)·Δ_b(y)··· over a + b + ··· ≤ m, where Δ_a = D_2a - D_2a-2 and Δ_0 = D_0.
+
+    Each response has the rows D_0, D_2 … D_2m of one axis. The result has one axis for each.
+    """
+    *leading, last = responses
+    # Row k: the sum, over the axes so far, of the products whose indices add up to k.
+    terms = np.eye(len(last), 1, dtype=last.dtype)
+    for i, rows in enumerate(leading):
+        steps = np.diff(rows, axis=0, prepend=np.zeros_like(rows[:1]))
+        if i == 0:
+            terms = steps
+        else:
+            terms = np.stack([(terms[: k + 1].T @ steps[k::-1]).ravel() for k in range(len(last))])
+    total: Array = terms.T @ np.ascontiguousarray(last[::-1])
+    return total.reshape([rows.shape[1] for rows in responses])
+
+
+def transfer_function(
+    shape: Sequence[int],
+    sigmas: Sequence[Expr],
+    order: int = 0,
+    *,
+    isotropic: bool = False,
+    sampling: str = "lattice",
+) -> Array:
+    """The factor of each cosine under D_order, or under the blur for order 0.
+
+    It is float64, with length 1 along axes whose sigma is 0. Its error is absolute, about 1e-16
+    of its peak: where the blur's factor is smaller than that, even its sign means nothing.
+    """
+    axes = filtered_axes(sigmas)
+    total, dtype = np.ones(()), np.dtype(float)
+    with np.errstate(all="ignore"):
+        if isotropic and axes:
+            rows = {a: float_tap_orders(order, sigmas[a], sampling, dtype) for a in axes}
+            total = isotropic_sum([axis_response(rows[a], shape[a]) for a in axes])
+        else:
+            for a in axes:
+                taps = float_taps(order, sigmas[a], sampling, dtype)
+                total = np.multiply.outer(total, axis_response(taps, shape[a]))
+    return total.reshape([n if a in axes else 1 for a, n in enumerate(shape)])
+
+
+def filtered_axes(sigmas: Sequence[Expr]) -> tuple[int, ...]:
+    """The axes whose sigma is not 0."""
+    return tuple(axis for axis, sigma in enumerate(sigmas) if sigma != 0)
+
+
+def to_cosines(image: Array, axes: Sequence[int]) -> Array:
+    """The orthonormal DCT-II of a float or complex image, as a new array."""
+    from scipy.fft import dctn
+
+    return dctn(image, axes=axes, norm="ortho", workers=thread_count()) if axes else image.copy()
+
+
+def from_cosines(cosines: Array, axes: Sequence[int]) -> Array:
+    """The inverse of `to_cosines`, as a new array."""
+    from scipy.fft import idctn
+
+    if not axes:
+        return cosines.copy()
+    image: Array = idctn(cosines, axes=axes, norm="ortho", workers=thread_count())
+    return image
+
+
+def apply_transfer(image: Array, transfer: Array, axes: Sequence[int]) -> Array:
+    """Filter a float or complex image, with reflect borders. The result keeps its type."""
+    cosines = to_cosines(image, axes)
+    with np.errstate(all="ignore"):
+        cosines *= transfer
+    return from_cosines(cosines, axes)
