@@ -31,6 +31,7 @@ CONSTANTS: dict[str, Callable[[], Any]] = {
     "Catalan": arb.const_catalan,
     "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
 }
+_ELEMENTARY = "exp log sin cos tan cot asin acos atan sinh cosh tanh asinh acosh atanh erf gamma"
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Add": lambda *terms: sum(terms),
     "Mul": lambda *factors: math.prod(factors),
@@ -38,11 +39,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Abs": abs,
     "re": lambda z: z.real,
     "im": lambda z: z.imag,
-    **{
-        name: getattr(acb, name)
-        for name in ("exp", "log", "sin", "cos", "tan", "cot", "asin", "acos", "atan")
-        + ("sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "erf", "gamma")
-    },
+    **{name: getattr(acb, name) for name in _ELEMENTARY.split()},
 }
 
 
@@ -76,15 +73,16 @@ def product_seconds(bits: float) -> float:
 
 def certifiable(name: str, value: Any) -> Expr:
     """An exact real number that `to_ball` can enclose."""
+    if isinstance(value, sympy.Rational):
+        return value
     number = real(name, value)
-    if not number.is_Rational:
-        check_parts(name, number)
+    check_parts(name, number)
     return number
 
 
 def check_parts(name: str, number: Expr) -> None:
     """Refuse a number with a part that is unknown to ball arithmetic, or of absurd size."""
-    if number.is_Rational or isinstance(number, sympy.CRootOf):
+    if number.is_Rational or (isinstance(number, sympy.CRootOf) and number.is_real):
         return
     if not (type(number).__name__ in FUNCTIONS or (number.is_Atom and str(number) in CONSTANTS)):
         raise ValueError(

@@ -1,6 +1,8 @@
 """Correct rounding to decimal digits, and the exact zeros that no ball can settle."""
 
 import math
+import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -10,10 +12,14 @@ from mpmath.libmp import dps_to_prec
 from sympy import Expr
 from sympy.polys.polyerrors import NotAlgebraic
 
-from ..exact.digits import integer_text
+from ..arguments import shown
+from ..exact.digits import integer_text, text_integer
 from .balls import precision, to_fmpq, to_mpf
 
+_DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([-+][0-9]{1,1100}))?")
 _HALF = arb(0.5)
+_OVERFLOW = arb((1, 1024))
+_UNDERFLOW = arb((1, -1080))
 
 
 class Rounded(NamedTuple):
@@ -31,6 +37,16 @@ class Rounded(NamedTuple):
         if point <= 0:
             return f"{sign}0.{'0' * -point}{text}"
         return f"{sign}{text[:point]}.{text[point:]}".rstrip(".")
+
+    @classmethod
+    def read(cls, text: Any, dps: int | None = None) -> "Rounded":
+        """The inverse of ``str``; with `dps`, for zero or a number of just so many digits."""
+        if isinstance(text, str) and (found := _DECIMAL.fullmatch(text)):
+            whole, decimals, exponent = found.groups("")
+            digits = whole + decimals
+            if text == "0" or dps in (None, len(digits.lstrip("-0"))):
+                return cls(text_integer(digits), int(exponent or 0) - len(decimals))
+        raise ValueError(f"{shown(text)} is not a decimal string of {dps} digits")
 
 
 ZERO = Rounded(0, 0)
@@ -69,7 +85,16 @@ def round_rational(number: Expr, dps: int) -> Rounded:
     return Rounded(int(digits), exponent)
 
 
-def as_mpfs(numbers: Any, dps: int) -> list[Any]:
+def to_float(ball: arb) -> float | None:
+    """A float within 0.501 units in its last place, or infinite; None if the ball is too wide."""
+    if ball.rel_accuracy_bits() < 64:
+        return 0.0 if abs(ball) < _UNDERFLOW else None
+    if abs(ball) > _OVERFLOW:
+        return math.inf if ball > 0 else -math.inf
+    return float(ball) + 0.0  # no negative zero
+
+
+def as_mpfs(numbers: Sequence[Rounded], dps: int) -> list[Any]:
     """Rounded numbers as mpf, which ``mpmath.nstr(value, dps)`` prints as the same digits."""
     # Raising 10 to a power loses as many bits as the power has.
     bits = dps_to_prec(dps) + 64 + max((e.bit_length() for _, e in numbers), default=0)

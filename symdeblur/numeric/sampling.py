@@ -15,7 +15,7 @@ import numpy as np
 from flint import arb, arb_poly, ctx, fmpq_poly
 from mpmath.libmp import dps_to_prec
 from numpy.typing import DTypeLike, NDArray
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from .. import limits
 from ..arguments import shown
@@ -24,15 +24,12 @@ from ..exact.kernel import gaussian
 from ..progress import progress
 from . import lattice
 from .balls import certifiable, precision, product_seconds, rising, to_ball
-from .rounding import Rounded, round_ball, vanishes
+from .rounding import Rounded, round_ball, to_float, vanishes
 
 SAMPLINGS = ("lattice", "point", "cell")
 MIN_SIGMA_EXPONENT = -400  # below every float
 
 T = TypeVar("T")
-
-_FLOAT_MAX = arb(float(np.finfo(float).max))
-_FLOAT_UNDERFLOW = arb((1, -1080))
 
 
 def pixel_sigma(name: str, value: Any) -> Expr:
@@ -96,11 +93,10 @@ def _bits(dtype: DTypeLike) -> int:
 
 
 def _to_float(ball: arb) -> float | None:
-    if ball.rel_accuracy_bits() < 64:
-        return 0.0 if abs(ball) < _FLOAT_UNDERFLOW else None
-    if abs(ball) > _FLOAT_MAX:
-        raise ValueError("the taps of this order overflow float64; lower the order or give dps")
-    return float(ball) + 0.0  # no negative zero
+    value = to_float(ball)
+    if value is not None and math.isinf(value):
+        raise ValueError("the taps overflow float64; lower the order, or give dps")
+    return value
 
 
 def _to_fixed(bits: int, ball: arb) -> int | None:
@@ -119,7 +115,7 @@ def _sample(
     radius: int | None,
     settle: Callable[[arb], T | None],
 ) -> list[list[T]]:
-    """A centred row of D_2m for each m in `degrees`. `settle` rounds a ball that is tight enough."""
+    """A centred row of D_2m for each m in `degrees`. `settle` rounds a ball, if it can."""
     m = degrees[-1]
     with precision(64):
         width = to_ball(sigma).abs_upper()
@@ -206,8 +202,7 @@ def _solved(degrees: Sequence[int], variance: arb) -> _Shape:
 
 
 def _continuous(degrees: Sequence[int], sigma: Expr, variance: arb, sampling: str) -> _Shape:
-    x = Symbol("x")
-    peak, scale = to_ball(gaussian(x, sigma=sigma).subs(x, 0)), 1 / (2 * variance)
+    peak, scale = to_ball(gaussian(0, sigma=sigma)), 1 / (2 * variance)
     exact = [kernel_polynomial(m) for m in degrees]
     polynomials = [arb_poly(p) for p in exact]
     if sampling == "lattice":

@@ -1,0 +1,123 @@
+"""``symdeblur table`` and ``symdeblur taps``."""
+
+import argparse
+import itertools
+from typing import TYPE_CHECKING
+
+from .options import Commands, add_command, add_width, number
+
+if TYPE_CHECKING:
+    from ..numeric.formats import Sheet
+
+
+def register(commands: Commands) -> None:
+    """Add both commands."""
+    table = add_command(
+        commands,
+        "table",
+        _table,
+        "tabulate a kernel or its multiplier, with every digit right",
+        "9 --start 0 --stop 3 --step 0.1 --dps 30 -o d9.csv",
+    )
+    table.add_argument("order", type=int, metavar="ORDER", help="the N of D_N")
+    for name, letter, text in [
+        ("--start", "A", "the first point"),
+        ("--stop", "B", "the last point, if the steps meet it"),
+        ("--step", "H", "the spacing: 0.1 is exactly 1/10"),
+    ]:
+        table.add_argument(name, type=number, required=True, metavar=letter, help=text)
+    table.add_argument("--dps", type=int, default=50, metavar="P", help="digits (default: 50)")
+    table.add_argument(
+        "--of", choices=("kernel", "multiplier"), default="kernel", help="default: kernel"
+    )
+    table.add_argument(
+        "--dim", type=int, default=1, metavar="D", help="dimensions, each with the same points"
+    )
+    add_width(table)
+    table.add_argument("--isotropic", action="store_true", help="the radial kernel")
+
+    taps = add_command(
+        commands,
+        "taps",
+        _taps,
+        "print the filter taps of a kernel",
+        "9 --sigma 4.714 -o d9.h",
+    )
+    taps.add_argument("order", type=int, metavar="ORDER", help="the N of D_N; 0 is the blur")
+    taps.add_argument(
+        "--sigma", type=number, required=True, metavar="S", help="the blur's width in pixels"
+    )
+    taps.add_argument(
+        "--sampling",
+        choices=("lattice", "point", "cell"),
+        default="lattice",
+        help="default: lattice",
+    )
+    taps.add_argument(
+        "--radius", type=int, metavar="R", help="taps on each side (default: all that matter)"
+    )
+    taps.add_argument("--dps", type=int, metavar="P", help="digits (default: float64)")
+
+    for parser in (table, taps):
+        parser.add_argument(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="a .csv, .json, .tex or .h file (default: CSV on stdout)",
+        )
+
+
+def _table(arguments: argparse.Namespace) -> None:
+    from .. import limits
+    from ..arguments import integer
+    from ..exact.kernel import Kernel
+    from ..numeric import tables
+    from ..numeric.profiles import profile
+
+    _check_output(arguments.output)
+    start, stop, step = arguments.start, arguments.stop, arguments.step
+    if step == 0 or (stop - start) * step < 0:
+        wanted = "negative" if stop < start else "positive"
+        raise ValueError(f"--step must be {wanted}, to go from --start to --stop")
+    kernel = Kernel(
+        arguments.order,
+        dim=arguments.dim,
+        t=arguments.t,
+        sigma=arguments.sigma,
+        isotropic=arguments.isotropic,
+    )
+    count, dps = (stop - start) // step + 1, integer("--dps", arguments.dps, 1, limits.DIGITS)
+    limits.enforce("the number of points from --start to --stop", count, tables.MAX_COORDINATES)
+    tables.enforce_points(profile(kernel, arguments.of), count**kernel.dim, dps)
+    size = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
+    digits = count**kernel.dim * kernel.dim * size * 3 // 10
+    limits.enforce("the number of digits in all points", digits, limits.TOTAL_DIGITS)
+    points = itertools.product([start + i * step for i in range(count)], repeat=kernel.dim)
+    _write(tables.sheet(tables.table(kernel, points, dps=dps, of=arguments.of)), arguments.output)
+
+
+def _taps(arguments: argparse.Namespace) -> None:
+    from ..numeric.weights import taps_sheet
+
+    _check_output(arguments.output)
+    sheet = taps_sheet(
+        arguments.order, arguments.sigma, arguments.sampling, arguments.radius, arguments.dps
+    )
+    _write(sheet, arguments.output)
+
+
+def _check_output(path: str | None) -> None:
+    from ..numeric.formats import check_path
+
+    if path is not None:
+        check_path(path)
+
+
+def _write(sheet: "Sheet", path: str | None) -> None:
+    from ..numeric.formats import csv_lines, save
+
+    if path is not None:
+        save(sheet, path)
+        return
+    for line in csv_lines(sheet):
+        print(line)

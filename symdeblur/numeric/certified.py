@@ -1,0 +1,140 @@
+"""Correctly rounded values at exact points: ball arithmetic, with more bits until it decides."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from flint import arb, arb_poly, ctx, fmpq
+from mpmath.libmp import dps_to_prec
+from sympy import Expr
+
+from .. import limits
+from ..progress import progress
+from .balls import precision, product_seconds, rising, to_ball, to_fmpq
+from .profiles import Profile
+from .rounding import ZERO, Rounded, round_ball, round_rational, vanishes
+
+MAX_EXPONENT_DIGITS = 1_000  # of the decimal exponent of a value
+
+Point = tuple[Expr, ...]
+
+
+def enforce_size(profile: Profile, count: int, dps: int) -> None:
+    """Refuse too many points, from their number alone."""
+    limits.enforce("the number of digits in all values", count * dps, limits.TOTAL_DIGITS)
+    _enforce_cost(profile, count, 0, _first_bits(profile, count, dps))
+
+
+def values_at(profile: Profile, points: Sequence[Point], dps: int) -> list[Rounded]:
+    """The values to `dps` significant digits."""
+    # The functions are even. A rational's key is a pair of integers, which hashes fast.
+    keys = [tuple([(abs(x.p), x.q) if x.is_Rational else x for x in point]) for point in points]
+    pending = dict(zip(keys, points, strict=True))
+    values: dict[Any, Rounded] = {}
+    for attempt, bits in enumerate(rising(_first_bits(profile, len(keys), dps), "a value")):
+        long = sum(not _short(key, bits) for key in pending) if profile.scale.is_Rational else None
+        _enforce_cost(profile, len(pending), len(pending) if long is None else long, bits)
+        with precision(bits):
+            amplitude, factor = to_ball(profile.amplitude), _factor(profile)
+            for key in progress(list(pending), "values"):
+                ball = math.prod(map(factor, profile.groups(key)), start=amplitude)
+                value = round_ball(ball, dps)
+                if value is None and attempt == 1 and _is_zero(profile, pending[key], ball):
+                    value = ZERO
+                if value is None and attempt and ball.rel_accuracy_bits() > 4 * dps + 32:
+                    value = _tie(profile, pending[key], dps)
+                if value is not None:
+                    values[key] = value
+                    del pending[key]
+        if not pending:
+            break
+    return [values[key] for key in keys]
+
+
+def _first_bits(profile: Profile, count: int, dps: int) -> int:
+    # The polynomial cancels up to 5 bits a degree, and `_exponentials` gathers count² errors.
+    spare = 32 + 5 * profile.polynomial.degree() + 2 * count.bit_length()
+    return int(dps_to_prec(dps)) + spare
+
+
+def _short(key: tuple[Any, ...], bits: int) -> bool:
+    """Whether the coordinates are rationals so short that exact arithmetic beats balls."""
+    return all(type(x) is tuple and 16 * max(x).bit_length() <= bits for x in key)
+
+
+def _factor(profile: Profile) -> Callable[[tuple[Any, ...]], arb]:
+    """exp(-decay·u)·P(u) for the keys of a group of coordinates, at the working precision."""
+    exact_scale = to_fmpq(profile.scale) if profile.scale.is_Rational else None
+    scale, polynomial = to_ball(profile.scale), arb_poly(profile.polynomial)
+    rate = -fmpq(*profile.decay.as_integer_ratio())
+    exponential, bits = _exponentials(), ctx.prec
+    farthest = arb(10) ** MAX_EXPONENT_DIGITS
+
+    @lru_cache(maxsize=4096)
+    def factor(group: tuple[Any, ...]) -> arb:
+        if exact_scale is not None and _short(group, bits) and exact_scale.height_bits() < bits:
+            u = exact_scale * sum([fmpq(p * p, q * q) for p, q in group])
+            if u.height_bits() < 3 * MAX_EXPONENT_DIGITS:
+                return exponential(rate * u) * profile.polynomial(u)
+        coordinates = [arb(fmpq(*x)) if type(x) is tuple else to_ball(x) for x in group]
+        ball = scale * sum([x * x for x in coordinates])
+        if ball > farthest:
+            raise ValueError(
+                "a point is so far out that the exponent of its value has more digits than the "
+                f"limit of {MAX_EXPONENT_DIGITS:,}"
+            )
+        return (rate * ball).exp() * polynomial(ball)
+
+    return factor
+
+
+def _exponentials() -> Callable[[fmpq], arb]:
+    """exp for a run of rationals. On an even grid each costs two products.
+
+    There the arguments have a constant second difference, and so the values a constant ratio of
+    ratios.
+    """
+    last = step = bend = fmpq(0)
+    value = arb(1)
+    ratios: list[arb] = []
+
+    def exponential(x: fmpq) -> arb:
+        nonlocal last, step, bend, value, ratios
+        expected = step + bend
+        last, step, bend = x, x - last, x - last - step
+        if step != expected:
+            value, ratios = arb(x).exp(), []
+        else:
+            ratios = (
+                [ratios[0] * ratios[1], ratios[1]] if ratios else [arb(step).exp(), arb(bend).exp()]
+            )
+            value *= ratios[0]
+        return value
+
+    return exponential
+
+
+def _is_zero(profile: Profile, point: Point, ball: arb) -> bool:
+    arguments = (profile.scale * sum(x**2 for x in group) for group in profile.groups(point))
+    return ball.contains(0) and any(vanishes(profile.polynomial, u) for u in arguments)
+
+
+def _tie(profile: Profile, point: Point, dps: int) -> Rounded | None:
+    """The value if it is rational, as exp(-u) is at u = log 4: only then can it be a tie."""
+    kernel = profile.kernel
+    if profile.of == "kernel":
+        value = kernel(*point)
+    else:
+        value = kernel.multiplier.subs(zip(kernel.frequencies, point, strict=True))
+    value = sympy.simplify(value)
+    return round_rational(value, dps) if value.is_Rational else None
+
+
+def _enforce_cost(profile: Profile, count: int, long: int, bits: int) -> None:
+    """`long` of the `count` points need the polynomial in balls; the rest take it exactly."""
+    m = profile.polynomial.degree()
+    each = 3e-5 + 12 * product_seconds(bits) + 1e-9 * m * m
+    seconds = count * each + long * (m + 40) * product_seconds(bits)
+    limits.enforce_cost(f"computing {count:,} values", seconds, "ask for fewer points or digits")

@@ -1,0 +1,175 @@
+"""Points and their values as CSV, JSON, LaTeX or a C header."""
+
+import hashlib
+import json
+import math
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from ..arguments import shown
+from ..atomic import StrPath, check_writable, replacing
+from .balls import precision, rising, to_ball
+from .number_text import encode, exact_text
+from .rounding import Rounded, to_float
+
+VERSION = 1
+
+_LINES = 40  # of LaTeX on one page
+_WIDTH = 60  # digits across it
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """What a file holds. `fields` describes it in JSON, and `heading` names the values in LaTeX."""
+
+    kind: str
+    title: str
+    fields: Mapping[str, Any]
+    variables: Sequence[str]
+    heading: str
+    points: Sequence[tuple[Expr, ...]]
+    values: Sequence[Rounded]
+
+    def rows(self) -> Iterator[tuple[tuple[Expr, ...], str]]:
+        """Each point, with the digits of its value."""
+        return zip(self.points, map(str, self.values), strict=True)
+
+
+def check_path(path: StrPath) -> Path:
+    """Raise now what `save` would raise about the path."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a string or a Path, not {shown(path)}")
+    if Path(path).suffix.lower() not in (".csv", ".json", ".tex", ".h"):
+        raise ValueError(f"path must end in .csv, .json, .tex or .h, not {shown(os.fspath(path))}")
+    check_writable(path)
+    return Path(path)
+
+
+def save(sheet: Sheet, path: StrPath) -> None:
+    """Write the format that the suffix names, all at once or not at all."""
+    path = check_path(path)
+    lines = {
+        ".csv": csv_lines(sheet),
+        ".json": _json_lines(sheet),
+        ".tex": _tex_lines(sheet),
+        ".h": _c_lines(sheet, path.stem),
+    }[path.suffix.lower()]
+    with replacing(path) as stream:
+        stream.writelines(f"{line}\n".encode() for line in lines)
+
+
+def csv_lines(sheet: Sheet) -> Iterator[str]:
+    """A header, then the exact coordinates and the value of each point."""
+    yield ",".join([*sheet.variables, "value"])
+    for point, value in sheet.rows():
+        # Only an expression holds a comma, and never a quote.
+        yield ",".join([*(f'"{x}"' if "," in x else x for x in map(exact_text, point)), value])
+
+
+def checksum(document: Mapping[str, Any]) -> str:
+    """The SHA-256 of the other fields, as JSON with sorted keys and no spaces."""
+    others = {key: value for key, value in document.items() if key != "sha256"}
+    text = json.dumps(others, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _json_lines(sheet: Sheet) -> Iterator[str]:
+    head = {"format": f"symdeblur-{sheet.kind}", "version": VERSION, **sheet.fields}
+    points = [[encode(x) for x in point] for point in sheet.points]
+    lists: dict[str, list[Any]] = {
+        "points": [x for (x,) in points] if len(sheet.variables) == 1 else points,
+        "values": list(map(str, sheet.values)),
+    }
+    yield "{"
+    yield from (f'  "{key}": {json.dumps(value)},' for key, value in head.items())
+    for key, items in lists.items():
+        yield f'  "{key}": ['
+        yield from (f"    {json.dumps(item)}," for item in items[:-1])
+        yield f"    {json.dumps(items[-1])}\n  ],"
+    yield f'  "sha256": "{checksum(head | lists)}"\n}}'
+
+
+def latex_array(sheet: Sheet, typeset: Callable[[Any], str]) -> str:
+    """The whole sheet as one array. `typeset` gives the LaTeX of a SymPy expression."""
+    return _array(sheet, typeset, _latex_rows(sheet, typeset))
+
+
+def _tex_lines(sheet: Sheet) -> Iterator[str]:
+    from ..exact.typesetting import latex
+
+    yield f"% {_comment(sheet.title)}"
+    rows = _latex_rows(sheet, latex)
+    # An array cannot break, so each page has its own.
+    for start in range(0, len(rows), _LINES):
+        yield f"\\[\n{_array(sheet, latex, rows[start : start + _LINES])}\n\\]\n"
+
+
+def _array(sheet: Sheet, typeset: Callable[[Any], str], rows: Sequence[str]) -> str:
+    header = " & ".join([*(typeset(Symbol(name)) for name in sheet.variables), sheet.heading])
+    begin = rf"\begin{{array}}{{{'r' * len(sheet.variables)}|l}}"
+    return "\n".join([begin, rf"{header} \\ \hline", " \\\\\n".join(rows), r"\end{array}"])
+
+
+def _latex_rows(sheet: Sheet, typeset: Callable[[Any], str]) -> list[str]:
+    width = max(10, _WIDTH - 10 * len(sheet.variables))
+    rows = []
+    for point, value in sheet.rows():
+        cells = [_wrapped(exact_text(x), 10) if x.is_Rational else [typeset(x)] for x in point]
+        digits, _, exponent = value.removeprefix("-").partition("e")
+        lines = _wrapped(digits, width + 2)
+        if exponent:
+            lines += [""] * (len(lines[-1]) + len(exponent) > width)
+            lines[-1] += rf"{{}} \times 10^{{{exponent.removeprefix('+')}}}"
+        signs = ["-"] if value[0] == "-" else []
+        cells.append([a + b for a, b in zip_longest(signs, lines, fillvalue=r"\phantom{-}")])
+        rows += [" & ".join(line) for line in zip_longest(*cells, fillvalue="")]
+    return rows
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return [text[start : start + width] for start in range(0, len(text), width)]
+
+
+def _c_lines(sheet: Sheet, stem: str) -> Iterator[str]:
+    name = "_".join(re.findall("[A-Za-z0-9]+", stem))
+    if not name[:1].isalpha():
+        name = f"{sheet.kind}_{name}".rstrip("_")
+    size, guard, dim = f"{name.upper()}_SIZE", f"SYMDEBLUR_{name.upper()}_H", len(sheet.variables)
+    yield f"/* {_comment(sheet.title)} */\n#ifndef {guard}\n#define {guard}\n"
+    yield f"#define {size} {len(sheet.values)}\n"
+    yield f"static const double {name}_points[{size}]{f'[{dim}]' * (dim > 1)} = {{"
+    for point in sheet.points:
+        coordinates = ", ".join(map(_c_coordinate, point))
+        yield f"    {{{coordinates}}}," if dim > 1 else f"    {coordinates},"
+    yield f"}};\n\nstatic const double {name}_values[{size}] = {{"
+    for _, value in sheet.rows():
+        yield f"    {_c_double(value)},"
+    yield "};\n\n#endif"
+
+
+def _c_coordinate(number: Expr) -> str:
+    for bits in rising(128, "a coordinate"):
+        with precision(bits):
+            if (value := to_float(to_ball(number))) is not None:
+                break
+    return _c_double(repr(value) if math.isfinite(value or 0) else "1e+309")
+
+
+def _c_double(text: str) -> str:
+    if math.isinf(float(text)):
+        raise ValueError("a number is beyond the range of C's double; save as .csv or .json")
+    if float(text) == 0 and "e" in text:  # Compilers warn of a literal that underflows.
+        return f"0.0 /* {text} */"
+    return text if "." in text or "e" in text else f"{text}.0"
+
+
+def _comment(text: str) -> str:
+    """Text that can end neither a C comment nor a line."""
+    return re.sub(r"[^ -~]|(?<=\*)/|(?<=/)\*", " ", text) + ", from symdeblur."
