@@ -5,7 +5,11 @@ from .arguments import shown
 ORDER = 5_000
 DIMENSIONS = 64
 DEGREE = 20_000
+SYMBOLIC_DEGREE = 200  # of a polynomial that a kernel of symbolic order is applied to
 TERMS = 5_000_000  # in one exact result
+EXPONENTIALS = 10_000  # in one function, once its sines and cosines are multiplied out
+DETERMINANT_TERMS = 200  # of the matrix of a quadratic with symbolic entries
+PIECES = 1_000  # of one piecewise polynomial
 DIGITS = 100_000  # of one number
 VALUE_DIGITS = 10**7  # of one exact result
 TOTAL_DIGITS = 10**9  # in one polynomial, table or arbitrary-precision array

@@ -8,15 +8,14 @@ and SymPy applies relations such as i² = −1 when the terms are assembled agai
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import mul
+from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import QQ, ZZ, Expr, Poly
 from sympy.polys.polyclasses import DMP
 
-from .assembly import assemble, height, to_fmpq
+from .assembly import Term, assemble, height, to_fmpq
 from .sizes import Size, size_of_product, size_of_sum
-
-Terms = dict[tuple[int, ...], fmpq]
 
 
 class Ring:
@@ -27,10 +26,28 @@ class Ring:
         self._place = {variable: i for i, variable in enumerate(variables)}
         self._sizes: dict[Expr, Size] = {}
         for expression in expressions:
-            self._measure(expression)
+            self.size(expression)
         self.generators = list(self._place)
-        self.context = fmpq_mpoly_ctx.get(("g", max(len(self._place), 1)), "lex")
+        self.others = self.generators[self.dim :]
+        self.context = fmpq_mpoly_ctx.get(("g", len(self._place)), "lex")
         self._gens = self.context.gens()
+
+    def size(self, expression: Expr) -> Size:
+        """Bounds on the expression once multiplied out. One beyond the limits is refused."""
+        if expression in self._sizes:
+            return self._sizes[expression]
+        if expression in self._place or not _is_arithmetic(expression):
+            place = self._place.setdefault(expression, len(self._place))
+            size = Size(degree=int(place < self.dim), total_degree=1, generators=frozenset([place]))
+        elif expression.is_Rational:
+            size = Size(bits=height(to_fmpq(expression)))
+        elif expression.is_Pow:
+            size = self.size(expression.base) ** int(expression.exp)
+        else:
+            combine = size_of_sum if expression.is_Add else size_of_product
+            size = combine([self.size(part) for part in expression.args])
+        self._sizes[expression] = size
+        return size
 
     def __call__(self, expression: Expr) -> fmpq_mpoly:
         """One of the ring's expressions, multiplied out."""
@@ -45,89 +62,71 @@ class Ring:
         return self(expression.base) ** int(expression.exp)
 
     def sum(self, parts: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
-        """The sum, taken in pairs of like size, since each addition copies both sides."""
+        """The sum, taken in pairs of like length, since each addition copies both sides."""
         stack: list[fmpq_mpoly] = []
         for part in parts:
             while stack and len(stack[-1]) <= 2 * len(part):
-                part += stack.pop()
+                part = part + stack.pop()
             stack.append(part)
         return sum(reversed(stack), self.context.constant(0))
 
-    def pad(self, terms: Terms) -> Terms:
-        """Terms in the variables alone, as terms in all generators."""
-        zeros = (0,) * (len(self._gens) - self.dim)
-        return {exponents + zeros: c for exponents, c in terms.items()} if zeros else terms
+    def from_poly(self, poly: Poly) -> fmpq_mpoly:
+        """A Poly in the ring's variables, over the integers or the rationals."""
+        terms = poly.as_dict(native=True)
+        if self.others or QQ.dtype is not fmpq:
+            zeros = (0,) * len(self.others)
+            terms = {
+                e + zeros: fmpq(int(c.numerator), int(c.denominator)) for e, c in terms.items()
+            }
+        return self.context.from_dict(terms)
 
-    def to_expr(self, terms: Terms) -> Expr:
+    def to_expr(self, f: fmpq_mpoly) -> Expr:
         """The sum of the terms, in SymPy."""
-        return assemble(terms.items(), self.generators)
+        return assemble(f.terms(), self.generators)
 
-    def _measure(self, expression: Expr) -> Size:
-        if expression in self._sizes:
-            return self._sizes[expression]
-        if expression in self._place or not _is_arithmetic(expression):
-            place = self._place.setdefault(expression, len(self._place))
-            size = Size(degree=int(place < self.dim), total_degree=1, generators=frozenset([place]))
-        elif expression.is_Rational:
-            size = Size(bits=height(to_fmpq(expression)))
-        elif expression.is_Pow:
-            size = self._measure(expression.base) ** int(expression.exp)
-            size.enforce()
-        else:
-            combine = size_of_sum if expression.is_Add else size_of_product
-            size = combine([self._measure(part) for part in expression.args])
-        self._sizes[expression] = size
-        return size
+    def to_poly(self, f: fmpq_mpoly) -> Poly:
+        """A Poly in the ring's variables, over the domain that SymPy would choose for it."""
+        variables = self.generators[: self.dim]
+        if self.others or f.is_zero():
+            return Poly.from_dict(self.coefficients(f) or {(0,) * self.dim: 0}, *variables)
+        values: list[Any] = f.coeffs()
+        domain = ZZ if all(c.q == 1 for c in values) else QQ
+        if domain is ZZ:
+            values = [ZZ(int(c.p)) for c in values]
+        elif QQ.dtype is not fmpq:
+            values = [QQ(int(c.p), int(c.q)) for c in values]
+        terms = dict(zip(f.monoms(), values, strict=True))
+        return Poly.new(DMP.from_dict(terms, self.dim - 1, domain), *variables)
+
+    def coefficients(self, f: fmpq_mpoly) -> dict[tuple[int, ...], Expr]:
+        """The coefficient of each monomial in the variables, unless it is zero."""
+        groups: dict[tuple[int, ...], list[Term]] = {}
+        for exponents, c in f.terms():
+            monomial = tuple(map(int, exponents[: self.dim]))
+            groups.setdefault(monomial, []).append((exponents[self.dim :], c))
+        sums = ((monomial, assemble(terms, self.others)) for monomial, terms in groups.items())
+        return {monomial: total for monomial, total in sums if total != 0}
+
+
+def expanded(expression: Expr) -> Expr:
+    """The expression multiplied out, with the insides of functions and denominators left alone."""
+    ring = Ring((), expression)
+    return ring.to_expr(ring(expression))
+
+
+def coefficients(expression: Expr, variables: Sequence[Expr]) -> dict[tuple[int, ...], Expr]:
+    """The coefficient of each monomial in the variables, unless it is zero."""
+    ring = Ring(variables, expression)
+    return ring.coefficients(ring(expression))
+
+
+def to_poly(expression: Expr, variables: Sequence[Expr]) -> Poly:
+    """A polynomial expression as a Poly."""
+    ring = Ring(variables, expression)
+    return ring.to_poly(ring(expression))
 
 
 def _is_arithmetic(expression: Expr) -> bool:
     if expression.is_Pow:
         return bool(expression.exp.is_Integer and expression.exp.p >= 0)
     return bool(expression.is_Rational or expression.is_Add or expression.is_Mul)
-
-
-def terms_of(polynomial: fmpq_mpoly) -> Terms:
-    """Exponents and coefficients."""
-    return {tuple(map(int, exponents)): c for exponents, c in polynomial.terms()}
-
-
-def expanded(expression: Expr) -> Expr:
-    """The expression multiplied out, with the insides of functions and denominators left alone."""
-    ring = Ring((), expression)
-    return ring.to_expr(terms_of(ring(expression)))
-
-
-def coefficients(expression: Expr, variables: Sequence[Expr]) -> dict[tuple[int, ...], Expr]:
-    """The coefficient of each monomial in the variables."""
-    ring = Ring(variables, expression)
-    return collect(ring, terms_of(ring(expression)))
-
-
-def collect(ring: Ring, terms: Terms) -> dict[tuple[int, ...], Expr]:
-    """The coefficient of each monomial in the ring's variables, unless it is zero."""
-    groups: dict[tuple[int, ...], Terms] = {}
-    for exponents, c in terms.items():
-        groups.setdefault(exponents[: ring.dim], {})[exponents[ring.dim :]] = c
-    others = ring.generators[ring.dim :]
-    sums = ((monomial, assemble(group.items(), others)) for monomial, group in groups.items())
-    return {monomial: total for monomial, total in sums if total != 0}
-
-
-def to_poly(expression: Expr, variables: Sequence[Expr]) -> Poly:
-    """A polynomial expression as a Poly."""
-    ring = Ring(variables, expression)
-    return poly_from_terms(ring, terms_of(ring(expression)))
-
-
-def poly_from_terms(ring: Ring, terms: Terms) -> Poly:
-    """A Poly in the ring's variables, over the domain that SymPy would choose for it."""
-    variables = ring.generators[: ring.dim]
-    if len(ring.generators) > ring.dim:
-        return Poly.from_dict(collect(ring, terms) or {(0,) * ring.dim: 0}, *variables)
-    if all(c.q == 1 for c in terms.values()):
-        domain, native = ZZ, {exponents: ZZ(int(c.p)) for exponents, c in terms.items()}
-    elif QQ.dtype is fmpq:
-        domain, native = QQ, terms
-    else:
-        domain, native = QQ, {exponents: QQ(int(c.p), int(c.q)) for exponents, c in terms.items()}
-    return Poly.new(DMP.from_dict(native, ring.dim - 1, domain), *variables)

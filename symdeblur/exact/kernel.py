@@ -1,5 +1,6 @@
 """The Gaussian K of section 1, and the kernels D_N of sections 4 and 5 that undo it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -95,7 +96,11 @@ class Kernel:
     @cached_property
     def polynomial(self) -> Poly | Expr:
         """The kernel divided by K: a Poly in `variables`, or the sum for a symbolic order."""
-        factors = Mul(*map(self._factor, self._groups(self.variables)))
+        groups = self._groups(self.variables)
+        if isinstance(self.order, int):
+            terms = math.comb(self.order // 2 + len(groups[0]), len(groups[0])) ** len(groups)
+            limits.enforce("the number of terms", terms, limits.TERMS)
+        factors = Mul(*map(self._factor, groups))
         return to_poly(factors, self.variables) if isinstance(self.order, int) else factors
 
     @cached_property

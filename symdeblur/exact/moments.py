@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Add, Eq, Expr, Mod, Piecewise, S, Sum, binomial, factorial
+from sympy import Add, Eq, Expr, Integer, Mod, Piecewise, S, Sum, binomial, factorial
 
 from .. import limits
 from .values import fresh_index, index
@@ -40,14 +40,21 @@ def moment_ratio(m: Expr, p: Expr) -> Expr:
 
     Lemma 2 makes it Σ_{i≤m} (−2)^i C(p, i), which is Lemma 3's (−1)^p once m reaches p.
     """
-    complete = p <= m
-    if complete is S.true:
-        return S.NegativeOne**p
-    if m.is_Integer:
-        terms = [S.One]
-        for k in range(1, m + 1):
-            step = -2 * (p - k + 1) / k
-            terms.append(terms[-1] * step if p.is_Integer else (-2) ** k * binomial(p, k))
-        return Add(*terms)
+    if p == 0:
+        return S.One
+    if m.is_Integer and p.is_Integer:
+        return Integer(moment_ratios(int(m), int(p))[-1])
     i = fresh_index("i", m, p)
-    return Piecewise(((-1) ** p, complete), (Sum((-2) ** i * binomial(p, i), (i, 0, m)), True))
+    partial = Sum((-2) ** i * binomial(p, i), (i, 0, m))
+    if m.is_Integer:
+        partial = Add(*(partial.function.xreplace({i: Integer(k)}) for k in range(m + 1)))
+    return Piecewise(((-1) ** p, p <= m), (partial, True))
+
+
+def moment_ratios(m: int, last: int) -> list[int]:
+    """`moment_ratio` for p = 0 … last. By Pascal's rule, r_p + r_{p+1} = 2 (−2)^m C(p, m)."""
+    ratios, step = [(-1) ** p for p in range(min(m, last) + 1)], 2 * (-2) ** m
+    for p in range(m, last):
+        ratios.append(step - ratios[-1])
+        step = step * (p + 1) // (p + 1 - m)
+    return ratios

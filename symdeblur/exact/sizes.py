@@ -32,7 +32,7 @@ class Size:
 
     def __pow__(self, n: int) -> "Size":
         if self.terms == 1 and not self.bits:
-            return Size(1, 0, n * self.degree, n * self.total_degree, self.generators, self.work)
+            return _bounded([self], 1, 0, n * self.degree, n * self.total_degree, 1)
         limits.enforce("an exponent", n, limits.TOTAL_DIGITS)
         terms, bits = multisets(n, self.terms - 1), n * (self.bits + math.log2(self.terms))
         return _bounded([self], terms, bits, n * self.degree, n * self.total_degree, self.terms)

@@ -24,7 +24,7 @@ def exact(name: str, value: Any) -> Expr:
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, Expr) and not value.is_Matrix:
-        if value.has(sympy.nan, sympy.zoo) or value.is_infinite:
+        if _holds_infinity(value):
             raise ValueError(f"{name} must be finite, not {shown(value)}")
         return value.xreplace({f: _from_float(name, f) for f in value.atoms(sympy.Float)})
     if isinstance(value, bool) or not isinstance(value, numbers.Complex | Decimal):
@@ -76,6 +76,15 @@ def diffusion_time(t: Any, sigma: Any, *, zero: bool = False) -> Expr:
         wanted = "zero or positive" if zero else "positive"
         raise ValueError(f"{name} must be {wanted}, not {shown(given)}")
     return width if sigma is None else width**2 / 2
+
+
+def _holds_infinity(value: Expr) -> bool:
+    """As a value, that is: the limits of an integral may be infinite."""
+    if not value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+        return False
+    if isinstance(value, sympy.Piecewise):
+        return any(_holds_infinity(piece) for piece, _ in value.args)
+    return value.is_Atom or any(_holds_infinity(a) for a in value.args if isinstance(a, Expr))
 
 
 def _from_decimal(name: str, value: Decimal) -> Expr:

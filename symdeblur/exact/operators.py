@@ -1,0 +1,126 @@
+"""Blur Ω_t, its inverse, and convolution with D_N (sections 2, 4 and 5), all exact."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy
+from sympy import Dummy, Expr, Matrix, Poly, Symbol
+
+from ..arguments import shown
+from .gaussian_integral import blur_wave
+from .kernel import Kernel
+from .matrices import covariance_matrix
+from .series import Series, heat
+from .values import diffusion_time
+from .variables import function_of, like, resolve, substitute
+from .waves import Wave, join, non_polynomial_parts, split
+
+
+def blur(
+    f: Any, *variables: Symbol, t: Any = None, sigma: Any = None, covariance: Any = None
+) -> Expr | Poly:
+    """The exact Gaussian blur of f: a polynomial, or a sum of polynomials times exp(quadratic).
+
+    The width is one of `t` (1/4 by default), `sigma` and `covariance`. With no `variables`, they
+    are f's symbols less those of the width, in the order of their names, or a Poly's generators.
+
+    >>> from sympy import sin
+    >>> from sympy.abc import A, omega, t, x, y
+    >>> blur(x**4)
+    x**4 + 3*x**2 + 3/4
+    >>> blur(A * sin(omega * x), x, t=t)
+    A*exp(-omega**2*t)*sin(omega*x)
+    >>> blur(x * y, covariance=[[2, 1], [1, 2]])
+    x*y + 1
+    """
+    return _diffuse("f", f, variables, t, sigma, covariance, 1)
+
+
+def deblur(
+    g: Any, *variables: Symbol, t: Any = None, sigma: Any = None, covariance: Any = None
+) -> Expr | Poly:
+    """The function whose `blur` is g, with the same arguments.
+
+    A Gaussian must be wider than the blur. Where that depends on symbols, the result holds for
+    those of their values that make it so.
+
+    >>> from sympy import exp
+    >>> from sympy.abc import x
+    >>> deblur(8 * x**3)
+    8*x**3 - 12*x
+    >>> deblur(exp(-x**2 / 2))
+    sqrt(2)*exp(-x**2)
+    """
+    return _diffuse("g", g, variables, t, sigma, covariance, -1)
+
+
+def convolve(D: Kernel, g: Any, *variables: Symbol) -> Expr | Poly:
+    """D ∗ g exactly, for whatever `blur` takes. It is `deblur` while g's degree is within D's.
+
+    >>> from sympy.abc import x
+    >>> convolve(Kernel(3), blur(x**3)), convolve(Kernel(3), blur(x**4))
+    (x**3, x**4 - 3)
+    """
+    if not isinstance(D, Kernel):
+        raise TypeError(f"D must be a Kernel, not {shown(D)}")
+    function, m = function_of("g", g), sympy.floor(D.order / sympy.Integer(2))
+    found = resolve(g if isinstance(g, Poly) else function, variables, (D.t + m).free_symbols)
+    if not variables and len(found) < D.dim:
+        found += tuple(Dummy() for _ in range(D.dim - len(found)))
+    _match("the kernel", D.dim, found)
+    diagonal = [(i, i, D.t) for i in range(D.dim)]
+    series = Series([diagonal] if D.isotropic else [[entry] for entry in diagonal], m)
+    function = _in(function, found)
+    if isinstance(function, Poly) or not non_polynomial_parts(function, found):
+        return like(g, series(function, found))
+    if not m.is_Integer:
+        raise ValueError(f"with the symbolic order {shown(D.order)}, g must be a polynomial")
+
+    # D = P·K, so D ∗ g at x is the blur in z of P(z)·g(x − z), at z = 0.
+    z = [Dummy() for _ in found]
+    p = substitute(D.polynomial.as_expr(), dict(zip(D.variables, z, strict=True)))
+    shift = {x: x - offset for x, offset in zip(found, z, strict=True)}
+    spread, origin = 2 * D.t * sympy.eye(D.dim), [0] * D.dim
+    images = {
+        q: blur_wave(Wave(p * substitute(a, shift), substitute(q, shift)), z, spread, 1, origin)
+        for a, q in split(function, found)
+    }
+    return like(g, join(images, found, function))
+
+
+def _diffuse(
+    name: str, f: Any, variables: Sequence[Symbol], t: Any, sigma: Any, covariance: Any, sign: int
+) -> Expr | Poly:
+    function = function_of(name, f)
+    if covariance is None:
+        width = 2 * diffusion_time(t, sigma, zero=True)
+    elif t is None and sigma is None:
+        width = covariance_matrix(covariance)
+    else:
+        raise ValueError("give only one of t, sigma and covariance")
+    found = resolve(f if isinstance(f, Poly) else function, variables, width.free_symbols)
+    if not found:
+        return like(f, function)
+    spread: Matrix = width if width.is_Matrix else sympy.diag(*[width] * len(found))
+    _match("the covariance", spread.rows, found)
+    function = _in(function, found)
+    if isinstance(function, Poly) or not non_polynomial_parts(function, found):
+        return like(f, heat(sign * spread)(function, found))
+    waves = split(function, found)
+    images = {wave.exponent: blur_wave(wave, found, spread, sign, found) for wave in waves}
+    return like(f, join(images, found, function))
+
+
+def _in(function: Expr | Poly, variables: Sequence[Symbol]) -> Expr | Poly:
+    """A Poly stays one only if its generators are the variables."""
+    if isinstance(function, Poly) and function.gens != variables:
+        return function.as_expr()
+    return function
+
+
+def _match(what: str, dim: int, variables: Sequence[Symbol]) -> None:
+    if len(variables) != dim:
+        raise ValueError(
+            f"{what} has dimension {dim}, but the variables are {shown(variables)}; "
+            "name one variable for each dimension"
+        )
