@@ -25,4 +25,4 @@ def _upright(picture: Picture, samples: Array) -> Array:
     index = picture.axes.index
     if picture.metadata.transposed:
         samples = samples.swapaxes(index("Y"), index("X"))
-    return np.flip(samples, [index(axis) for axis in _REVERSED[picture.metadata.orientation]])
+    return np.flip(samples, tuple(map(index, _REVERSED[picture.metadata.orientation])))

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -28,7 +29,7 @@ def read(stream: BinaryIO) -> list[Picture]:
     if stream.tell() + count * dtype.itemsize > os.fstat(stream.fileno()).st_size:
         raise ValueError(CUT)
     samples = np.fromfile(stream, dtype, count).reshape(shape, order="F" if fortran_order else "C")
-    return [Picture.of(samples.astype(dtype.newbyteorder("="), copy=False))]
+    return [replace(Picture.of(samples.astype(dtype.newbyteorder("="), copy=False)), bare=True)]
 
 
 def obstacle(picture: Picture) -> str | None:

@@ -80,6 +80,7 @@ class Picture:
     extras: tuple[int, ...] = ()
     metadata: Metadata = field(default_factory=Metadata)
     unread: tuple[str, ...] = ()  # what else the file holds
+    bare: bool = False  # the file gives only a shape, so the axes are a guess
 
     @classmethod
     def of(cls, samples: Array, metadata: Metadata | None = None) -> "Picture":

@@ -31,7 +31,7 @@ def from_tags(tags: tifffile.TiffTags) -> Metadata:
 
 def resolution(x: Fraction, y: Fraction, unit: int) -> Resolution | None:
     """None for zero, and for the 1:1 without a unit that writers put in place of nothing."""
-    if min(x, y) <= 0 or (x, y, unit) == (1, 1, NO_UNIT):
+    if min(x, y) <= 0 or (x == y == 1 and unit == NO_UNIT):
         return None
     return Resolution(x, y, unit)
 

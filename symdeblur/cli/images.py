@@ -1,0 +1,168 @@
+"""``symdeblur blur-image`` and ``deblur-image``: their options, and which method takes which."""
+
+import argparse
+from fractions import Fraction
+from typing import Any
+
+from .. import limits
+from ..arguments import integer, shown
+from .options import Commands, add_command, number
+
+MODES = ("reflect", "mirror", "nearest", "wrap", "constant", "antireflect")
+
+_FILTER_OPTIONS = ("mode", "cval", "sampling", "nan_policy")
+# Each method's options, named as the arguments of its function.
+METHODS = {
+    "kernel": ("order", "isotropic", "noise", *_FILTER_OPTIONS),
+    "inverse": ("dps",),
+    "band-limited": ("cutoff",),
+    "partial": ("remaining", "order"),
+    "box-constrained": ("bounds",),
+    "norm-bounded": ("bound", "noise", "remaining"),
+    "wiener": ("noise",),
+}
+
+
+def register(commands: Commands) -> None:
+    """Add both commands."""
+    blur = add_command(
+        commands,
+        "blur-image",
+        _blur,
+        "blur an image file with a Gaussian",
+        "photo.png blurred.png --sigma 2",
+        "stack.tif blurred.tif --sigma 1,2,2 --float",
+    )
+    deblur = add_command(
+        commands,
+        "deblur-image",
+        _deblur,
+        "undo the Gaussian blur of an image file",
+        "blurred.png sharp.png --sigma 2 --compare both.png",
+        "blurred.tif sharp.tif --sigma 2 --order 9 --isotropic --float",
+        "blurred.tif sharp.tif --sigma 2 --method partial --remaining 1",
+    )
+    for parser in (blur, deblur):
+        _add_files(parser)
+    deblur.add_argument(
+        "--compare", metavar="FILE", help="also write before and after, side by side"
+    )
+    _add_methods(deblur)
+    _add_filter_options(blur.add_argument_group("borders and gaps"))
+    _add_filter_options(deblur.add_argument_group("borders and gaps, for --method kernel"))
+
+
+def _add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("source", metavar="IN", help="a PNG, JPEG, TIFF or .npy file")
+    parser.add_argument("target", metavar="OUT", help="a .png, .jpg, .tif or .npy file")
+    parser.add_argument(
+        "--sigma",
+        type=_widths,
+        required=True,
+        metavar="S",
+        help="standard deviation of the blur in pixels: one number, or Y,X, or Z,Y,X for a stack",
+    )
+    parser.add_argument(
+        "--float", action="store_true", help="write floats, neither rounded nor clipped"
+    )
+
+
+def _add_methods(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("methods")
+    group.add_argument(
+        "--method",
+        type=lambda name: name.replace("_", "-"),
+        choices=METHODS,
+        default="kernel",
+        metavar="M",
+        help=f"{', '.join(METHODS)} (default: kernel, the paper's)",
+    )
+
+    def add(name: str, meaning: str, **settings: Any) -> None:
+        group.add_argument(f"--{name}", help=f"{meaning} [{', '.join(_takers(name))}]", **settings)
+
+    add("order", "order of the kernel; chosen from the image if left out", type=int, metavar="N")
+    add("isotropic", "treat all directions alike", action=argparse.BooleanOptionalAction)
+    add("noise", "its standard deviation; estimated if left out", type=number, metavar="S")
+    add("remaining", "sigma of the blur to leave in", type=_widths, metavar="S")
+    add("cutoff", "highest frequency restored, in radians per pixel", type=number, metavar="W")
+    add("bounds", "range of the result, such as 0,255 or 0,", type=_bounds, metavar="LOW,HIGH")
+    add("bound", "largest norm of the result", type=number, metavar="B")
+    add("dps", "decimal digits to work with", type=int, metavar="P")
+
+
+def _add_filter_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--mode",
+        choices=MODES,
+        metavar="MODE",
+        help=f"what lies beyond the edges: {', '.join(MODES)} (default: reflect)",
+    )
+    group.add_argument("--cval", type=number, metavar="V", help="the value for --mode constant")
+    group.add_argument(
+        "--sampling",
+        choices=("lattice", "point", "cell"),
+        help="how the kernel becomes taps (default: lattice)",
+    )
+    group.add_argument(
+        "--nan-policy",
+        choices=("raise", "interpolate"),
+        help="refuse NaN (default), or filter around it",
+    )
+
+
+def _widths(text: str) -> tuple[Fraction, ...]:
+    widths = tuple(map(number, text.split(",")))
+    if not all(0 <= width <= limits.SIGMA for width in widths):
+        raise argparse.ArgumentTypeError(
+            f"{shown(text)} is not from 0 to the limit of {limits.SIGMA:,} pixels"
+        )
+    return widths
+
+
+def _bounds(text: str) -> tuple[Fraction | None, ...]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError(f"{shown(text)} is not a pair such as 0,255 or 0,")
+    return tuple(number(end) if end.strip() else None for end in text.split(","))
+
+
+def _takers(option: str) -> list[str]:
+    return [method for method, options in METHODS.items() if option in options]
+
+
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    """The options of any method that the user gave."""
+    given = {
+        name: value
+        for name, value in vars(arguments).items()
+        if _takers(name) and value is not None
+    }
+    if "cval" in given and given.get("mode") != "constant":
+        raise ValueError("--cval applies only with --mode constant")
+    return given
+
+
+def _blur(arguments: argparse.Namespace) -> None:
+    options = _given(arguments)
+    from .image_files import filter_file
+
+    filter_file(arguments, "blur", options, compare=None)
+
+
+def _deblur(arguments: argparse.Namespace) -> None:
+    method, options = arguments.method, _given(arguments)
+    for name in options:
+        if name not in METHODS[method]:
+            raise ValueError(
+                f"--{name.replace('_', '-')} does not apply to --method {method}, "
+                f"only to {' or '.join(_takers(name))}"
+            )
+    for name in ("order", "bound"):
+        if {name, "noise"} <= options.keys():
+            raise ValueError(f"--noise serves to choose --{name}: give one or the other")
+    if method == "partial" and "remaining" not in options:
+        raise ValueError("--method partial needs --remaining, the sigma of the blur to leave in")
+    integer("--order", options.get("order", 0), 0, limits.ORDER)
+    from .image_files import filter_file
+
+    filter_file(arguments, method, options, compare=arguments.compare)
