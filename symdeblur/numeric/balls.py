@@ -7,6 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -75,6 +76,8 @@ def certifiable(name: str, value: Any) -> Expr:
     """An exact real number that `to_ball` can enclose."""
     if isinstance(value, sympy.Rational):
         return value
+    if type(value) is Fraction:  # the usual point of a table, which needs no further check
+        return sympy.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
     number = real(name, value)
     check_parts(name, number)
     return number
@@ -84,7 +87,8 @@ def check_parts(name: str, number: Expr) -> None:
     """Refuse a number with a part that is unknown to ball arithmetic, or of absurd size."""
     if number.is_Rational or (isinstance(number, sympy.CRootOf) and number.is_real):
         return
-    if not (type(number).__name__ in FUNCTIONS or (number.is_Atom and str(number) in CONSTANTS)):
+    known = str(number) in CONSTANTS if number.is_Atom else type(number).__name__ in FUNCTIONS
+    if not known or (number.is_Function and len(number.args) != 1):
         raise ValueError(
             f"{name} holds {type(number).__name__}, which has no certified evaluation; "
             "use rationals, roots, pi and elementary functions"

@@ -22,7 +22,8 @@ from .rounding import Rounded, to_float
 VERSION = 1
 
 _LINES = 40  # of LaTeX on one page
-_WIDTH = 60  # digits across it
+_WIDTH = 65  # digits across it
+_NO_SIGN = r"\phantom{-}"
 
 
 @dataclass(frozen=True)
@@ -112,29 +113,37 @@ def _tex_lines(sheet: Sheet) -> Iterator[str]:
 
 
 def _array(sheet: Sheet, typeset: Callable[[Any], str], rows: Sequence[str]) -> str:
-    header = " & ".join([*(typeset(Symbol(name)) for name in sheet.variables), sheet.heading])
-    begin = rf"\begin{{array}}{{{'r' * len(sheet.variables)}|l}}"
+    names = [*(typeset(Symbol(name)) for name in sheet.variables), sheet.heading]
+    header = " & ".join(f"{_NO_SIGN}{name}" for name in names)
+    begin = rf"\begin{{array}}{{{'l' * len(sheet.variables)}|l}}"
     return "\n".join([begin, rf"{header} \\ \hline", " \\\\\n".join(rows), r"\end{array}"])
 
 
 def _latex_rows(sheet: Sheet, typeset: Callable[[Any], str]) -> list[str]:
-    width = max(10, _WIDTH - 10 * len(sheet.variables))
+    dim = len(sheet.variables)
+    longest = max(len(exact_text(x)) for point in sheet.points for x in point)
+    point_width = min(longest, max(6, 22 // dim))
+    value_width = max(12, _WIDTH - dim * (point_width + 4))
     rows = []
     for point, value in sheet.rows():
-        cells = [_wrapped(exact_text(x), 10) if x.is_Rational else [typeset(x)] for x in point]
-        digits, _, exponent = value.removeprefix("-").partition("e")
-        lines = _wrapped(digits, width + 2)
-        if exponent:
-            lines += [""] * (len(lines[-1]) + len(exponent) > width)
-            lines[-1] += rf"{{}} \times 10^{{{exponent.removeprefix('+')}}}"
-        signs = ["-"] if value[0] == "-" else []
-        cells.append([a + b for a, b in zip_longest(signs, lines, fillvalue=r"\phantom{-}")])
-        rows += [" & ".join(line) for line in zip_longest(*cells, fillvalue="")]
+        cells = [
+            _cell(exact_text(x), point_width) if x.is_Rational else [_NO_SIGN + typeset(x)]
+            for x in point
+        ]
+        rows += map(" & ".join, zip_longest(*cells, _cell(value, value_width), fillvalue=""))
     return rows
 
 
-def _wrapped(text: str, width: int) -> list[str]:
-    return [text[start : start + width] for start in range(0, len(text), width)]
+def _cell(number: str, width: int) -> list[str]:
+    """The lines of a number, with its sign to the left of them."""
+    digits, _, exponent = number.removeprefix("-").partition("e")
+    lines = [digits[start : start + width] for start in range(0, len(digits), width)]
+    if exponent:
+        if len(lines[-1]) + len(exponent) + 4 > width:
+            lines.append("{}")
+        lines[-1] += rf" \times 10^{{{exponent.removeprefix('+')}}}"
+    signs = ["-"] if number[0] == "-" else []
+    return [sign + line for sign, line in zip_longest(signs, lines, fillvalue=_NO_SIGN)]
 
 
 def _c_lines(sheet: Sheet, stem: str) -> Iterator[str]:

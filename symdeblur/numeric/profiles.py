@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from flint import fmpq_poly
@@ -41,19 +42,18 @@ class Profile:
         return [(Fraction(0), -Fraction(int(e[k + 1]), int(e[k])), Fraction(0)) for k in steps]
 
 
-def check_kernel(kernel: Any) -> Kernel:
-    """A Kernel that has numerical values."""
+def profile(kernel: Any, of: Any) -> Profile:
+    """The profile of a user's kernel, or of its multiplier."""
     if not isinstance(kernel, Kernel):
         raise TypeError(f"kernel must be a Kernel, such as Kernel(9), not {shown(kernel)}")
     if not (isinstance(kernel.order, int) and kernel.t.is_number):
         raise ValueError(f"kernel must have numbers for its order and width, not {shown(kernel)}")
+    return _profile(kernel, choice("of", of, ("kernel", "multiplier")))
+
+
+@lru_cache(maxsize=8)
+def _profile(kernel: Kernel, of: str) -> Profile:
     check_parts("the kernel's width", kernel.t)
-    return kernel
-
-
-def profile(kernel: Any, of: Any) -> Profile:
-    """The profile of a user's kernel, or of its multiplier."""
-    kernel, of = check_kernel(kernel), choice("of", of, ("kernel", "multiplier"))
     m = kernel.order // 2
     if of == "multiplier":
         return Profile(kernel, of, S.One, 2 * kernel.t, Fraction(1, 2), multiplier_polynomial(m))
