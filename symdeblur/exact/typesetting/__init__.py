@@ -7,14 +7,14 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from ..arguments import choice, shown
-from .forms import FORMS, abbreviated, coordinates
-from .kernel import Kernel
-from .latex_boxes import JOINT, width
-from .latex_lines import LINE, display
-from .latex_printer import Printer, shortened
-from .latex_text import escape
-from .values import exact
+from ...arguments import choice, shown
+from ..forms import FORMS, abbreviated, coordinates
+from ..kernel import Kernel
+from ..values import exact
+from .boxes import JOINT, width
+from .lines import LINE, display
+from .printer import Printer, shortened
+from .text import escape
 
 __all__ = ["escape", "latex"]
 

@@ -12,10 +12,10 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.printing.latex import LatexPrinter, accepted_latex_functions
 
-from .digits import integer_text
-from .forms import LaplacianPower, OrderedSum
-from .latex_boxes import JOINT, is_tall, width
-from .latex_text import escape, math_name
+from ..digits import integer_text
+from ..forms import LaplacianPower, OrderedSum
+from .boxes import JOINT, is_tall, width
+from .text import escape, math_name
 
 # Their reach runs on to the right, so they stand last or in brackets.
 _OPERATORS = (

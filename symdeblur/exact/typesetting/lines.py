@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from .latex_boxes import DIGIT, JOINT, RELATIONS, SIGNS, Box, boxes, is_tall, source_of, span, width
+from .boxes import DIGIT, JOINT, RELATIONS, SIGNS, Box, boxes, is_tall, source_of, span, width
 
 LINE = 345.0  # \textwidth, in points
 

@@ -1,0 +1,5 @@
+"""Typed expressions: text → `tokens` → `grammar` → `parser` → SymPy → `printer` → text."""
+
+from .commands import register
+
+__all__ = ["register"]

@@ -1,0 +1,100 @@
+"""``symdeblur blur`` and ``symdeblur deblur``, on typed expressions."""
+
+import argparse
+import codecs
+import sys
+import warnings
+from functools import partial
+
+from ... import limits
+from ...arguments import shown
+from ..options import Commands, add_command
+from .names import CONSTANTS, FUNCTIONS, add_symbolic_width, symbolic
+from .tokens import Refusal, tokens
+
+_EXAMPLES = {
+    "blur": ('"x^3 - 2x"', '"a x^2 y" --vars x,y --sigma s --latex'),
+    "deblur": ('"x^3 + 1.5x"', "- --sigma 1/2 < blurred.txt"),
+}
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+
+
+def register(commands: Commands) -> None:
+    """Add both commands."""
+    for name, examples in _EXAMPLES.items():
+        summary = f"{name} a typed expression exactly"
+        parser = add_command(commands, name, partial(_run, name), summary, *examples)
+        parser.add_argument(
+            "expression",
+            metavar="EXPR",
+            nargs="?",
+            help="a polynomial, perhaps with exp, sin, cos, sinh and cosh; - for standard input",
+        )
+        parser.add_argument(
+            "--vars",
+            type=_variables,
+            default=[],
+            metavar="x,y",
+            help="the variables of the blur (default: every symbol)",
+        )
+        add_symbolic_width(parser)
+        parser.add_argument("--latex", action="store_true", help="print LaTeX")
+
+
+def _run(operation: str, arguments: argparse.Namespace) -> None:
+    text = _text(arguments.expression)
+
+    from sympy import Symbol
+
+    from ...exact import operators
+    from ...exact.typesetting import latex
+    from .parser import parse
+    from .printer import one_line
+
+    expr, variables = parse(text, arguments.vars), [Symbol(name) for name in arguments.vars]
+    if variables and expr.free_symbols and expr.free_symbols.isdisjoint(variables):
+        warnings.warn("the expression holds none of the variables of --vars", stacklevel=1)
+    width = {"t": symbolic(arguments.t), "sigma": symbolic(arguments.sigma)}
+    result = getattr(operators, operation)(expr, *variables, **width)
+    print(latex(result) if arguments.latex else one_line(result))
+
+
+def _variables(text: str) -> list[str]:
+    """The names in "x,y" or "x y", spelled as the parser spells them."""
+    try:
+        found = tokens(text.replace(",", " "))[:-1]
+    except Refusal:
+        found = []
+    if not found or any(token.kind not in ("name", "symbol") for token in found):
+        raise argparse.ArgumentTypeError(f"{shown(text)} is not a list of names such as x,y")
+    for token in found:
+        if token.kind == "name" and token.text in (*CONSTANTS, *FUNCTIONS):
+            raise argparse.ArgumentTypeError(f"{token.text} is a constant or a function")
+    return [token.text for token in found]
+
+
+def _text(argument: str | None) -> str:
+    """The argument itself, or standard input."""
+    if argument not in ("-", None):
+        return str(argument)
+    if sys.stdin is None or (argument is None and sys.stdin.isatty()):
+        raise ValueError('give an expression such as "x^2", or - to read standard input')
+    most = 4 * (limits.EXPRESSION_BYTES + 1)  # in UTF-32, with its mark
+    data = sys.stdin.buffer.read(most + 1)
+    if len(data) > most:
+        raise ValueError(
+            f"the expression is longer than the limit of {limits.EXPRESSION_BYTES:,} bytes"
+        )
+    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), "utf-8-sig")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        place = error.start
+    else:
+        if (place := text.find("\0")) < 0:
+            return text
+    raise ValueError(f"standard input is not UTF-8 text, at byte {place + 1}: save it as UTF-8")

@@ -1,0 +1,165 @@
+"""The grammar of typed expressions. It turns tokens into steps in postfix order.
+
+sum     = product (("+" | "-") product)*
+product = factor (("*" | "/" | nothing) factor)*
+factor  = ("+" | "-")* operand ("^" factor)?
+operand = number | name | function? "(" sum ")"
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ... import limits
+from ...arguments import shown
+from .names import CONSTANTS, FUNCTIONS, objection, unknown
+from .tokens import Refusal, Token
+
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_OPERANDS = {"number", "name", "symbol", *_BRACKETS}
+
+
+class Step(NamedTuple):
+    """An operation on the last `count` values, or with a count of 0 a new value."""
+
+    operation: str
+    count: int
+    token: Token
+
+
+def steps(tokens: list[Token], variables: Collection[str]) -> list[Step]:
+    """The steps that compute an expression. The names in `variables` are never in doubt."""
+    reader = _Reader(tokens, variables)
+    reader.sum(0)
+    if reader.next.kind != "end":
+        raise Refusal(reader.next.place, f"{shown(reader.next.text)} closes no bracket")
+    return reader.steps
+
+
+class _Reader:
+    def __init__(self, tokens: list[Token], variables: Collection[str]) -> None:
+        self.tokens, self.position = tokens, 0
+        self.steps: list[Step] = []
+        names = {token.text for token in tokens if token.kind in ("name", "symbol")}
+        others = {*names, *variables}
+        self.objections = {name: objection(name, others) for name in names - {*variables}}
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def emit(self, operation: str, count: int, token: Token) -> None:
+        self.steps.append(Step(operation, count, token))
+
+    def sum(self, depth: int) -> None:
+        first, count = self.next, 1
+        self.product(depth)
+        while self.next.kind in ("+", "-"):  # the sign is left to the factor that follows
+            self.product(depth)
+            count += 1
+        if count > 1:
+            self.emit("add", count, first)
+
+    def product(self, depth: int) -> None:
+        first, count, sign = self.next, 0, None
+        while True:
+            start = self.position
+            self.factor(depth)
+            count += 1
+            if sign and sign.kind == "/":
+                self.emit("invert", 1, sign)
+            if self.next.kind in _OPERANDS:
+                self.check_unwritten_product(start, sign)
+                sign = None
+            elif self.next.kind in ("*", "/"):
+                sign = self.take()
+            else:
+                break
+        if count > 1:
+            self.emit("multiply", count, first)
+
+    def factor(self, depth: int) -> None:
+        if depth > limits.EXPRESSION_DEPTH:
+            cause = f"the nesting is deeper than the limit of {limits.EXPRESSION_DEPTH} levels"
+            raise Refusal(self.next.place, cause)
+        negative = False
+        while self.next.kind in ("+", "-"):
+            negative ^= self.take().kind == "-"
+        token = self.take()
+        if token.kind == "name" and token.text in FUNCTIONS:
+            if self.next.kind not in _BRACKETS:
+                cause = f"{token.text} needs brackets, as in {token.text}(x) or {token.text}(x)^2"
+                raise Refusal(token.place, cause)
+            opening = self.take()
+            self.sum(depth + 1)
+            self.close(opening)
+            self.emit("call", 1, token)
+        elif token.kind in _BRACKETS:
+            self.sum(depth + 1)
+            self.close(token)
+        else:
+            self.leaf(token)
+        if self.next.kind == "^":
+            sign = self.take()
+            self.factor(depth + 1)
+            self.emit("power", 2, sign)
+        if negative:
+            self.emit("negate", 1, token)
+
+    def leaf(self, token: Token) -> None:
+        if token.kind not in _OPERANDS:
+            found = shown(token.text) if token.text else "the end"
+            raise Refusal(token.place, f"expected a number, a name or a bracket, not {found}")
+        if token.kind != "name":
+            self.emit(token.kind, 0, token)
+        elif token.text in CONSTANTS:
+            self.emit("constant", 0, token)
+        elif cause := self.objections.get(token.text):
+            raise Refusal(token.place, cause)
+        elif self.next.kind in _BRACKETS and token.text not in ("x", "y", "z"):
+            cause = f"{unknown(token.text)}; for a product, put * before the bracket"
+            raise Refusal(token.place, cause)
+        else:
+            self.emit("symbol", 0, token)
+
+    def close(self, opening: Token) -> None:
+        closing = self.take()
+        if closing.kind == "end":
+            raise Refusal(opening.place, f"{shown(opening.text)} is never closed")
+        if closing.kind != _BRACKETS[opening.kind]:
+            raise Refusal(
+                closing.place, f"{shown(closing.text)} cannot close {shown(opening.text)}"
+            )
+
+    def check_unwritten_product(self, start: int, sign: Token | None) -> None:
+        """Refuse a product without a sign that people read in two ways.
+
+        The factor before it began at the token `start`, after `sign`.
+        """
+        following, last = self.next, self.tokens[self.position - 1]
+        while self.tokens[start].kind in ("+", "-"):
+            start += 1
+        if "\n" in following.gap or "\r" in following.gap:
+            cause = "no sign joins this line to the one before: give one expression"
+        elif following.kind == "number":
+            cause = "a sign is missing before this number: write * for a product or ^ for a power"
+        elif sign and sign.kind == "/" and not (following.gap and self.is_fraction(start)):
+            cause = "a/bc could mean (a/b)*c or a/(b*c): write one of those"
+        elif (
+            self.tokens[start].text in ("e", "E")
+            and self.position > start + 1
+            and last.kind not in _BRACKETS.values()
+            and not following.gap
+        ):
+            cause = "e^2x could mean e^2*x or e^(2x): write one of those"
+        else:
+            return
+        raise Refusal(following.place, cause)
+
+    def is_fraction(self, start: int) -> bool:
+        """Whether the divisor at `start` ends a bare fraction such as 3/4."""
+        kinds = [token.kind for token in self.tokens[start - 2 : self.position]]
+        return kinds == ["number", "/", "number"] and self.tokens[start - 3].kind not in ("^", "/")

@@ -1,0 +1,80 @@
+"""What a typed name stands for: a function, a constant, a symbol, or too many things at once."""
+
+import argparse
+import re
+import unicodedata
+from collections.abc import Collection
+from fractions import Fraction
+
+from ...arguments import shown
+from .. import options
+
+FUNCTIONS = ("exp", "sqrt", "sin", "cos", "sinh", "cosh")
+CONSTANTS = {"pi": "pi", "e": "E", "E": "E", "I": "I"}  # and SymPy's names for them
+
+# Read as symbols, these would quietly turn "log x" into a product and "inf" into a variable.
+_UNKNOWN = re.compile(
+    r"(?:a|arc|ar)?(?:sin|cos|tan|cot|sec|csc)h?|log\d*|ln|abs|erfc?|sinc|cbrt|exp|sqrt"
+    r"|inf|infinity|nan|oo|zoo",
+    re.IGNORECASE,
+)
+_GREEK = re.compile(
+    r"alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lamb?da|mu|nu|xi|omicron|rho|sigma"
+    r"|tau|upsilon|phi|chi|psi|omega",
+    re.IGNORECASE,
+)
+_KNOWN_WORD = rf"(?:{'|'.join(FUNCTIONS)}|pi|(?i:{_GREEK.pattern}))"
+_RUN_TOGETHER = re.compile(
+    rf"[^\W\d_]{{1,2}}[xyz]\d*|[xyz][^\W\d_]|(?:[xyz]\d*){{2,}}"  # ax, axy, xe, x2y
+    rf"|{_KNOWN_WORD}\d*[xyz]+|[xyz]+{_KNOWN_WORD}|(?:{'|'.join(FUNCTIONS)})\d+"  # sinx, sqrt2
+)
+
+
+def objection(name: str, others: Collection[str]) -> str | None:
+    """Why a name cannot be taken for a symbol in a text that also holds the `others`.
+
+    >>> objection("gamma", ["x"]), objection("ab", ["x"])
+    (None, None)
+    >>> print(objection("ab", ["a", "b"]))
+    'ab' could be one symbol or several run together: put in * or brackets, or write Symbol('ab')
+    """
+    if name in CONSTANTS or name in FUNCTIONS:
+        return f"{shown(name)} is a {'constant' if name in CONSTANTS else 'function'}"
+    if _UNKNOWN.fullmatch(name):
+        return unknown(name)
+    if len(name) == 1 or _GREEK.fullmatch(name):
+        return None
+    if _RUN_TOGETHER.fullmatch(name) or all(c in others or c in "xyz" for c in name):
+        return (
+            f"{shown(name)} could be one symbol or several run together: "
+            f"put in * or brackets, or write Symbol({shown(name)})"
+        )
+    return None
+
+
+def unknown(name: str) -> str:
+    """The message for a function that is not read."""
+    return f"{shown(name)} is not known: the functions are {', '.join(FUNCTIONS)}"
+
+
+def is_letter(text: str) -> bool:
+    """Whether an option's value is a symbol such as N, s_1 or sigma, and not a mistyped number."""
+    pattern = rf"(?:[^\W\d_π]|(?i:{_GREEK.pattern}))(?:_?[0-9]+)?"
+    return text.isidentifier() and text not in CONSTANTS and bool(re.fullmatch(pattern, text))
+
+
+def add_symbolic_width(parser: argparse.ArgumentParser) -> None:
+    """--sigma or --t, which take a letter as well as a number."""
+    options.add_width(parser)
+    parser.register("type", options.number, _number_or_letter)  # type: ignore[arg-type]
+
+
+def _number_or_letter(text: str) -> Fraction | str:
+    return text if is_letter(text) else options.number(text)
+
+
+def symbolic(value: object) -> object:
+    """An option's letter as a SymPy symbol, and any other value as it is."""
+    from sympy import Symbol
+
+    return Symbol(unicodedata.normalize("NFKC", value)) if isinstance(value, str) else value
