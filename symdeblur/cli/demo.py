@@ -1,0 +1,108 @@
+"""``symdeblur demo``: a kernel, an exact round trip, and the paper's Fig. 2 on a photograph."""
+
+import argparse
+import math
+import re
+import time
+from pathlib import Path
+from typing import Any
+
+from ..atomic import check_writable, replacing
+from ..extras import needs
+from .options import Commands, add_command
+
+_SPACING = 0.15  # the h of Fig. 2
+_ORDERS = (5, 9, 13)
+
+
+def register(commands: Commands) -> None:
+    """Add the command."""
+    summary = "deblur a polynomial and a photograph"
+    parser = add_command(commands, "demo", _run, summary, "--out figures")
+    parser.add_argument(
+        "--out", default=".", metavar="DIR", help="folder for symdeblur-demo.png (default: here)"
+    )
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    photograph = _photograph()
+    target = Path(arguments.out) / "symdeblur-demo.png"
+    target.parent.mkdir(parents=True, exist_ok=True)
+    check_writable(target)
+    _show_exact()
+    figure = _figure(_restore(photograph))
+    with replacing(target) as stream:
+        figure.savefig(stream, format="png")
+    print(f"\nWrote {target}")
+
+
+def _show_exact() -> None:
+    from sympy.abc import x
+
+    from ..exact import Kernel, blur, convolve
+
+    kernel, f = Kernel(9), x**9 - 3 * x**4 + 2 * x - 7
+    g = blur(f)
+    restored = convolve(kernel, g)
+    print("The kernel of order 9")
+    print(f"  D_9        = {kernel.expr}")
+    print(f"  multiplier = {kernel.multiplier}")
+    print("\nA polynomial, blurred and restored")
+    print(f"  f          = {f}")
+    print(f"  g = K * f  = {g}")
+    print(f"  D_9 * g    = {restored}")
+    print(f"  difference = {restored - f}")
+
+
+def _photograph() -> Any:
+    """Matplotlib's portrait of Grace Hopper, in 8-bit grey at the paper's 480×512."""
+    import numpy as np
+
+    with needs("plot"):
+        from matplotlib.cbook import get_sample_data
+        from PIL import Image
+    with get_sample_data("grace_hopper.jpg") as stream, Image.open(stream) as image:  # type: ignore[arg-type]
+        return np.asarray(image.convert("L"))[:480]
+
+
+def _restore(photograph: Any) -> dict[str, Any]:
+    """The panels under their titles, each reported as it is made."""
+    import numpy as np
+
+    from ..imaging import blur_image, choose_kernel, deblur_image
+
+    sigma = 1 / (math.sqrt(2) * _SPACING)
+    blurred = blur_image(photograph, sigma, sampling="cell").round()
+    panels = {"original": photograph}
+    print(f"\nFig. 2 of the paper: h = {_SPACING} (sigma = {sigma:.3f}), rounded to 8 bits")
+
+    def add(name: str, image: Any, note: str = "") -> None:
+        shown = np.clip(image, 0, 255)
+        psnr = 10 * math.log10(255**2 / np.mean((shown - photograph) ** 2))
+        panels[f"{name}: {psnr:.2f} dB"] = shown
+        print(f"  {name:<26} PSNR {psnr:5.2f} dB{note}")
+
+    add("blurred", blurred)
+    chosen = choose_kernel(blurred, sigma)
+    kernels = {f"D_{order}": (order, False) for order in _ORDERS}
+    kernels[f"automatic, {'isotropic ' * chosen.isotropic}D_{chosen.order}"] = (
+        chosen.order,
+        chosen.isotropic,
+    )
+    for name, (order, isotropic) in kernels.items():
+        start = time.perf_counter()
+        restored = deblur_image(blurred, sigma, order, isotropic=isotropic, sampling="cell")
+        add(name, restored, f"  in {(time.perf_counter() - start) * 1e3:.0f} ms")
+    return panels
+
+
+def _figure(panels: dict[str, Any]) -> Any:
+    from matplotlib.figure import Figure
+
+    figure = Figure((12, 8.3), dpi=130, layout="constrained")
+    figure.suptitle(f"Gaussian blur with h = {_SPACING}, rounded to 8 bits, and its restorations")
+    for ax, (title, image) in zip(figure.subplots(2, 3).flat, panels.items(), strict=True):
+        ax.imshow(image, cmap="gray", vmin=0, vmax=255)
+        ax.set_title(re.sub(r"D_(\d+)", r"$D_{\1}$", title))
+        ax.set_axis_off()
+    return figure

@@ -1,0 +1,99 @@
+import math
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+from PIL import Image
+from sympy import Symbol
+
+import symdeblur as sd
+from symdeblur.plots import save_plot
+
+
+def d3(x):
+    return (2 - 2 * x**2) * np.exp(-(x**2)) / math.sqrt(math.pi)
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_orders_share_labelled_axes():
+    ax = sd.plot(sd.Kernel(3), sd.Kernel(9), ax=Figure().subplots())
+    x, y = ax.lines[0].get_data()
+    np.testing.assert_allclose(y, d3(x), atol=1e-14)
+    assert ax.lines[1].get_ydata().max() == pytest.approx(83 / 8 / math.sqrt(math.pi))
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$x$", "$D_N(x)$")
+
+
+def test_multiplier_is_set_against_the_reciprocal_of_the_blur():
+    ax = sd.plot(sd.Kernel(3), of="multiplier", ax=Figure().subplots())
+    (omega, multiplier), (_, ideal) = (line.get_data() for line in ax.lines)
+    np.testing.assert_allclose(multiplier, (1 + omega**2 / 2) * np.exp(-(omega**2) / 4))
+    visible = ideal < ax.get_ylim()[1]
+    np.testing.assert_allclose(ideal[visible], np.exp(omega[visible] ** 2 / 4))
+    assert legend(ax) == [r"$\widehat{D}_{3}$", r"$e^{\omega^2/4}$"]
+
+
+@pytest.mark.parametrize("order", [0, 13, 400])
+def test_the_whole_rise_and_fall_of_a_multiplier_is_shown(order):
+    ax = sd.plot(sd.Kernel(order, sigma=3), of="multiplier", ax=Figure().subplots())
+    assert ax.lines[0].get_ydata()[-1] < 0.2
+    assert legend(ax)[0].endswith(r"$\sigma$ = 3")
+
+
+def test_maps_have_one_scale():
+    kernels = sd.Kernel(3, dim=2), sd.Kernel(3, dim=2, isotropic=True)
+    left, right = sd.plot(*kernels, ax=Figure().subplots(1, 2))
+    image = left.images[0]
+    edges = np.linspace(*image.get_extent()[:2], len(image.get_array()) + 1)
+    x = (edges[1:] + edges[:-1]) / 2
+    np.testing.assert_allclose(image.get_array(), np.outer(d3(x), d3(x)), atol=1e-13)
+    assert right.images[0].get_clim() == pytest.approx((-4 / math.pi, 4 / math.pi))
+    assert (right.get_xlabel(), right.get_ylabel()) == ("$x$", "$y$")
+    assert right.get_title() == "$D_{3}$, isotropic"
+
+
+def test_three_dimensional_axes_get_a_surface():
+    ax = sd.plot(sd.Kernel(3, dim=2), ax=Figure().add_subplot(projection="3d"))
+    assert [type(c).__name__ for c in ax.collections] == ["Poly3DCollection"]
+    assert ax.get_zlim()[1] == pytest.approx(4 / math.pi)
+
+
+def test_without_axes_a_figure_is_made():
+    pyplot.switch_backend("agg")
+    axes = sd.plot(sd.Kernel(1, dim=2), sd.Kernel(3, dim=2))
+    assert [ax.get_title() for ax in axes] == ["$D_{1}$", "$D_{3}$"]
+    pyplot.close(axes[0].figure)
+
+
+@pytest.mark.parametrize(
+    ("kernels", "options", "error", "message"),
+    [
+        ((), {}, TypeError, "one or more"),
+        ((9,), {}, TypeError, r"such as Kernel\(9\)"),
+        ((sd.Kernel(3, dim=3),), {}, ValueError, "dim=1 or all dim=2"),
+        ((sd.Kernel(3), sd.Kernel(3, dim=2)), {}, ValueError, "dim=1 or all dim=2"),
+        ((sd.Kernel(Symbol("N")),), {}, ValueError, "N"),
+        ((sd.Kernel(3),), {"of": "spectrum"}, ValueError, "of must be one of"),
+        ((sd.Kernel(3),), {"ax": "left"}, TypeError, "ax must be Matplotlib axes"),
+        ((sd.Kernel(3, dim=2),) * 2, {"ax": Figure().subplots()}, TypeError, "2 Matplotlib axes"),
+        ((sd.Kernel(2200),), {}, ValueError, "beyond what floats can draw"),
+        ((sd.Kernel(3, sigma=10**400),), {}, ValueError, "beyond what floats can draw"),
+    ],
+)
+def test_bad_requests_are_refused(kernels, options, error, message):
+    with pytest.raises(error, match=message):
+        sd.plot(*kernels, **options)
+
+
+def test_files_are_written_by_their_suffix(tmp_path):
+    save_plot(tmp_path / "kernel.PNG", sd.Kernel(3, dim=2), "kernel")
+    with Image.open(tmp_path / "kernel.PNG") as image:
+        assert image.format == "PNG"
+    save_plot(tmp_path / "kernel.pdf", sd.Kernel(3), "multiplier")
+    assert (tmp_path / "kernel.pdf").read_bytes().startswith(b"%PDF")
+    with pytest.raises(ValueError, match=r"must end in \.png"):
+        save_plot(tmp_path / "kernel.doc", sd.Kernel(3), "kernel")
+    assert len(list(tmp_path.iterdir())) == 2
