@@ -3,7 +3,6 @@
 import argparse
 import os
 import warnings
-from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -38,9 +37,11 @@ def filter_file(
     lost = ", ".join(formats.left_out(target, pictures))
     if lost and _same_file(source, target):
         raise ValueError(f"{source} would lose its {lost}; write to another file")
-    jobs = [plan(picture, method, arguments.sigma, options, source) for picture in pictures]
+    name = source if len(pictures) == 1 else f"one of the {len(pictures)} images in {source}"
+    jobs = [plan(picture, method, arguments.sigma, options, name) for picture in pictures]
 
-    results, report = [], []
+    results: list[Picture] = []
+    report: list[str] = []
     for job, outline in zip(jobs, outlines, strict=True):
         samples, setting, clipped = run(job, outline.samples.dtype)
         results.append(replace(outline, samples=samples))
@@ -86,7 +87,7 @@ def _write(files: dict[str, list[Picture]]) -> None:
             stream.flush()
 
 
-def _summary(job: Job, result: Picture, setting: str, clipped: int) -> Sequence[str]:
+def _summary(job: Job, result: Picture, setting: str, clipped: int) -> list[str]:
     picture, dtype = job.picture, result.samples.dtype
     parts = [f"{picture.size('X')} x {picture.size('Y')} {picture.colour}"]
     if picture.pages > 1:

@@ -102,9 +102,7 @@ def write_image(path: StrPath, image: ArrayLike) -> None:
         raise ValueError(f"image must have pixels, not the shape {samples.shape}")
     limits.enforce("the number of samples in image", samples.size, limits.IMAGE_SAMPLES)
     pictures = [Picture.of(samples.astype(samples.dtype.newbyteorder("="), copy=False))]
-    advice = ""
-    if samples.dtype.kind == "f":
-        advice = ', or convert it first, as with image.round().clip(0, 255).astype("uint8")'
+    advice = ', or convert it first, as with image.round().clip(0, 255).astype("uint8")'
     check_target(path, pictures, advice)
     with replacing(path) as stream:
         write_pictures(stream, path, pictures)
@@ -150,7 +148,7 @@ def check_target(path: StrPath, pictures: Sequence[Picture], advice: str = "") -
     for picture in pictures:
         if obstacle := _format(name).obstacle(picture):
             other = ".npy" if name == "TIFF" else ".tif or .npy"
-            advice = advice if obstacle.startswith("float") else ""
+            advice = advice if obstacle.endswith("samples") else ""
             raise ValueError(f"{path}: {name} cannot hold {obstacle}; write a {other} file{advice}")
 
 
@@ -166,7 +164,7 @@ def left_out(path: StrPath, pictures: Sequence[Picture]) -> list[str]:
             for field, words in _MEANINGFUL.items()
             if field not in kept and getattr(metadata, field) != getattr(blank, field)
         ]
-        lost += picture.unread
+        lost += metadata.unread
     return list(dict.fromkeys(lost))
 
 

@@ -1,6 +1,5 @@
 """JPEG. libjpeg fills whatever is missing with grey, so the file's structure is checked here."""
 
-import math
 import re
 import struct
 from collections.abc import Sequence
@@ -49,8 +48,6 @@ def read(stream: BinaryIO) -> list[Picture]:
         picture = replace(picture, samples=~samples, colour="CMYK", extras=())
     elif picture.size("S") not in (1, 3):
         raise ValueError("its channels are neither grey, RGB nor CMYK")
-    if _payloads(segments, _APP2, b"MPF\0"):
-        picture = replace(picture, unread=("further embedded pictures",))
     return [picture]
 
 
@@ -67,7 +64,11 @@ def _segments(data: bytes) -> tuple[list[tuple[int, bytes]], int]:
             break
         segments.append((marker, data[start + 2 : position]))
         if marker in _HUFFMAN_FRAMES + _ARITHMETIC_FRAMES:
-            check_size(math.prod(struct.unpack_from(">HHB", data, start + 3)))
+            height, width, channels = struct.unpack_from(">HHB", data, start + 3)
+            check_size(height * width * channels)
+            # A Huffman code spends at least one bit on each block of 8 x 8 pixels.
+            if marker in _HUFFMAN_FRAMES and height * width > 64 * 8 * len(data):
+                break
     raise ValueError(CUT)
 
 
@@ -82,6 +83,8 @@ def _metadata(segments: list[tuple[int, bytes]]) -> Metadata:
         if unit in (1, 2) or (unit == 0 and not metadata.resolution):
             density = tags.resolution(Fraction(x), Fraction(y), unit + 1)
             metadata = replace(metadata, resolution=density or metadata.resolution)
+    if _payloads(segments, _APP2, b"MPF\0"):
+        metadata = metadata.without("further embedded pictures")
     pieces = sorted(_payloads(segments, _APP2, b"ICC_PROFILE\0"))  # each led by "i of n"
     return replace(metadata, profile=b"".join(piece[2:] for piece in pieces) or None)
 

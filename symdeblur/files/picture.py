@@ -1,7 +1,7 @@
 """An image's samples, together with what its file says about them."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
@@ -52,11 +52,12 @@ class Metadata:
     resolution: Resolution | None = None
     profile: bytes | None = None  # ICC
     png_colour: tuple[tuple[bytes, bytes], ...] = ()  # the chunks that stand in for a profile
+    unread: tuple[str, ...] = field(default=(), compare=False)  # names of what it does not inherit
     # The rest is TIFF's.
     planar: bool = False
     min_is_white: bool = False
     big_endian: bool = False
-    imagej: str | None = None
+    imagej: bytes | None = None  # its description, whose encoding is not declared
     ome: str | None = None
     display_tags: tuple[Any, ...] = ()  # lookup tables, labels and regions, as raw tags
 
@@ -64,6 +65,10 @@ class Metadata:
     def transposed(self) -> bool:
         """Whether a viewer shows the rows as columns."""
         return self.orientation > 4
+
+    def without(self, *names: str) -> "Metadata":
+        """With a note that the file holds more than a copy inherits."""
+        return replace(self, unread=(*self.unread, *names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +84,6 @@ class Picture:
     colour: Colour = "grey"
     extras: tuple[int, ...] = ()
     metadata: Metadata = field(default_factory=Metadata)
-    unread: tuple[str, ...] = ()  # what else the file holds
     bare: bool = False  # the file gives only a shape, so the axes are a guess
 
     @classmethod

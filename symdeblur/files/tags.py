@@ -13,6 +13,13 @@ EXIF_PREFIX = b"Exif\0\0"
 
 # Each unit as a standard one and a factor. 4 and 5 are tifffile's millimetre and micrometre.
 _UNITS = {2: (INCH, 1), 3: (CENTIMETRE, 1), 4: (CENTIMETRE, 10), 5: (CENTIMETRE, 10_000)}
+# Tags whose loss deserves a warning.
+_UNREAD = {
+    271: "camera or scanner data",
+    34853: "GPS position",
+    34735: "GeoTIFF coordinates",
+    **dict.fromkeys((34118, 34680, 34682, 37706, 51123), "microscope settings"),
+}
 
 
 def from_tags(tags: tifffile.TiffTags) -> Metadata:
@@ -26,6 +33,7 @@ def from_tags(tags: tifffile.TiffTags) -> Metadata:
     return Metadata(
         orientation=int(orientation) if orientation in range(1, 9) else 1,
         resolution=resolution(x, y, unit),
+        unread=tuple(words for code, words in _UNREAD.items() if code in tags),
     )
 
 

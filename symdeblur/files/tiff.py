@@ -33,9 +33,7 @@ def kept(picture: Picture) -> set[str]:
 def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
     """The pictures' pages in order. ImageJ's or OME's description gives them their axes."""
     first = pictures[0].metadata
-    description = first.imagej.encode() if first.imagej else None
-    if first.ome:
-        description = ome.updated(first.ome, pictures)
+    description = ome.updated(first.ome, pictures) if first.ome else first.imagej
     with tifffile.TiffWriter(
         stream,
         byteorder=">" if first.big_endian else "<",  # that of the raw tags

@@ -10,14 +10,27 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
-from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
+from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries, TiffTag
 
+from ..arguments import shown
 from . import ome, tags
-from .picture import ALPHA, CHANNELS, CUT, DATA, Array, Colour, Metadata, Picture, check_size
+from .picture import (
+    ALPHA,
+    CHANNELS,
+    CUT,
+    DATA,
+    PREMULTIPLIED,
+    Array,
+    Colour,
+    Metadata,
+    Picture,
+    check_size,
+)
 
-_COLOUR_MAP = 320
+_TEXT, _COLOUR_MAP = 270, 320
 _PROFILE, _IMAGEJ_TAGS = 34675, (50838, 50839)
 _JPEG = (6, 7, 33007, 34892)  # compressions whose YCbCr is decoded to RGB
+_LAYOUT_NOTES = ("shape", "axes", "truncated")  # in the JSON description that tifffile writes
 _COLOURS: dict[int, Colour] = {
     PHOTOMETRIC.MINISWHITE: "grey",
     PHOTOMETRIC.MINISBLACK: "grey",
@@ -105,9 +118,14 @@ def _read_series(file: TiffFile, series: list[TiffPageSeries]) -> list[Picture]:
         unread.append("pages that the description leaves out")
     if kind in _VENDORS:
         unread.append(f"{kind.upper()} metadata")
+    elif kind == "shaped":
+        keys = [key for notes in file.shaped_metadata or () for key in notes]
+        unread += [f"note {shown(key)}" for key in keys if key not in _LAYOUT_NOTES]
     inherited: dict[str, Any] = {}
     if kind == "imagej":
-        inherited["imagej"] = file.pages.first.imagej_description
+        page = file.pages.first
+        tag = next(t for t in page.tags if t.code == _TEXT and t.value == page.imagej_description)
+        inherited["imagej"] = _raw(tag)[3].rstrip(b"\0")
     elif kind == "ome" and not any(_is_palette(one.keyframe) for one in series):
         inherited["ome"] = ome.describing(file.ome_metadata or "", len(series))
     if file.is_ome and not inherited.get("ome"):
@@ -115,17 +133,20 @@ def _read_series(file: TiffFile, series: list[TiffPageSeries]) -> list[Picture]:
 
     pictures = []
     for one in series:
-        metadata = replace(_metadata(one.keyframe), **inherited)
+        metadata = replace(_metadata(one.keyframe), **inherited).without(*unread)
         samples = one.asarray(maxworkers=1)
         if samples.shape != one.shape:
             raise ValueError("it is damaged: its pages do not match its description")
-        picture = _picture(*_labelled(samples, one.axes, one.keyframe), one.keyframe, metadata)
-        pictures.append(replace(picture, unread=tuple(unread)))
+        samples, axes = _labelled(samples, one.axes, one.keyframe)
+        pictures.append(_picture(samples, axes, one.keyframe, metadata))
     return pictures
 
 
 def _labelled(samples: Array, axes: str, page: TiffPage) -> tuple[Array, str]:
     """The description's axes if they agree with the pages, and otherwise the pages' own."""
+    grey = page.samplesperpixel == 1 and page.photometric == PHOTOMETRIC.MINISBLACK
+    if grey and axes.endswith(("YXC", "YXS")):  # channels last, but stored as a page for each row
+        return samples, axes[:-1].replace("I", "Q") + "S"
     letters = list(axes.replace("I", "Q"))
     place = max(-len(page.axes), -len(axes)) if page.axes.startswith("S") else -1
     if "S" not in axes and axes[place] not in "YX" and samples.shape[place] == page.samplesperpixel:
@@ -152,14 +173,17 @@ def _read_pages(file: TiffFile) -> list[Picture]:
         unread.append("reduced or auxiliary images")
     if file.is_ome:
         unread.append("OME metadata")
-    singles = (_picture(p.asarray(maxworkers=1), p.axes, p, _metadata(p)) for p in pages)
+    singles = (
+        _picture(page.asarray(maxworkers=1), page.axes, page, _metadata(page).without(*unread))
+        for page in pages
+    )
     pictures = []
     for _, run in groupby(singles, _likeness):
         first, *others = run
         if others:
             stack = np.stack([picture.samples for picture in (first, *others)])
             first = replace(first, samples=stack, axes="Q" + first.axes)
-        pictures.append(replace(first, unread=tuple(unread)))
+        pictures.append(first)
     return pictures
 
 
@@ -210,13 +234,13 @@ def _metadata(page: TiffPage) -> Metadata:
         planar=page.axes.startswith("S"),
         min_is_white=page.tags.valueof("PhotometricInterpretation") == PHOTOMETRIC.MINISWHITE,
         big_endian=page.parent.byteorder == ">",
-        display_tags=tuple(_raw(page, code) for code in codes if code in page.tags),
+        display_tags=tuple(_raw(page.tags[code]) for code in codes if code in page.tags),
     )
 
 
-def _raw(page: TiffPage, code: int) -> tuple[int, int, int, bytes, bool]:
+def _raw(tag: TiffTag) -> tuple[int, int, int, bytes, bool]:
     """A tag as tifffile takes it for writing, in the file's byte order."""
-    tag, handle = page.tags[code], page.parent.filehandle
+    code, handle = tag.code, tag.parent.filehandle
     handle.seek(tag.valueoffset)
     return code, int(tag.dtype), tag.count, handle.read(tag.valuebytecount), code != _COLOUR_MAP
 
@@ -234,16 +258,15 @@ def _picture(samples: Array, axes: str, page: TiffPage, metadata: Metadata) -> P
     order = sorted(range(len(axes)), key=lambda axis: "YXS".find(axes[axis]))
     samples, axes = samples.transpose(order), "".join(axes[axis] for axis in order)
 
-    if _is_palette(page):
-        if page.samplesperpixel > 1:
-            raise ValueError("it has both a palette and extra channels; convert it to RGBA")
-        colours = _palette(page)[(samples[..., 0] if "S" in axes else samples).astype(np.uint16)]
-        return Picture(colours, axes.removesuffix("S") + "S", "RGB", (), metadata)
-
-    count = page.samplesperpixel - CHANNELS[colour]
+    count = (samples.shape[-1] if "S" in axes else 1) - CHANNELS[colour]
     # Old writers give RGBA no ExtraSamples tag.
     declared = page.extrasamples or ((ALPHA,) if (colour, count) == ("RGB", 1) else ())
-    extras = (*map(int, declared), *(DATA,) * count)[:count]
+    kinds = [int(kind) if kind in (PREMULTIPLIED, ALPHA) else DATA for kind in declared]
+    extras = (*kinds, *(DATA,) * count)[:count]
+    if _is_palette(page):
+        colours = _coloured(samples if "S" in axes else samples[..., None], page)
+        return Picture(colours, axes.removesuffix("S") + "S", "RGB", extras, metadata)
+
     bits = page.bitspersample
     if isinstance(bits, int) and bits < 8:
         levels = np.rint(np.linspace(0, 255, 2**bits)).astype(np.uint8)
@@ -252,6 +275,17 @@ def _picture(samples: Array, axes: str, page: TiffPage, metadata: Metadata) -> P
         grey = samples[..., 0] if "S" in axes else samples
         grey ^= 2**bits - 1 if samples.dtype.kind == "u" else -1
     return Picture(samples, axes, colour, extras, metadata)
+
+
+def _coloured(samples: Array, page: TiffPage) -> Array:
+    """The colours that the first channel indexes, and any other channels at the same depth."""
+    colours: Array = _palette(page)[samples[..., 0].astype(np.uint16)]
+    if samples.shape[-1] == 1:
+        return colours
+    if page.bitspersample != 8:
+        raise ValueError("it has both a palette and extra channels; convert it to RGBA")
+    others = samples[..., 1:].astype(colours.dtype) * (np.iinfo(colours.dtype).max // 255)
+    return np.concatenate([colours, others], axis=-1)
 
 
 def _palette(page: TiffPage) -> Array:

@@ -220,6 +220,36 @@ def test_what_the_target_cannot_keep_is_named(run, refused):
     refused("blur-image in.tif in.tif --sigma 1", "would lose its reduced")
 
 
+def test_data_about_the_scene_is_not_dropped_in_silence(run, refused):
+    exif = Image.Exif()
+    exif[271] = "Maker"
+    exif.get_ifd(34853)[1] = "N"
+    Image.fromarray(SCENE).save("in.jpg", exif=exif)
+    assert "scanner data, GPS position" in run("blur-image in.jpg out.jpg --sigma 1").err
+    refused("blur-image in.jpg in.jpg --sigma 1", "would lose its camera")
+    keys = (34735, "H", 4, (1, 1, 0, 0), True)
+    tifffile.imwrite("in.tif", noise(5, 9, 11), extratags=[keys], metadata=None)
+    assert "GeoTIFF coordinates" in run("blur-image in.tif out.tif --sigma 1,1,1").err
+    tifffile.imwrite("in.tif", SCENE, metadata={"spacing": 0.3})
+    assert "note 'spacing'" in run("blur-image in.tif out.tif --sigma 1").err
+
+
+def test_an_extra_sample_of_unknown_meaning_is_filtered(run):
+    tifffile.imwrite("in.tif", noise(9, 11, 4))
+    with tifffile.TiffFile("in.tif", mode="r+") as file:
+        file.pages[0].tags["ExtraSamples"].overwrite(999)
+    run("blur-image in.tif out.tif --sigma 1")
+    assert_array_equal(tifffile.imread("out.tif"), np.rint(blurred(noise(9, 11, 4), (1, 1, 0))))
+
+
+@pytest.mark.parametrize("unit", [b"\xb5m ", b"\xc2\xb5m"], ids=["Latin-1", "UTF-8"])
+def test_imagejs_unit_keeps_its_encoding(run, unit):
+    tifffile.imwrite("in.tif", SCENE, imagej=True, metadata={"unit": "???"})
+    Path("in.tif").write_bytes(Path("in.tif").read_bytes().replace(b"=???", b"=" + unit))
+    run("blur-image in.tif out.tif --sigma 1")
+    assert b"unit=" + unit in Path("out.tif").read_bytes()
+
+
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_widths_and_comparison_follow_the_picture_as_shown(run, orientation):
     exif = Image.Exif()

@@ -82,7 +82,7 @@ def test_a_mask_is_written_as_black_and_white(tmp_path):
     ("name", "image", "reason"),
     [
         ("a.png", IMAGE / 2, r"float64 samples.*round\(\)"),
-        ("a.png", IMAGE.astype("int16"), "int16 samples"),
+        ("a.png", IMAGE.astype("int16"), r"int16 samples.*astype"),
         ("a.png", STACK, "3 pages"),
         ("a.png", np.zeros((1, 1_000_001), "uint8"), "1,000,000"),
         ("a.jpg", IMAGE.astype("uint16"), "uint16 samples"),

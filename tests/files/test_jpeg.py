@@ -52,11 +52,20 @@ def test_bytes_after_the_end_and_damaged_exif_do_no_harm(tmp_path, caplog):
     assert not caplog.records
 
 
-def test_size_is_judged_from_the_header(tmp_path):
+@pytest.mark.parametrize(
+    ("side", "reason"), [(60_000, "10800000000, above the limit"), (20_000, "cut short")]
+)
+def test_size_is_judged_from_the_header(tmp_path, monkeypatch, side, reason):
+    monkeypatch.setattr(imagecodecs, "jpeg8_decode", lambda _: pytest.fail("it was decoded"))
     path = saved(tmp_path / "a.jpg")
-    path.write_bytes(path.read_bytes().replace(struct.pack(">HH", 24, 40), b"\xea\x60" * 2, 1))
-    with pytest.raises(ValueError, match="10800000000, above the limit"):
+    path.write_bytes(path.read_bytes().replace(struct.pack(">HH", 24, 40), side.to_bytes(2) * 2, 1))
+    with pytest.raises(ValueError, match=reason):
         read_image(path)
+
+
+def test_the_most_compressible_image_is_not_taken_for_a_cut_one(tmp_path):
+    Image.new("L", (2000, 2000), 128).save(tmp_path / "a.jpg", optimize=True, progressive=True)
+    assert (read_image(tmp_path / "a.jpg") == 128).all()
 
 
 def test_written_colour_stays_close_at_full_resolution(tmp_path):

@@ -73,6 +73,18 @@ def test_a_palette_becomes_colours_of_its_own_depth(path):
     assert_array_equal(read_image(path), table.T[noise(5, 7)], strict=True)
 
 
+def test_a_palette_keeps_its_alpha(path):
+    image = Image.fromarray(noise(8, 9, 3)).quantize(16).convert("PA")
+    image.putalpha(Image.fromarray(noise(8, 9)))
+    image.save(path)
+    assert_array_equal(read_image(path), np.asarray(image.convert("RGBA")), strict=True)
+
+
+def test_channels_that_are_labelled_as_last_stay_last(path):
+    tifffile.imwrite(path, noise(9, 11, 6), metadata={"axes": "YXC"})
+    assert_array_equal(read_image(path), noise(9, 11, 6), strict=True)
+
+
 def test_a_microscopes_tint_is_not_a_palette(path):
     green = np.outer([0, 256, 0], range(256)).astype(np.uint16)
     tifffile.imwrite(path, noise(5, 7), imagej=True, colormap=green)
