@@ -13,6 +13,7 @@ PIECES = 1_000  # of one piecewise polynomial
 DIGITS = 100_000  # of one number
 VALUE_DIGITS = 10**7  # of one exact result
 TOTAL_DIGITS = 10**9  # in one polynomial, table or arbitrary-precision array
+PRECISE_SAMPLES = 2**25  # in one array of mpf, each of which takes 200 bytes before its digits
 SIGMA = 2_000  # pixels
 EXPRESSION_BYTES = 100_000
 EXPRESSION_DEPTH = 200
