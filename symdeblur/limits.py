@@ -22,6 +22,7 @@ SIGMA = 2_000  # pixels
 EXPRESSION_BYTES = 100_000
 EXPRESSION_DEPTH = 200
 IMAGE_SAMPLES = 2**31  # in one file, judged from its header
+PROOF_SECONDS = 20  # of CPU, to find and check one proof; instances get a quarter of it
 SECONDS = 1_800  # the estimated running time of one call
 
 
