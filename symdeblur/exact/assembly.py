@@ -1,10 +1,10 @@
 """From FLINT's coefficients to SymPy's expressions, which are built once, at the edge."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, cmp_to_key
 
 from flint import fmpq, fmpq_poly
-from sympy import Add, Expr, Integer, Mul, Rational, expand
+from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, Symbol, expand
 
 from .. import limits
 
@@ -27,19 +27,21 @@ def height(number: fmpq) -> int:
 
 
 def assemble(terms: Iterable[Term], generators: Sequence[Expr]) -> Expr:
-    """Σ c·Π gᵉ over the terms (exponents, c)."""
+    """Σ c·Π gᵉ over the terms (exponents, c), whose exponents differ."""
+    # Powers of symbols obey no relation. They need SymPy's order, but not its slow search for one.
+    related = not all(isinstance(g, Symbol) for g in generators)
+    canonical = cmp_to_key(Basic.compare)
 
     @cache
     def power(i: int, exponent: int) -> Expr:
-        return generators[i] ** Integer(exponent)
+        return Pow(generators[i], exponent, evaluate=related or exponent == 1)
 
-    return Add(
-        *[
-            Mul(to_rational(c), *[power(i, int(e)) for i, e in enumerate(exponents) if e])
-            for exponents, c in terms
-            if c
-        ]
-    )
+    def term(exponents: Sequence[int], c: fmpq) -> Expr:
+        factors = sorted((power(i, int(e)) for i, e in enumerate(exponents) if e), key=canonical)
+        return Mul(*([to_rational(c)] if c != 1 else []), *factors, evaluate=related)
+
+    summands = [term(exponents, c) for exponents, c in terms if c]
+    return Add(*summands) if related else Add(*sorted(summands, key=canonical), evaluate=False)
 
 
 def evaluate(polynomial: fmpq_poly, u: Expr) -> Expr:
@@ -56,4 +58,7 @@ def evaluate(polynomial: fmpq_poly, u: Expr) -> Expr:
         for c in reversed(polynomial.coeffs()):
             value = expand(value * u + to_rational(c))
         return value
-    return assemble((((k,), c) for k, c in enumerate(polynomial.coeffs())), [u])
+    scale, rest = u.as_coeff_Mul()
+    base, step = (rest.base, rest.exp.p) if rest.is_Pow and rest.exp == 2 else (rest, 1)
+    terms = enumerate(polynomial.coeffs())
+    return assemble((((k * step,), c * to_fmpq(scale) ** k) for k, c in terms), [base])

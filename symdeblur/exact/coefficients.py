@@ -1,5 +1,6 @@
 """The polynomials behind D_N (section 4), as FLINT coefficients. Here m = ⌊N/2⌋."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -23,7 +24,7 @@ def kernel_polynomial(m: int, dim: int = 1) -> fmpq_poly:
     Pascal's rule gives T_j + T_{j+1} = 2^(m−j) C(m + dim/2, m − j), so that each costs one step.
     """
     binomial, total, coefficients = fmpq(1), fmpq(0), []
-    scale = fmpq(fmpz(-2) ** m, fmpz.fac_ui(m))
+    scale = fmpq(fmpz(-2) ** m, math.factorial(m))
     for j in range(m, -1, -1):
         total = binomial - total
         coefficients.append(scale * total)

@@ -12,6 +12,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from sympy import QQ, ZZ, Expr, Poly
+from sympy.polys.densebasic import dmp_zeros
 from sympy.polys.polyclasses import DMP
 
 from .assembly import Term, assemble, height, to_fmpq
@@ -95,8 +96,8 @@ class Ring:
             values = [ZZ(int(c.p)) for c in values]
         elif QQ.dtype is not fmpq:
             values = [QQ(int(c.p), int(c.q)) for c in values]
-        terms = dict(zip(f.monoms(), values, strict=True))
-        return Poly.new(DMP.from_dict(terms, self.dim - 1, domain), *variables)
+        rows = _nested(zip(f.monoms(), values, strict=True), self.dim, domain)
+        return Poly.new(DMP.new(rows, domain, self.dim - 1), *variables)
 
     def coefficients(self, f: fmpq_mpoly) -> dict[tuple[int, ...], Expr]:
         """The coefficient of each monomial in the variables, unless it is zero."""
@@ -124,6 +125,19 @@ def to_poly(expression: Expr, variables: Sequence[Expr]) -> Poly:
     """A polynomial expression as a Poly."""
     ring = Ring(variables, expression)
     return ring.to_poly(ring(expression))
+
+
+def _nested(terms: Iterable[tuple[Any, Any]], dim: int, domain: Any) -> list[Any]:
+    """SymPy's dense lists, from terms in descending lexicographic order."""
+    for level in range(dim):
+        rows: list[tuple[Any, list[Any]]] = []
+        for exponents, value in terms:
+            prefix, power = exponents[:-1], int(exponents[-1])
+            if not rows or rows[-1][0] != prefix:
+                rows.append((prefix, dmp_zeros(power + 1, level - 1, domain)))
+            rows[-1][1][~power] = value
+        terms = rows
+    return rows[0][1]
 
 
 def _is_arithmetic(expression: Expr) -> bool:

@@ -43,18 +43,13 @@ def moment_ratio(m: Expr, p: Expr) -> Expr:
     if p == 0:
         return S.One
     if m.is_Integer and p.is_Integer:
-        return Integer(moment_ratios(int(m), int(p))[-1])
+        term = total = 1
+        for k in range(min(m.p, p.p)):
+            term = term * -2 * (p.p - k) // (k + 1)
+            total += term
+        return Integer(total)
     i = fresh_index("i", m, p)
     partial = Sum((-2) ** i * binomial(p, i), (i, 0, m))
     if m.is_Integer:
         partial = Add(*(partial.function.xreplace({i: Integer(k)}) for k in range(m + 1)))
     return Piecewise(((-1) ** p, p <= m), (partial, True))
-
-
-def moment_ratios(m: int, last: int) -> list[int]:
-    """`moment_ratio` for p = 0 … last. By Pascal's rule, r_p + r_{p+1} = 2 (−2)^m C(p, m)."""
-    ratios, step = [(-1) ** p for p in range(min(m, last) + 1)], 2 * (-2) ** m
-    for p in range(m, last):
-        ratios.append(step - ratios[-1])
-        step = step * (p + 1) // (p + 1 - m)
-    return ratios

@@ -1,7 +1,7 @@
 """Piecewise functions as polynomials on boxes: |x|, sign, Heaviside, Max, Min and Piecewise."""
 
 from collections.abc import Iterator, Mapping
-from functools import cmp_to_key
+from functools import cmp_to_key, partial
 from itertools import pairwise
 
 import sympy
@@ -70,8 +70,12 @@ def _cuts(argument: Expr, box: Box, switch: Basic) -> tuple[Symbol | None, list[
         if not all(root.is_real for root in roots):
             raise _unclear(switch)
         if cuts := [r for r in roots if _sign(r - low, switch) > 0 < _sign(high - r, switch)]:
-            return x, sorted(cuts, key=cmp_to_key(lambda a, b: _sign(a - b, switch)))
+            return x, sorted(cuts, key=cmp_to_key(partial(_compare, switch)))
     return None, []
+
+
+def _compare(switch: Basic, a: Expr, b: Expr) -> int:
+    return _sign(a - b, switch)
 
 
 def _inside(low: Expr, high: Expr) -> Expr:

@@ -64,7 +64,8 @@ def _project(
     function = exact("h", function)
     if not found:
         return function, found
-    smooth, broken = [], []
+    smooth: list[Expr] = []
+    broken: list[Expr] = []
     for term in Add.make_args(function):
         switches = any(depends(node, found) for node in term.atoms(*SWITCHES))
         (broken if switches else smooth).append(term)

@@ -1,7 +1,7 @@
 """Convolution of polynomials, as a finite series of derivatives.
 
 Blur is exp(L) with L = ½∇ᵀΣ∇, and its inverse is exp(−L). Convolution with the isotropic D_2m
-is Σ r_k L^k/k!, where r_k is the ratio of its moments to the Gaussian's.
+is e_m(−2L)·exp(L) = Σ r_k L^k/k!, where r_k is the ratio of its moments to the Gaussian's.
 """
 
 import math
@@ -17,14 +17,16 @@ from sympy import Expr, Integer, Matrix, Poly, Symbol
 from .. import limits
 from .assembly import height
 from .expansion import Ring
-from .moments import moment_ratio, moment_ratios
+from .moments import moment_ratio
 from .sizes import Size, multisets, work_of
 
 # L = Σ c·∂_i∂_j, as its terms (i, j, c).
 Operator = Sequence[tuple[int, int, Expr]]
 _Operator = list[tuple[int, int, fmpq_mpoly]]
+# One factor Σ r_k L^k/k!, as L and the r_k.
+_Factor = tuple[_Operator, Sequence[Any]]
 
-# With this many terms in a row, one product beats differentiating again and again.
+# With this many terms in a row, one Taylor shift beats differentiating again and again.
 _DENSE = 100
 
 
@@ -37,32 +39,38 @@ class Series:
 
     def __call__(self, f: Expr | Poly, variables: Sequence[Symbol]) -> Expr | Poly:
         """Apply it to a polynomial expression, or to a rational Poly in just these variables."""
-        entries = [c for operator in self.operators for _, _, c in operator]
-        expressions = entries if isinstance(f, Poly) else [f, *entries]
-        ring = Ring(variables, *expressions)
-        degree = max(f.total_degree(), 0) if isinstance(f, Poly) else ring.size(f).degree
+        expressions = [c for operator in self.operators for _, _, c in operator]
+        ratios = []
+        if self.m is not None and not self.m.is_Integer:
+            degree = Ring(variables).size(f.as_expr()).degree
+            limits.enforce("the degree, for a symbolic order,", degree, limits.SYMBOLIC_DEGREE)
+            ratios = [moment_ratio(self.m, Integer(k)) for k in range(degree // 2 + 1)]
+        ring = Ring(variables, *([] if isinstance(f, Poly) else [f]), *expressions, *ratios)
+        g = ring.from_poly(f) if isinstance(f, Poly) else ring(f)
+        degree = max(int(g.total_degree()), 0) if isinstance(f, Poly) else ring.size(f).degree
         limits.enforce("the degree", degree, limits.DEGREE)
 
-        ratios: Sequence[Any]
-        if self.m is None:
-            ratios = [1] * (degree // 2 + 1)
-        elif self.m.is_Integer:
-            ratios = moment_ratios(int(self.m), degree // 2)
-        else:
-            limits.enforce("the degree, for a symbolic order,", degree, limits.SYMBOLIC_DEGREE)
-            symbolic = [moment_ratio(self.m, Integer(k)) for k in range(degree // 2 + 1)]
-            ring = Ring(variables, *expressions, *symbolic)
-            ratios = list(map(ring, symbolic))
-
-        g = ring.from_poly(f) if isinstance(f, Poly) else ring(f)
         operators = [[(i, j, ring(c)) for i, j, c in operator] for operator in self.operators]
-        dense = [isinstance(ratios[-1], int) and _is_dense(g, operator) for operator in operators]
-        _size(g, ring.dim, degree, operators, dense, ratios).enforce()
-        for operator, by_product in zip(operators, dense, strict=True):
-            if by_product:
-                g = _by_products(g, operator[0][0], operator[0][2].leading_coefficient(), ratios)
+        ones = [1] * (degree // 2 + 1)
+        entries = [entry for operator in operators for entry in operator]
+        factors: list[_Factor]
+        if ratios:
+            factors = [(operator, list(map(ring, ratios))) for operator in operators]
+        elif self.m is not None and self.m >= degree // 2:
+            factors = [([(i, j, -c)], ones) for i, j, c in entries]
+        else:
+            factors = [([entry], ones) for entry in entries]
+            if self.m is not None:
+                powers = [(-2) ** k for k in range(int(self.m) + 1)]
+                factors += [(operator, powers) for operator in operators]
+
+        dense = [r is ones and _is_dense(g, *operator[0]) for operator, r in factors]
+        _size(g, ring.dim, degree, entries, factors, dense).enforce()
+        for (operator, r), by_shift in zip(factors, dense, strict=True):
+            if by_shift:
+                g = _by_shifts(g, operator[0][0], operator[0][2].leading_coefficient())
             else:
-                g = ring.sum(_terms(g, operator, ratios))
+                g = ring.sum(_terms(g, operator, r))
         return ring.to_poly(g) if isinstance(f, Poly) else ring.to_expr(g)
 
 
@@ -76,22 +84,22 @@ def _terms(f: fmpq_mpoly, operator: _Operator, ratios: Sequence[Any]) -> Iterato
     for k, ratio in enumerate(ratios, 1):
         if f.is_zero():
             return
-        yield f * ratio
+        yield f if ratio == 1 else f * ratio
         first, *rest = (f.derivative(i).derivative(j) * (c / k) for i, j, c in operator)
         f = sum(rest, first)
 
 
-def _is_dense(f: fmpq_mpoly, operator: _Operator) -> bool:
-    (i, j, c), *rest = operator
-    if rest or i != j or not c.is_constant() or c.is_zero() or f.degrees()[i] < _DENSE:
+def _is_dense(f: fmpq_mpoly, i: int, j: int, c: fmpq_mpoly) -> bool:
+    if i != j or not c.is_constant() or c.is_zero() or f.degrees()[i] < _DENSE:
         return False
     return len(f) >= _DENSE * len({e[:i] + e[i + 1 :] for e in f.monoms()})
 
 
-def _by_products(f: fmpq_mpoly, axis: int, c: fmpq, ratios: Sequence[int]) -> fmpq_mpoly:
-    """Σ r_k (c∂²)^k/k! along one axis, with one product for the even powers and one for the odd.
+def _by_shifts(f: fmpq_mpoly, axis: int, c: fmpq) -> fmpq_mpoly:
+    """exp(c∂²) along one axis, by one Taylor shift of the even powers and one of the odd.
 
-    On the basis xⁿ/n!, a derivative only shifts the coefficients, so the series is a convolution.
+    On the basis x^(2n)/(2n−1)!!, ∂² acts as 2·d/dy does on yⁿ, so exp(c∂²) is y → y + 2c.
+    The same holds for x^(2n+1)/(2n+1)!!.
     """
     terms = list(f.terms())
     common = fmpz(1)
@@ -103,21 +111,18 @@ def _by_products(f: fmpq_mpoly, axis: int, c: fmpq, ratios: Sequence[int]) -> fm
         rows.setdefault((e[:axis], parity, e[axis + 1 :]), {})[i] = a.p * (common // a.q)
 
     top = int(f.degrees()[axis]) // 2
-    factorials = list(accumulate(range(1, 2 * top + 2), mul, initial=fmpz(1)))
-    p, q = (list(accumulate([n] * top, mul, initial=fmpz(1))) for n in (c.p, c.q))
+    p, q = (list(accumulate([n] * top, mul, initial=fmpz(1))) for n in ((2 * c).p, (2 * c).q))
+    # Scaling y by 2c = p/q leaves a shift by 1, in integers.
+    scales = [
+        list(map(mul, accumulate(range(3 if odd else 1, 2 * top + 2, 2), mul, initial=fmpz(1)), p))
+        for odd in (0, 1)
+    ]
     result = {}
     for (before, parity, after), row in rows.items():
-        n = max(row)
-        falling = list(accumulate(range(n, 0, -1), mul, initial=fmpz(1)))
-        weights = fmpz_poly([ratios[k] * falling[n - k] for k in range(n + 1)])
-        scaled = fmpz_poly(
-            [row.get(i, 0) * p[i] * q[n - i] * factorials[2 * i + parity] for i in range(n, -1, -1)]
-        )
-        content = scaled.content()
-        product = (scaled / content).mul_low(weights, n + 1)
-        for j in range(n + 1):
-            value = product[n - j] * content // (factorials[2 * j + parity] * p[j] * falling[n])
-            result[(*before, 2 * j + parity, *after)] = value * q[top - n + j]
+        n, scale = max(row), scales[parity]
+        scaled = fmpz_poly([row.get(i, 0) * scale[i] * q[n - i] for i in range(n + 1)])
+        for j, value in enumerate(scaled(fmpz_poly([1, 1])).coeffs()):
+            result[(*before, 2 * j + parity, *after)] = value / scale[j] * q[top - n + j]
     return f.context().from_dict(result) / (common * q[top])
 
 
@@ -125,12 +130,11 @@ def _size(
     f: fmpq_mpoly,
     dim: int,
     degree: int,
-    operators: Sequence[_Operator],
+    entries: _Operator,
+    factors: Sequence[_Factor],
     dense: Sequence[bool],
-    ratios: Sequence[Any],
 ) -> Size:
     """Bounds on the result and on the work."""
-    entries = [entry for operator in operators for entry in operator]
     if f.is_zero() or not entries:
         return Size()
     degrees, steps = [int(d) for d in f.degrees()], degree // 2
@@ -138,11 +142,11 @@ def _size(
     terms = (
         min(math.prod(d + 1.0 for d in degrees[:dim]), multisets(degree, dim))
         * min(math.prod(min(d + 1.0, len(f)) for d in degrees[dim:]), len(f))
-        * multisets(steps, len(symbolic) + (not isinstance(ratios[-1], int)))
+        * multisets(steps, len(symbolic) + (not isinstance(factors[0][1][-1], int)))
     )
     passes = sum(
-        _DENSE if by_product else (min(degrees[i], degrees[j]) / 2 + 1) * len(c)
-        for operator, by_product in zip(operators, dense, strict=True)
+        _DENSE if by_shift else min(degrees[i] / 2 + 1, degrees[j] / 2 + 1, len(ratios)) * len(c)
+        for (operator, ratios), by_shift in zip(factors, dense, strict=True)
         for i, j, c in operator
     )
     if terms > 2 * len(f):

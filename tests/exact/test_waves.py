@@ -1,0 +1,112 @@
+import numpy as np
+import pytest
+import sympy
+from sympy import I, Rational, cos, cosh, exp, sin, sinh, sqrt
+from sympy.abc import A, a, omega, t, x, y, z
+
+import symdeblur as sd
+
+
+def quadrature(f, variables, covariance, point, nodes=60):
+    """The blur at a point, by Gauss–Hermite quadrature."""
+    u, w = np.polynomial.hermite_e.hermegauss(nodes)
+    grid = np.array(np.meshgrid(*[u] * len(variables))).reshape(len(variables), -1)
+    weights = np.prod(np.meshgrid(*[w / w.sum()] * len(variables)), axis=0).ravel()
+    points = np.array(point)[:, None] + np.linalg.cholesky(np.array(covariance, float)) @ grid
+    return sympy.lambdify(variables, f)(*points.astype(complex)) @ weights
+
+
+def at(f, variables, point):
+    return complex(f.evalf(subs=dict(zip(variables, point, strict=True))))
+
+
+WAVES = [
+    x**3 * exp(2 * x) - x**2,
+    (1 + x) * sin(3 * x + 1),
+    cos(x) ** 2 * sin(x / 2),
+    x * cosh(x) + sinh(2 * x - 1),
+    2**x,
+    x**2 * exp(-((x - 1) ** 2) / 3),
+    exp(x**2 / 4),
+    exp(-(x**2) / 2) * cos(2 * x),
+    exp(I * x + sqrt(2) * x),
+    cos(x**2 / 2),
+]
+
+
+@pytest.mark.parametrize("f", WAVES, ids=str)
+def test_blur_is_the_gaussian_integral_and_deblur_undoes_it(f):
+    blurred = sd.blur(f)
+    assert not blurred.has(sympy.Integral, sympy.Float)
+    assert at(blurred, [x], [0.7]) == pytest.approx(quadrature(f, [x], [[0.5]], [0.7]), rel=1e-11)
+    assert at(sd.deblur(blurred), [x], [0.7]) == pytest.approx(at(f, [x], [0.7]), rel=1e-12)
+
+
+def test_sines_keep_their_form():
+    assert sd.deblur(A * sin(omega * x), x, t=t) == A * exp(omega**2 * t) * sin(omega * x)
+    assert sd.blur(cosh(2 * x)) == sympy.E * cosh(2 * x)
+    assert sd.deblur(sd.blur(cos(x**2))) == cos(x**2)
+
+
+def test_gaussians_add_their_variances():
+    assert sd.blur(sd.gaussian(x, y, sigma=3), sigma=4) == sd.gaussian(x, y, sigma=5)
+    assert sd.deblur(sd.gaussian(x, sigma=5), sigma=4) == sd.gaussian(x, sigma=3)
+    general = sd.blur(sd.gaussian(x, t=a), x, t=t)
+    assert sympy.simplify(general.subs({a: 2, t: 3}) - sd.gaussian(x, t=5)) == 0
+
+
+def test_a_covariance_acts_on_coupled_waves():
+    f = x * y * exp(-(x**2) / 4 + x * y / 5 - y**2 / 3) * cos(x - y)
+    covariance, point = [[1, Rational(1, 2)], [Rational(1, 2), Rational(3, 4)]], [0.3, -0.8]
+    expected = quadrature(f, [x, y], covariance, point)
+    assert at(sd.blur(f, covariance=covariance), [x, y], point) == pytest.approx(
+        expected, rel=1e-10
+    )
+
+
+def test_the_root_of_a_complex_determinant_is_on_the_continuous_branch():
+    # Along the axes of the quadratic, each factor 1 − iλ/2 has its principal root.
+    quadratic = sympy.Matrix([[20, 2, 0], [2, 24, 2], [0, 2, 28]])
+    v = sympy.Matrix([x, y, z])
+    blurred = sd.blur(exp(I * v.dot(quadratic * v) / 2))
+    expected = np.prod((1 - 0.5j * np.linalg.eigvalsh(np.array(quadratic, float))) ** -0.5)
+    assert at(blurred, [x, y, z], [0, 0, 0]) == pytest.approx(expected, rel=1e-12)
+
+
+def test_convolution_scales_a_sine_by_the_multiplier():
+    kernel = sd.Kernel(7, sigma=2)
+    result = sd.convolve(kernel, sin(omega * x), x)
+    assert sympy.expand(result - kernel.multiplier * sin(omega * x)) == 0
+
+
+def test_convolution_with_a_gaussian_is_the_integral():
+    g, kernel = x * exp(-(x**2) / 2), sd.Kernel(5)
+    integrand = kernel.polynomial.as_expr().subs(x, 0.4 - x) * g
+    expected = quadrature(integrand, [x], [[0.5]], [0.4])
+    assert at(sd.convolve(kernel, g), [x], [0.4]) == pytest.approx(expected, rel=1e-11)
+
+
+@pytest.mark.parametrize("f", [exp(-(x**2)), exp(-2 * x**2), x + exp(-(x**2) / 9 - y**2)], ids=str)
+def test_a_gaussian_cannot_be_deblurred_to_zero_width_or_beyond(f):
+    with pytest.raises(ValueError, match="zero width or beyond"):
+        sd.deblur(f)
+
+
+def test_a_divergent_blur_is_refused():
+    with pytest.raises(ValueError, match="the integral diverges"):
+        sd.blur(exp(x**2))
+
+
+@pytest.mark.parametrize(
+    "f",
+    [1 / x, sqrt(x), abs(x), exp(x**3), sin(exp(x)), x**x, sympy.tan(x), sympy.Function("f")(x)],
+    ids=str,
+)
+def test_a_function_outside_the_class_is_named(f):
+    with pytest.raises(ValueError, match="no exact result for"):
+        sd.deblur(1 + f)
+
+
+def test_too_many_exponentials_are_refused():
+    with pytest.raises(ValueError, match="above the limit"):
+        sd.blur(sympy.Mul(*(sin(sqrt(p) * x) for p in sympy.primerange(100))))
