@@ -19,6 +19,7 @@ EXPONENT_DIGITS = 1_000  # of the decimal exponent of a kernel's value
 RADIUS = 1_000_000  # of the taps that a user asks for
 LEAST_SIGMA_EXPONENT = -400  # decimal, of a sigma in pixels other than 0
 SIGMA = 2_000  # pixels
+PADDED_SAMPLES = 2**30  # of a small image with the borders that the isotropic kernel adds
 EXPRESSION_BYTES = 100_000
 EXPRESSION_DEPTH = 200
 IMAGE_SAMPLES = 2**31  # in one file, judged from its header
