@@ -16,9 +16,12 @@ def shown(value: object) -> str:
 
 def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     """An integer of any type but bool, from `least` to `most`."""
-    if isinstance(value, bool) or not hasattr(type(value), "__index__"):
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or isinstance(value, bool):
         raise TypeError(f"{name} must be an integer, not {shown(value)}")
-    number = operator.index(value)
     if number < least:
         raise ValueError(f"{name} must be at least {least}, not {shown(number)}")
     if most is not None and number > most:

@@ -1,0 +1,73 @@
+import argparse
+import os
+import shlex
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+import symdeblur as sd
+from symdeblur.cli.main import build_parser, main
+from symdeblur.cli.options import number
+
+PARSER = build_parser()
+COMMANDS = PARSER._subparsers._group_actions[0].choices
+
+
+def test_help_and_the_package_load_nothing_heavy():
+    script = f"""
+import contextlib, sys
+from symdeblur.cli.main import main
+for command in {list(COMMANDS)}:
+    with contextlib.suppress(SystemExit):
+        main([command, "--help"])
+print(sorted({{"sympy", "numpy", "scipy", "flint", "mpmath"}} & set(sys.modules)))
+"""
+    out = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert out.count("usage: symdeblur") == len(COMMANDS)
+    assert out.endswith("\n[]\n")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_commands_examples_are_valid(name):
+    examples = COMMANDS[name].format_help().split("example:\n")[1].splitlines()
+    assert examples
+    for example in examples:
+        words = shlex.split(example.split(" < ")[0])
+        assert PARSER.parse_args(words[1:]).run is COMMANDS[name].get_default("run")
+
+
+@pytest.mark.parametrize("argv", [[], ["sharpen"], ["kernel"], ["kernel", "3", "--sig", "1"]])
+def test_a_bad_command_line_is_one_line_on_stderr(argv, capsys):
+    assert main(argv) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert err.startswith("symdeblur: ")
+    assert "--help" in err
+
+
+def test_the_module_is_the_program():
+    out = subprocess.check_output([sys.executable, "-m", "symdeblur", "--version"], text=True)
+    assert out == f"symdeblur {sd.__version__}\n"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGPIPE's conventions")
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "symdeblur", "kernel", "3"]
+    result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+@pytest.mark.parametrize("text", ["0.25", "1/4", "2.5e-1", " .5 / 2 ", "+25E-2"])
+def test_numeric_options_are_exact(text):
+    assert number(text) == Fraction(1, 4)
+
+
+@pytest.mark.parametrize("text", ["", "nan", "1,5", "1/0", "1e999999", "0x10", "1_0"])
+def test_other_text_is_no_number(text):
+    with pytest.raises(argparse.ArgumentTypeError):
+        number(text)
