@@ -87,7 +87,7 @@ def _table(arguments: argparse.Namespace) -> None:
         isotropic=arguments.isotropic,
     )
     count, dps = (stop - start) // step + 1, integer("--dps", arguments.dps, 1, limits.DIGITS)
-    limits.enforce("the number of points from --start to --stop", count, tables.MAX_COORDINATES)
+    limits.enforce("the number of points from --start to --stop", count, limits.COORDINATES)
     tables.enforce_points(profile(kernel, arguments.of), count**kernel.dim, dps)
     size = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
     digits = count**kernel.dim * kernel.dim * size * 3 // 10

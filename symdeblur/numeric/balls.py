@@ -20,6 +20,8 @@ from .. import limits
 from ..arguments import shown
 from ..exact.values import real
 
+MOST_BITS = 2**20  # that are spent on telling a number from zero
+
 # FLINT has one precision for the whole process, so threads take turns.
 _LOCK = threading.RLock()
 
@@ -57,7 +59,7 @@ def precision(bits: int) -> Iterator[None]:
 
 def rising(bits: int, what: str) -> Iterator[int]:
     """Precisions to try, each twice the last, and a ValueError if the caller needs them all."""
-    most = max(16 * bits, 2**20)
+    most = max(16 * bits, MOST_BITS)
     while bits <= most:
         yield bits
         bits *= 2
@@ -116,6 +118,15 @@ def to_fmpq(number: Expr) -> fmpq:
 def to_ball(number: Expr) -> arb:
     """An exact real number, at the working precision."""
     return arb(to_fmpq(number)) if number.is_Rational else _enclose(number).real
+
+
+def tight_ball(number: Expr, what: str) -> arb:
+    """A real number other than 0 to 64 bits, however much its terms cancel."""
+    for bits in rising(128, what):
+        with precision(bits):
+            if (ball := to_ball(number)).rel_accuracy_bits() > 64:
+                break
+    return ball
 
 
 def to_mpf(ball: arb, dps: int) -> Any:

@@ -1,11 +1,11 @@
 """Correctly rounded values at exact points: ball arithmetic, with more bits until it decides."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-import sympy
 from flint import arb, arb_poly, ctx, fmpq
 from mpmath.libmp import dps_to_prec
 from sympy import Expr
@@ -14,17 +14,19 @@ from .. import limits
 from ..progress import progress
 from .balls import precision, product_seconds, rising, to_ball, to_fmpq
 from .profiles import Profile
-from .rounding import ZERO, Rounded, round_ball, round_rational, vanishes
-
-MAX_EXPONENT_DIGITS = 1_000  # of the decimal exponent of a value
+from .rounding import ZERO, Rounded, round_ball, round_rational
+from .zeros import simplified, vanishes
 
 Point = tuple[Expr, ...]
+Key = tuple[Any, ...]
 
 
 def enforce_size(profile: Profile, count: int, dps: int) -> None:
     """Refuse too many points, from their number alone."""
     limits.enforce("the number of digits in all values", count * dps, limits.TOTAL_DIGITS)
-    _enforce_cost(profile, count, 0, _first_bits(profile, count, dps))
+    # At best they form a grid of small integers, on which a separable kernel repeats its factors.
+    factors = count ** (1 / len(profile.groups(range(profile.kernel.dim))))
+    _enforce_cost(profile, count, {0: factors}, _first_bits(profile, count, dps))
 
 
 def values_at(profile: Profile, points: Sequence[Point], dps: int) -> list[Rounded]:
@@ -32,10 +34,10 @@ def values_at(profile: Profile, points: Sequence[Point], dps: int) -> list[Round
     # The functions are even. A rational's key is a pair of integers, which hashes fast.
     keys = [tuple([(abs(x.p), x.q) if x.is_Rational else x for x in point]) for point in points]
     pending = dict(zip(keys, points, strict=True))
-    values: dict[Any, Rounded] = {}
+    values: dict[Key, Rounded] = {}
     for attempt, bits in enumerate(rising(_first_bits(profile, len(keys), dps), "a value")):
-        long = sum(not _short(key, bits) for key in pending) if profile.scale.is_Rational else None
-        _enforce_cost(profile, len(pending), len(pending) if long is None else long, bits)
+        groups = {group for key in pending for group in profile.groups(key)}
+        _enforce_cost(profile, len(pending), Counter(map(_heights(profile), groups)), bits)
         with precision(bits):
             amplitude, factor = to_ball(profile.amplitude), _factor(profile)
             for key in progress(list(pending), "values"):
@@ -59,31 +61,34 @@ def _first_bits(profile: Profile, count: int, dps: int) -> int:
     return int(dps_to_prec(dps)) + spare
 
 
-def _short(key: tuple[Any, ...], bits: int) -> bool:
-    """Whether the coordinates are rationals so short that exact arithmetic beats balls."""
-    return all(type(x) is tuple and 16 * max(x).bit_length() <= bits for x in key)
+def _heights(profile: Profile) -> Callable[[Key], float]:
+    """A bound on the bits of u as a fraction, for the keys of a group; infinite if irrational."""
+    scale = to_fmpq(profile.scale).height_bits() if profile.scale.is_Rational else math.inf
+    return lambda group: (
+        scale + sum([2 * max(x).bit_length() + 1 if type(x) is tuple else math.inf for x in group])
+    )
 
 
-def _factor(profile: Profile) -> Callable[[tuple[Any, ...]], arb]:
+def _factor(profile: Profile) -> Callable[[Key], arb]:
     """exp(-decay·u)·P(u) for the keys of a group of coordinates, at the working precision."""
-    exact_scale = to_fmpq(profile.scale) if profile.scale.is_Rational else None
     scale, polynomial = to_ball(profile.scale), arb_poly(profile.polynomial)
     rate = -fmpq(*profile.decay.as_integer_ratio())
-    exponential, bits = _exponentials(), ctx.prec
-    farthest = arb(10) ** MAX_EXPONENT_DIGITS
+    exponential, heights = _exponentials(), _heights(profile)
+    m, step = polynomial.degree(), product_seconds(ctx.prec)
+    farthest = arb(10) ** limits.EXPONENT_DIGITS
 
     @lru_cache(maxsize=4096)
-    def factor(group: tuple[Any, ...]) -> arb:
-        if exact_scale is not None and _short(group, bits) and exact_scale.height_bits() < bits:
-            u = exact_scale * sum([fmpq(p * p, q * q) for p, q in group])
-            if u.height_bits() < 3 * MAX_EXPONENT_DIGITS:
-                return exponential(rate * u) * profile.polynomial(u)
+    def factor(group: Key) -> arb:
+        if (height := heights(group)) < 3 * limits.EXPONENT_DIGITS:
+            u = to_fmpq(profile.scale) * sum([fmpq(p * p, q * q) for p, q in group])
+            exactly = _exact_step_seconds(m, height) < step
+            return exponential(rate * u) * (profile.polynomial(u) if exactly else polynomial(u))
         coordinates = [arb(fmpq(*x)) if type(x) is tuple else to_ball(x) for x in group]
         ball = scale * sum([x * x for x in coordinates])
         if ball > farthest:
             raise ValueError(
                 "a point is so far out that the exponent of its value has more digits than the "
-                f"limit of {MAX_EXPONENT_DIGITS:,}"
+                f"limit of {limits.EXPONENT_DIGITS:,}"
             )
         return (rate * ball).exp() * polynomial(ball)
 
@@ -128,13 +133,20 @@ def _tie(profile: Profile, point: Point, dps: int) -> Rounded | None:
         value = kernel(*point)
     else:
         value = kernel.multiplier.subs(zip(kernel.frequencies, point, strict=True))
-    value = sympy.simplify(value)
+    value = simplified(value)
     return round_rational(value, dps) if value.is_Rational else None
 
 
-def _enforce_cost(profile: Profile, count: int, long: int, bits: int) -> None:
-    """`long` of the `count` points need the polynomial in balls; the rest take it exactly."""
-    m = profile.polynomial.degree()
-    each = 3e-5 + 12 * product_seconds(bits) + 1e-9 * m * m
-    seconds = count * each + long * (m + 40) * product_seconds(bits)
+def _exact_step_seconds(m: int, height: float) -> float:
+    """Roughly how long a step of Horner's rule takes, at degree m and a fraction of such bits."""
+    return 3e-10 * (m + 1) * (height + 10) * (1 + height / 400)
+
+
+def _enforce_cost(profile: Profile, count: int, factors: Mapping[float, float], bits: int) -> None:
+    """`factors` tells how many of each height the `count` points need."""
+    m, product = profile.polynomial.degree(), product_seconds(bits)
+    seconds = count * (3e-5 + 12 * product)
+    for height, number in factors.items():
+        exponential = 40 * product * (height > 0)
+        seconds += number * (exponential + m * min(product, _exact_step_seconds(m, height)))
     limits.enforce_cost(f"computing {count:,} values", seconds, "ask for fewer points or digits")

@@ -11,10 +11,12 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from ..arguments import shown
 from ..atomic import StrPath, check_writable, replacing
+from ..exact.kernel import Kernel
+from ..exact.typesetting import latex
 from .balls import precision, rising, to_ball
 from .number_text import encode, exact_text
 from .rounding import Rounded, to_float
@@ -28,26 +30,35 @@ _NO_SIGN = r"\phantom{-}"
 
 @dataclass(frozen=True)
 class Sheet:
-    """What a file holds. `fields` describes it in JSON, and `heading` names the values in LaTeX."""
+    """What a file holds. `fields` describes it in JSON, and `headings` its columns in LaTeX."""
 
     kind: str
     title: str
     fields: Mapping[str, Any]
-    variables: Sequence[str]
-    heading: str
+    headings: Sequence[str]
     points: Sequence[tuple[Expr, ...]]
     values: Sequence[Rounded]
+
+    @property
+    def dim(self) -> int:
+        """The number of coordinates of a point."""
+        return len(self.headings) - 1
 
     def rows(self) -> Iterator[tuple[tuple[Expr, ...], str]]:
         """Each point, with the digits of its value."""
         return zip(self.points, map(str, self.values), strict=True)
 
 
-def check_path(path: StrPath) -> Path:
-    """Raise now what `save` would raise about the path."""
+def as_path(path: StrPath) -> Path:
+    """A user's path."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a string or a Path, not {shown(path)}")
-    if Path(path).suffix.lower() not in (".csv", ".json", ".tex", ".h"):
+    return Path(path)
+
+
+def check_path(path: StrPath) -> Path:
+    """Raise now what `save` would raise about the path."""
+    if as_path(path).suffix.lower() not in (".csv", ".json", ".tex", ".h"):
         raise ValueError(f"path must end in .csv, .json, .tex or .h, not {shown(os.fspath(path))}")
     check_writable(path)
     return Path(path)
@@ -68,7 +79,7 @@ def save(sheet: Sheet, path: StrPath) -> None:
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
     """A header, then the exact coordinates and the value of each point."""
-    yield ",".join([*sheet.variables, "value"])
+    yield ",".join([*map(str, Kernel(0, dim=sheet.dim).variables), "value"])
     for point, value in sheet.rows():
         # Only an expression holds a comma, and never a quote.
         yield ",".join([*(f'"{x}"' if "," in x else x for x in map(exact_text, point)), value])
@@ -85,7 +96,7 @@ def _json_lines(sheet: Sheet) -> Iterator[str]:
     head = {"format": f"symdeblur-{sheet.kind}", "version": VERSION, **sheet.fields}
     points = [[encode(x) for x in point] for point in sheet.points]
     lists: dict[str, list[Any]] = {
-        "points": [x for (x,) in points] if len(sheet.variables) == 1 else points,
+        "points": [x for (x,) in points] if sheet.dim == 1 else points,
         "values": list(map(str, sheet.values)),
     }
     yield "{"
@@ -99,28 +110,25 @@ def _json_lines(sheet: Sheet) -> Iterator[str]:
 
 def latex_array(sheet: Sheet, typeset: Callable[[Any], str]) -> str:
     """The whole sheet as one array. `typeset` gives the LaTeX of a SymPy expression."""
-    return _array(sheet, typeset, _latex_rows(sheet, typeset))
+    return _array(sheet, _latex_rows(sheet, typeset))
 
 
 def _tex_lines(sheet: Sheet) -> Iterator[str]:
-    from ..exact.typesetting import latex
-
     yield f"% {_comment(sheet.title)}"
     rows = _latex_rows(sheet, latex)
     # An array cannot break, so each page has its own.
     for start in range(0, len(rows), _LINES):
-        yield f"\\[\n{_array(sheet, latex, rows[start : start + _LINES])}\n\\]\n"
+        yield f"\\[\n{_array(sheet, rows[start : start + _LINES])}\n\\]\n"
 
 
-def _array(sheet: Sheet, typeset: Callable[[Any], str], rows: Sequence[str]) -> str:
-    names = [*(typeset(Symbol(name)) for name in sheet.variables), sheet.heading]
-    header = " & ".join(f"{_NO_SIGN}{name}" for name in names)
-    begin = rf"\begin{{array}}{{{'l' * len(sheet.variables)}|l}}"
+def _array(sheet: Sheet, rows: Sequence[str]) -> str:
+    header = " & ".join(f"{_NO_SIGN}{name}" for name in sheet.headings)
+    begin = rf"\begin{{array}}{{{'l' * sheet.dim}|l}}"
     return "\n".join([begin, rf"{header} \\ \hline", " \\\\\n".join(rows), r"\end{array}"])
 
 
 def _latex_rows(sheet: Sheet, typeset: Callable[[Any], str]) -> list[str]:
-    dim = len(sheet.variables)
+    dim = sheet.dim
     longest = max(len(exact_text(x)) for point in sheet.points for x in point)
     point_width = min(longest, max(6, 22 // dim))
     value_width = max(12, _WIDTH - dim * (point_width + 4))
@@ -150,7 +158,7 @@ def _c_lines(sheet: Sheet, stem: str) -> Iterator[str]:
     name = "_".join(re.findall("[A-Za-z0-9]+", stem))
     if not name[:1].isalpha():
         name = f"{sheet.kind}_{name}".rstrip("_")
-    size, guard, dim = f"{name.upper()}_SIZE", f"SYMDEBLUR_{name.upper()}_H", len(sheet.variables)
+    size, guard, dim = f"{name.upper()}_SIZE", f"SYMDEBLUR_{name.upper()}_H", sheet.dim
     yield f"/* {_comment(sheet.title)} */\n#ifndef {guard}\n#define {guard}\n"
     yield f"#define {size} {len(sheet.values)}\n"
     yield f"static const double {name}_points[{size}]{f'[{dim}]' * (dim > 1)} = {{"

@@ -13,7 +13,7 @@ from sympy import Expr, sqrt
 from .. import limits
 from ..arguments import choice, integer, shown
 from ..exact.kernel import Kernel
-from .balls import certifiable, precision, rising, to_ball
+from .balls import certifiable, tight_ball
 from .certified import enforce_size, values_at
 from .profiles import Profile, profile
 from .rounding import as_mpfs
@@ -54,12 +54,16 @@ class _CertifiedFunction:
     of: str
     dps: int
 
+    def __repr__(self) -> str:
+        return f"lambdify({self.kernel!r}, 'mpmath', of={self.of!r}, dps={self.dps})"
+
     def __call__(self, *point: Any) -> Any:
+        _check_arguments(self.kernel, point)
         # NumPy would widen float32 to objects that print other digits.
         arrays = [
             x if isinstance(x, np.ndarray | np.generic) else np.array(x, object) for x in point
         ]
-        grid, shape = _broadcast(self.kernel, arrays), profile(self.kernel, self.of)
+        grid, shape = np.broadcast_arrays(*arrays), profile(self.kernel, self.of)
         enforce_size(shape, grid[0].size, self.dps)
         columns = [[certifiable("a coordinate", x) for x in axis.flat] for axis in grid]
         values = as_mpfs(values_at(shape, list(zip(*columns, strict=True)), self.dps), self.dps)
@@ -90,9 +94,10 @@ class _FloatFunction:
         return f"lambdify({self.kernel!r}, of={self.of!r})"
 
     def __call__(self, *point: Any) -> Any:
+        _check_arguments(self.kernel, point)
         with np.errstate(all="ignore"):
             arrays = [_floats(x) for x in point]
-            _broadcast(self.kernel, arrays)
+            np.broadcast_shapes(*(x.shape for x in arrays))
             factor, power = self.root_of_scale
             squares = [(np.ldexp(x, power) * factor) ** 2 for x in arrays]
             mantissa, exponent = self.amplitude
@@ -106,7 +111,7 @@ class _FloatFunction:
                 exponent = exponent + exponents.reshape(np.shape(u))
             values = np.ldexp(mantissa, np.clip(exponent, -9999, 9999).astype(np.int32)) + 0.0
         if np.isinf(values).any():
-            message = f"the values of {self.kernel!r} overflow float64; give dps"
+            message = f"the values of {shown(self.kernel)} overflow float64; give dps"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return values
 
@@ -129,11 +134,7 @@ class _FloatFunction:
 
 def _split(number: Expr) -> tuple[float, int]:
     """A positive number as (f, e), for f·2^e with f from 1 to 2."""
-    for bits in rising(128, "the kernel's width"):
-        with precision(bits):
-            if (ball := to_ball(number)).rel_accuracy_bits() > 64:
-                break
-    mantissa, exponent = map(int, ball.mid().man_exp())
+    mantissa, exponent = map(int, tight_ball(number, "the kernel's width").mid().man_exp())
     shift = mantissa.bit_length() - 1
     return mantissa / (1 << shift), exponent + shift
 
@@ -147,10 +148,11 @@ def _floats(value: Any) -> Floats:
     return np.reshape([float(certifiable("a coordinate", x)) for x in array.flat], array.shape)
 
 
-def _broadcast(kernel: Kernel, arrays: Sequence[Any]) -> Sequence[NDArray[Any]]:
-    if len(arrays) != kernel.dim:
+def _check_arguments(kernel: Kernel, point: Sequence[Any]) -> None:
+    if len(point) != kernel.dim:
         raise TypeError(
             f"a kernel with dim={kernel.dim} takes one argument for each dimension, "
-            f"not {len(arrays)}"
+            f"not {len(point)}"
         )
-    return np.broadcast_arrays(*arrays)
+    if any(isinstance(x, np.ma.MaskedArray) and x.mask.any() for x in point):
+        raise ValueError("a coordinate is masked; fill the array first, or leave those points out")

@@ -1,4 +1,4 @@
-"""Correct rounding to decimal digits, and the exact zeros that no ball can settle."""
+"""Correct rounding to decimal digits, and to floats."""
 
 import math
 import re
@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-import sympy
-from flint import arb, ctx, fmpq, fmpq_poly, fmpz
+from flint import arb, ctx, fmpq, fmpz
 from mpmath.libmp import dps_to_prec
 from sympy import Expr
-from sympy.polys.polyerrors import NotAlgebraic
 
 from ..arguments import shown
 from ..exact.digits import integer_text, text_integer
@@ -46,7 +44,7 @@ class Rounded(NamedTuple):
             digits = whole + decimals
             if text == "0" or dps in (None, len(digits.lstrip("-0"))):
                 return cls(text_integer(digits), int(exponent or 0) - len(decimals))
-        raise ValueError(f"{shown(text)} is not a decimal string of {dps} digits")
+        raise ValueError(f"the value {shown(text)} is not a decimal string of {dps} digits")
 
 
 ZERO = Rounded(0, 0)
@@ -100,18 +98,6 @@ def as_mpfs(numbers: Sequence[Rounded], dps: int) -> list[Any]:
     bits = dps_to_prec(dps) + 64 + max((e.bit_length() for _, e in numbers), default=0)
     with precision(bits):
         return [to_mpf(_power(exponent, bits) * digits, dps) for digits, exponent in numbers]
-
-
-def vanishes(polynomial: fmpq_poly, u: Expr) -> bool:
-    """Whether the real number u can be shown to be a root."""
-    if not u.is_Rational:
-        try:
-            minimal = sympy.minimal_polynomial(u, polys=True)
-        except (NotAlgebraic, NotImplementedError):
-            simpler = sympy.simplify(u)
-            return bool(simpler.is_algebraic and simpler != u) and vanishes(polynomial, simpler)
-        return not polynomial % fmpq_poly([to_fmpq(c) for c in reversed(minimal.all_coeffs())])
-    return not polynomial(to_fmpq(u))
 
 
 def _decade(ball: arb) -> int:

@@ -23,11 +23,11 @@ from ..exact.coefficients import kernel_polynomial
 from ..exact.kernel import gaussian
 from ..progress import progress
 from . import lattice
-from .balls import certifiable, precision, product_seconds, rising, to_ball
-from .rounding import Rounded, round_ball, to_float, vanishes
+from .balls import certifiable, precision, product_seconds, rising, tight_ball, to_ball
+from .rounding import Rounded, round_ball, to_float
+from .zeros import vanishes
 
 SAMPLINGS = ("lattice", "point", "cell")
-MIN_SIGMA_EXPONENT = -400  # below every float
 
 T = TypeVar("T")
 
@@ -39,8 +39,9 @@ def pixel_sigma(name: str, value: Any) -> Expr:
         raise ValueError(f"{name} must be zero or positive, not {shown(value)}")
     if sigma > limits.SIGMA:
         raise ValueError(f"{name} is {shown(value)}, above the limit of {limits.SIGMA:,} pixels")
-    if sigma != 0 and sigma * 10**-MIN_SIGMA_EXPONENT < 1:
-        raise ValueError(f"{name} must be 0 or at least 1e{MIN_SIGMA_EXPONENT}, not {shown(value)}")
+    least = limits.LEAST_SIGMA_EXPONENT
+    if sigma != 0 and sigma * 10**-least < 1:
+        raise ValueError(f"{name} must be 0 or at least 1e{least}, not {shown(value)}")
     return sigma
 
 
@@ -81,7 +82,8 @@ def decimal_taps(
 def _floats(
     degrees: Sequence[int], sigma: Expr, sampling: str, bits: int, radius: int | None
 ) -> NDArray[np.float64]:
-    if degrees[-1] > 1000:  # The centre grows as 2^m: meet an overflow before the long work.
+    # The centre grows as 2^m: meet an overflow before the long work, unless that is the solve.
+    if degrees[-1] > 1000 and not _aliased(degrees[-1], sigma, sampling, 0):
         _sample(degrees[-1:], sigma, sampling, bits, 0, _to_float)
     rows = np.array(_sample(degrees, sigma, sampling, bits, radius, _to_float))
     rows.flags.writeable = False
@@ -116,12 +118,7 @@ def _sample(
     settle: Callable[[arb], T | None],
 ) -> list[list[T]]:
     """A centred row of D_2m for each m in `degrees`. `settle` rounds a ball, if it can."""
-    m = degrees[-1]
-    with precision(64):
-        width = to_ball(sigma).abs_upper()
-        # exp(-j²/2σ²) loses the bits of its argument, and the polynomial up to 5m by cancellation.
-        guard = 48 + 5 * m + (2 * max(0, -int(float(width.log_base(2)))) if sigma != 0 else 0)
-    for working in rising(max(bits, 52) + guard, "a tap"):
+    for working in rising(_first_bits(degrees[-1], sigma, sampling, bits), "a tap"):
         with precision(working):
             if sigma == 0:
                 columns = [[arb(j == 0)] * len(degrees) for j in range((radius or 0) + 1)]
@@ -131,6 +128,25 @@ def _sample(
         if rows and not any(None in row for row in rows):
             break
     return [row[:0:-1] + row for row in rows]
+
+
+def _first_bits(m: int, sigma: Expr, sampling: str, bits: int) -> int:
+    """A working precision that is usually enough."""
+    width = tight_ball(sigma, "sigma") if sigma != 0 else arb(1)
+    with precision(64):
+        # exp(-j²/2σ²) loses the bits of its argument, and the polynomial up to 5m by cancellation.
+        first = max(bits, 52) + 48 + 2 * max(0, -int(float(width.log_base(2)))) + 5 * m
+    if _aliased(m, sigma, sampling, first):  # The solve loses more, the wider the blur is.
+        first += int(m * min(2.5 * float(width), 2.2 * m.bit_length()))
+    return first
+
+
+def _aliased(m: int, sigma: Expr, sampling: str, bits: int) -> bool:
+    """Whether the taps may differ from the samples of D_2m by 2^-bits, and so need the solve."""
+    if sampling != "lattice" or sigma == 0:
+        return False
+    with precision(64):
+        return not lattice.aliasing(m, tight_ball(sigma**2, "sigma")) < arb((1, -bits))
 
 
 @dataclass(frozen=True)
@@ -151,7 +167,9 @@ def _columns(
     m, variance = degrees[-1], to_ball(sigma**2)
     if variance.rel_accuracy_bits() < 64:
         return []
-    solved = sampling == "lattice" and not lattice.aliasing(m, variance) < arb((1, -ctx.prec))
+    rescaled = sampling == "lattice" and m == 0 and radius is not None
+    sampling = "point" if rescaled else sampling
+    solved = _aliased(m, sigma, sampling, ctx.prec)
     _enforce_cost(degrees, math.sqrt(float(variance)), bits, radius, solved)
     if solved:
         shape = _solved(degrees, variance)
@@ -162,7 +180,7 @@ def _columns(
 
     if radius is not None:
         columns = [shape.taps(j) for j in progress(range(radius + 1), "taps")]
-        if sampling == "lattice" and m == 0:
+        if rescaled:
             total = 2 * sum(tap for (tap,) in columns) - columns[0][0]
             return [[tap / total] for (tap,) in columns]
         return columns

@@ -6,21 +6,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from .. import limits
 from ..arguments import choice, integer, shown
 from ..atomic import StrPath
 from ..exact.kernel import Kernel
+from ..exact.typesetting import latex
 from . import formats
 from .balls import certifiable
 from .certified import Point, enforce_size, values_at
 from .number_text import decode, encode
 from .profiles import Profile, profile
 from .rounding import Rounded, as_mpfs
-
-MAX_COORDINATES = 4_000_000  # of all points of one table
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,10 +48,10 @@ class Table:
     def save(self, path: StrPath) -> None:
         """Write a .csv, .json, .tex or .h file. A failure leaves the old file as it was.
 
-        >>> import tempfile
+        >>> import pathlib, tempfile
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     table(Kernel(3), [0.5, 1], dps=20).save(f"{folder}/d3.csv")
-        ...     print(Path(folder, "d3.csv").read_text(), end="")
+        ...     print(pathlib.Path(folder, "d3.csv").read_text(), end="")
         x,value
         0.5,0.65908693420158359557
         1,0
@@ -71,10 +69,9 @@ class Table:
         ...     Table.load(f"{folder}/d3.json") == T
         True
         """
-        if not isinstance(path, str | os.PathLike):
-            raise TypeError(f"path must be a string or a Path, not {shown(path)}")
+        data = formats.as_path(path).read_bytes()
         try:
-            return _from_document(_document(Path(path).read_bytes()))
+            return _from_document(_document(data))
         except (ValueError, TypeError, RecursionError) as error:
             raise ValueError(f"cannot load {shown(os.fspath(path))}: {error}") from None
 
@@ -87,8 +84,6 @@ class Table:
         return formats.latex_array(sheet(self), printer._print)
 
     def _repr_latex_(self) -> str | None:
-        from ..exact.typesetting import latex
-
         # A notebook shows the short repr of a table that would fill many screens.
         if len(self.points) * (1 + self.dps // 60) > 200:
             return None
@@ -109,7 +104,7 @@ def table(kernel: Kernel, points: Iterable[Any], *, dps: int = 50, of: str = "ke
     if isinstance(points, str | bytes) or not _iterable(points):
         raise TypeError(f"points must be a sequence, such as [0, 0.5], not {shown(points)}")
     if not hasattr(points, "__len__"):
-        points = list(islice(points, MAX_COORDINATES // kernel.dim + 1))
+        points = list(islice(points, limits.COORDINATES // kernel.dim + 1))
     enforce_points(shape, _length(points), dps)
     exact = [_point(point, kernel.dim) for point in points]
     if not exact:
@@ -119,7 +114,7 @@ def table(kernel: Kernel, points: Iterable[Any], *, dps: int = 50, of: str = "ke
 
 def enforce_points(shape: Profile, count: int, dps: int) -> None:
     """Refuse a table with this many points before they are made."""
-    limits.enforce("the number of coordinates", count * shape.kernel.dim, MAX_COORDINATES)
+    limits.enforce("the number of coordinates", count * shape.kernel.dim, limits.COORDINATES)
     enforce_size(shape, count, dps)
 
 
@@ -132,12 +127,13 @@ def sheet(table: Table) -> formats.Sheet:
         "t": encode(kernel.t),
         "isotropic": kernel.isotropic,
     }
+    name = (r"\widehat{D}" if multiplier else "D") + f"_{{{kernel.order}}}"
+    name += r"^{\mathrm{iso}}" * (kernel.isotropic and kernel.dim > 1)
     return formats.Sheet(
         kind="table",
         title=f"{'The multiplier of ' * multiplier}{kernel!r} to {table.dps} digits",
         fields={"kernel": parameters, "of": table.of, "dps": table.dps},
-        variables=[x.name for x in (kernel.frequencies if multiplier else kernel.variables)],
-        heading=(r"\widehat{D}" if multiplier else "D") + f"_{{{kernel.order}}}",
+        headings=[*map(latex, kernel.frequencies if multiplier else kernel.variables), name],
         points=[(x,) for x in table.points] if kernel.dim == 1 else table.points,
         values=table._digits,
     )
@@ -207,6 +203,7 @@ def _from_document(document: dict[str, Any]) -> Table:
             kernel = Kernel(order, dim=dim, t=decode(t), isotropic=isotropic)
             of = choice("of", of, ("kernel", "multiplier"))
             dps = integer("dps", dps, 1, limits.DIGITS)
-            exact = [_point(list(map(decode, [p] if dim == 1 else p)), dim) for p in points]
+            rows = (p if dim > 1 and isinstance(p, list) else [p] for p in points)
+            exact = [_point(list(map(decode, row)), dim) for row in rows]
             return _table(kernel, of, dps, exact, (Rounded.read(text, dps) for text in values))
     raise ValueError("it is damaged: it needs a kernel, of, dps, and as many values as points")

@@ -14,8 +14,6 @@ from .number_text import encode
 from .rounding import Rounded, as_mpfs
 from .sampling import SAMPLINGS, decimal_taps, float_taps, pixel_sigma
 
-MAX_RADIUS = 1_000_000
-
 
 def taps(
     order: int,
@@ -60,10 +58,8 @@ def taps_sheet(order: Any, sigma: Any, sampling: Any, radius: Any, dps: Any) -> 
     """The same taps, ready to be written. Without `dps`, each has the digits of its float."""
     order, sigma, sampling, radius, dps = _checked(order, sigma, sampling, radius, dps)
     if dps is None:
-        values = [
-            Rounded.read(str(w or 0))
-            for w in float_taps(order, sigma, sampling, float, radius).tolist()
-        ]
+        floats = float_taps(order, sigma, sampling, float, radius).tolist()
+        values = [Rounded.read(str(w or 0)) for w in floats]
     else:
         values = decimal_taps(order, sigma, sampling, dps, radius)
     half = len(values) // 2
@@ -71,8 +67,7 @@ def taps_sheet(order: Any, sigma: Any, sampling: Any, radius: Any, dps: Any) -> 
         kind="taps",
         title=f"The {sampling} taps of order {order} for sigma = {plain(sigma)}",
         fields={"order": order, "sigma": encode(sigma), "sampling": sampling, "dps": dps},
-        variables=("x",),
-        heading="w_x",
+        headings=("x", "w_{x}"),
         points=[(Integer(j),) for j in range(-half, half + 1)],
         values=values,
     )
@@ -85,6 +80,6 @@ def _checked(
         integer("order", order, 0, limits.ORDER),
         pixel_sigma("sigma", sigma),
         choice("sampling", sampling, SAMPLINGS),
-        None if radius is None else integer("radius", radius, 0, MAX_RADIUS),
+        None if radius is None else integer("radius", radius, 0, limits.RADIUS),
         None if dps is None else integer("dps", dps, 1, limits.DIGITS),
     )
