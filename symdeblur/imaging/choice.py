@@ -11,8 +11,10 @@ from sympy import Expr, S
 
 from ..arguments import flag
 from ..numeric.sampling import float_tap_orders
+from .amounts import amount
+from .cosines import Cosines
 from .inputs import Array, as_array, axis_sigmas, check_shape, float_image, is_lazy
-from .spectrum import Cosines, Spectrum, estimate_spectrum, nonnegative
+from .spectrum import Spectrum, estimate_spectrum
 from .transfer import isotropic_sum
 
 MAX_CHOSEN_ORDER = 64
@@ -69,8 +71,7 @@ def choose_kernel(
     """
     if isotropic is not None:
         isotropic = flag("isotropic", isotropic)
-    if noise is not None:
-        noise = nonnegative("noise", noise)
+    noise = amount("noise", noise)
     sigmas = axis_sigmas(sigma, (image if is_lazy(image) else as_array(image)).ndim, channel_axis)
     return choose(image, sigmas, [S.Zero] * len(sigmas), isotropic, noise)
 

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..arguments import shown
+from ..imaging.amounts import amount
+from ..imaging.cosines import Cosines
 from ..imaging.inputs import Array
-from ..imaging.spectrum import Cosines, estimate_spectrum, nonnegative
+from ..imaging.spectrum import estimate_spectrum
 from .problem import pose
 
 _RINGS = 1024
@@ -36,7 +38,7 @@ def band_limited(
     >>> np.allclose(restored, slow)
     True
     """
-    limit = None if cutoff is None else nonnegative("cutoff", cutoff)
+    limit = amount("cutoff", cutoff)
     with pose(image, sigma, channel_axis) as data:
         if not data.axes:
             return data.image(data.values)

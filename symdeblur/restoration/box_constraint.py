@@ -8,13 +8,17 @@ import numpy as np
 from .. import limits
 from ..arguments import shown
 from ..exact.values import real
-from ..imaging.inputs import Array
-from ..imaging.spectrum import Cosines, estimate_spectrum
+from ..imaging.cosines import Cosines
+from ..imaging.inputs import Array, float_image
+from ..imaging.spectrum import estimate_spectrum
 from ..imaging.transfer import from_cosines, to_cosines
 from ..progress import progress
-from .problem import pose
+from .local_contrast import sharp_cosines
+from .problem import by_channel
 
 MAX_STEPS = 500
+
+_SECONDS_PER_SAMPLE = 1e-5  # for the start and a typical descent
 
 
 def box_constrained(
@@ -22,14 +26,16 @@ def box_constrained(
 ) -> Array:
     """Minimise ‖blur(f) - image‖ subject to lower ≤ f ≤ upper, as far as the noise allows.
 
-    The method is the accelerated projected gradient, started from the image. It stops once the
-    residual is down to the noise, since further steps would fit the noise, or after 500 steps.
-    It pays where much of the scene lies on a bound: stars, fluorescence, print.
+    The method is the accelerated projected gradient. It stops once the residual is down to the
+    noise, since further steps would fit the noise, or after at most 500 steps. What the data and
+    the bounds leave open stays as it starts, so the start is a Wiener estimate refined to keep
+    edges sharp. The bounds pay where much of the scene lies on one: stars, fluorescence, print.
 
     Parameters
     ----------
     image, sigma, channel_axis
-        As in `blur_image`, with reflect borders. The image must be real.
+        As in `blur_image`, with reflect borders. The image must be real. Each channel is restored
+        on its own.
     bounds : (lower, upper)
         In the image's units. None or an infinity leaves that side open.
 
@@ -47,59 +53,56 @@ def box_constrained(
     array([30, 34])
     """
     lower, upper = _bounds(bounds)
-    with pose(image, sigma, channel_axis) as data:
-        if data.dtype.kind == "c":
-            raise TypeError(f"image must be real to lie between bounds, not of type {data.dtype}")
-        largest = float(np.finfo(data.dtype).max)
-        if lower > largest or upper < -largest:
-            raise ValueError(f"bounds must meet the range of {data.dtype}, not {shown(bounds)}")
-        values = data.values
-        if data.axes:
-            blur = data.blur()
-            misfit, steps = _stopping_point(data, blur)
-            limits.enforce_cost("box_constrained", 4e-8 * values.size * steps, "use wiener")
-            values = descend(data, blur, lower / data.scale, upper / data.scale, misfit, steps)
+    array = float_image(image)
+    if array.dtype.kind == "c":
+        raise TypeError(f"image must be real to lie between bounds, not of type {array.dtype}")
+    largest = float(np.finfo(array.dtype).max)
+    if lower > largest or upper < -largest:
+        raise ValueError(f"bounds must meet the range of {array.dtype}, not {shown(bounds)}")
+    limits.enforce_cost("box_constrained", _SECONDS_PER_SAMPLE * array.size, "use wiener")
+
+    def restore(data: Cosines) -> Array:
+        values = data.values if data.flat else _fit(data, lower / data.scale, upper / data.scale)
         return np.clip(data.image(values), *_inward(lower, upper, data.dtype))
 
+    return by_channel(restore, array, sigma, channel_axis)
 
-def descend(
-    data: Cosines, blur: Array, lower: float, upper: float, misfit: float, steps: int
-) -> Array:
-    """The cosines of f, after `steps` steps or as soon as ‖Ωf - h‖² ≤ misfit.
 
-    The blur has norm 1, so a step of length 1 is safe. The momentum is that of Beck and Teboulle's
-    FISTA, in the form k/(k + 3).
-    """
+def _fit(data: Cosines, lower: float, upper: float) -> Array:
+    """The cosines of f, by steps of length 1, the blur's norm, with the momentum of FISTA."""
+    blur = data.blur()
+    scene, disturbance = estimate_spectrum(data).powers(data)
+    start = sharp_cosines(data, blur, scene, disturbance)
 
     def project(cosines: Array) -> Array:
         pixels = from_cosines(cosines, data.axes)
         return to_cosines(np.clip(pixels, lower, upper, out=pixels), data.axes)
 
+    def misfit(cosines: Array) -> float:
+        return float(np.linalg.norm(blur * cosines - data.values))
+
+    # The noise is what the estimate without bounds leaves of these very data. Unlike √size·noise,
+    # this needs only a rough estimate of a noise that mostly lies where no step can change it.
+    noise = misfit(start) + data.eps * math.sqrt(start.size)
     kept, pull = 1 - blur**2, blur * data.values
-    current = previous = project(data.values)
-    for k in progress(range(steps), "box_constrained"):
-        residual = blur * current - data.values
-        if np.vdot(residual, residual) <= misfit:
+    current = previous = project(start)
+    for k in progress(range(_most_steps(blur, scene / disturbance)), "bounds"):
+        if misfit(current) <= noise:
             break
         ahead = current + k / (k + 3) * (current - previous)
         current, previous = project(kept * ahead + pull), current
     return current
 
 
-def _stopping_point(data: Cosines, blur: Array) -> tuple[float, int]:
-    """The squared residual that is only noise, and a number of steps in case it is out of reach."""
-    scene, disturbance = estimate_spectrum(data).powers(data)
-    share = disturbance / (blur**2 * scene + disturbance)
-    share[data.mean] = 0
-    # What the optimal filter leaves of these very data. Unlike size·noise², it needs no more than
-    # a rough estimate of the noise, most of which lies where no step can change the residual.
-    misfit = float(np.sum((share * data.values) ** 2))
-    # k steps restore the cosines with Ĝ above about 2/k.
-    faintest = np.abs(blur[share <= 0.5]).min()
-    return misfit, math.ceil(min(STEPS / faintest, MAX_STEPS))
+def _most_steps(blur: Array, ratio: Array) -> int:
+    """Where to stop if the bounds keep the residual above the noise.
 
-
-STEPS = 4
+    k steps damp the cosines much as a Wiener filter does for a ratio of (k/2)² between the scene's
+    power and the noise's. Bounds steady the descent, so it goes twice as far as that suggests for
+    the faintest cosine above the noise.
+    """
+    visible = np.where(blur**2 * ratio >= 1, np.abs(blur), np.inf)
+    return math.ceil(min(4 * math.sqrt(ratio.flat[visible.argmin()]), MAX_STEPS))
 
 
 def _bounds(bounds: Any) -> tuple[float, float]:

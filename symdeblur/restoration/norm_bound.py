@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..arguments import shown
+from ..imaging.amounts import amount
+from ..imaging.cosines import Cosines
 from ..imaging.inputs import Array, axis_sigmas
-from ..imaging.spectrum import Cosines, estimate_spectrum, nonnegative
+from ..imaging.spectrum import estimate_spectrum
 from ..imaging.transfer import transfer_function
 from .partial_deblur import remaining_sigmas
 from .problem import pose
@@ -55,8 +57,8 @@ def norm_bounded(
             f"noise serves only to choose the bound: give bound={shown(bound)} "
             f"or noise={shown(noise)}, not both"
         )
-    bound = None if bound is None else nonnegative("bound", bound)
-    noise = None if noise is None else nonnegative("noise", noise)
+    bound = amount("bound", bound)
+    noise = amount("noise", noise)
     with pose(image, sigma, channel_axis) as data:
         shape = data.values.shape
         sigmas = axis_sigmas(sigma, len(shape), channel_axis)

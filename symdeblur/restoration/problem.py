@@ -1,13 +1,13 @@
 """The problem of section 3 of the paper, min ‖Ωf - h‖, in the cosines that make Ω diagonal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from ..imaging.inputs import axis_sigmas, float_image
-from ..imaging.spectrum import Cosines
+from ..imaging.cosines import Cosines
+from ..imaging.inputs import Array, axis_sigmas, float_image
 
 
 @contextmanager
@@ -17,3 +17,15 @@ def pose(image: Any, sigma: Any, channel_axis: Any) -> Iterator[Cosines]:
     sigmas = axis_sigmas(sigma, array.ndim, channel_axis)
     with np.errstate(all="ignore"):
         yield Cosines.of(array, sigmas)
+
+
+def by_channel(
+    restore: Callable[[Cosines], Array], image: Array, sigma: Any, channel_axis: Any
+) -> Array:
+    """Restore each channel of a float image from its own cosines."""
+    sigmas = axis_sigmas(sigma, image.ndim, channel_axis)
+    with np.errstate(all="ignore"):
+        if channel_axis is None:
+            return restore(Cosines.of(image, sigmas))
+        channels = np.split(image, image.shape[channel_axis], channel_axis)
+        return np.concatenate([restore(Cosines.of(c, sigmas)) for c in channels], channel_axis)
