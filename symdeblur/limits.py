@@ -14,6 +14,7 @@ DIGITS = 100_000  # of one number
 VALUE_DIGITS = 10**7  # of one exact result
 TOTAL_DIGITS = 10**9  # in one polynomial, table or arbitrary-precision array
 PRECISE_SAMPLES = 2**25  # in one array of mpf, each of which takes 200 bytes before its digits
+PRECISE_AXES = 32  # of one array of mpf; NumPy iterates over no more
 COORDINATES = 4_000_000  # of all points of one table
 EXPONENT_DIGITS = 1_000  # of the decimal exponent of a kernel's value
 RADIUS = 1_000_000  # of the taps that a user asks for
