@@ -5,13 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..files.depth import fitted
 from ..files.picture import CHANNELS, DATA, Array, Picture
 from ..progress import progress
+
+if TYPE_CHECKING:
+    from ..imaging.choice import Choice
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,10 @@ def plan(
         picture = Picture(picture.samples, "YX".rjust(len(sigma), "Q"))
     spatial = _spatial_axes(picture, len(sigma), name)
     if "remaining" in options:
-        if len(options["remaining"]) not in (1, len(sigma)):
+        left = options["remaining"]
+        if len(left) not in (1, len(sigma)):
             raise ValueError("--remaining takes one value, or as many as --sigma has")
-        options = options | {"remaining": _stored(picture, options["remaining"], len(spatial))}
+        options = options | {"remaining": _stored(picture, left) if left[1:] else left[0]}
     kinds = (DATA,) * CHANNELS[picture.colour] + picture.extras
     channels = [i for i, kind in enumerate(kinds) if kind == DATA]
     samples = _arranged(picture.samples, picture.axes, spatial)
@@ -52,7 +56,7 @@ def plan(
             raise ValueError(
                 f"{name} contains NaN; to filter around it, use --nan-policy interpolate{only}"
             )
-    widths = _stored(picture, sigma, len(spatial))
+    widths = _stored(picture, sigma) if sigma[1:] else [sigma[0]] * len(spatial)
     return Job(picture, method, spatial, channels, widths, options, samples)
 
 
@@ -69,10 +73,8 @@ def _spatial_axes(picture: Picture, widths: int, name: str) -> list[int]:
     return spatial[-max(widths, 2) :]
 
 
-def _stored(picture: Picture, widths: Sequence[Fraction], axes: int) -> Sequence[Fraction]:
-    """One width for each stored axis, from those for the picture as a viewer shows it."""
-    if len(widths) == 1:
-        return [widths[0]] * axes
+def _stored(picture: Picture, widths: Sequence[Fraction]) -> Sequence[Fraction]:
+    """The widths of the stored axes from those of the picture as a viewer shows it, and back."""
     return [*widths[:-2], widths[-1], widths[-2]] if picture.metadata.transposed else widths
 
 
@@ -91,10 +93,7 @@ def run(job: Job, dtype: np.dtype[Any]) -> tuple[Array, str, int]:
     arranged, clipped = _arranged(result, job.picture.axes, job.spatial), 0
     pages = list(np.ndindex(job.samples.shape[: -len(job.spatial) - 1]))
     for index in progress(pages, "pages"):
-        values = method(job.samples[index], job.sigma, channel_axis=-1)
-        if values.dtype == object:
-            values = values.astype(complex if dtype.kind == "c" else float)
-        values, count = fitted(values, dtype)
+        values, count = fitted(method(job.samples[index], job.sigma, channel_axis=-1), dtype)
         arranged[index][..., job.channels] = values
         clipped += count
     long = job.samples.dtype in (np.int64, np.uint64)
@@ -111,38 +110,51 @@ def _method(job: Job) -> tuple[Callable[..., Array], str]:
     if job.method == "blur":
         return partial(imaging.blur_image, **job.options), f"blur: {sigma}"
     if job.method != "kernel":
-        from .. import restoration
-
-        function = getattr(restoration, job.method.replace("-", "_"))
-        return partial(function, **job.options), f"method: {job.method}, {sigma}"
+        return partial(_restored, job), f"method: {job.method}, {sigma}"
 
     options, reason = dict(job.options), ""
-    if "order" not in options:  # once, so that all pages can be compared
-        widths = [*[0] * (job.samples.ndim - len(job.sigma) - 1), *job.sigma]
-        samples = job.samples
-        if options.get("nan_policy") == "interpolate":
-            from ..imaging.inputs import axis_sigmas
-            from ..imaging.missing import fill_missing
-
-            sigmas = axis_sigmas(widths, samples.ndim, -1)
-            samples = fill_missing(samples, sigmas=sigmas, mode=options.get("mode", "reflect"))
-        chosen = imaging.choose_kernel(
-            samples,
-            widths,
-            isotropic=options.get("isotropic"),
-            noise=options.pop("noise", None),
-            channel_axis=-1,
-        )
-        options |= {"order": chosen.order, "isotropic": chosen.isotropic}
+    if "order" not in options:
+        chosen = _choice(job)
+        options |= {"order": chosen.order, "isotropic": chosen.isotropic, "noise": None}
         reason = f", chosen for noise {chosen.noise:.3g}"
+        if not chosen.order:
+            reason += "; it only smooths, as the image is very noisy or sharper than --sigma says"
     shape = "isotropic" if options.get("isotropic") else "separable"
     setting = f"kernel: order {options['order']}, {shape}, {sigma}{reason}"
     return partial(imaging.deblur_image, **options), setting
 
 
+def _restored(job: Job, page: Array, sigma: Sequence[Fraction], channel_axis: int) -> Any:
+    from .. import restoration
+
+    function = getattr(restoration, job.method.replace("-", "_"))
+    try:
+        return function(page, sigma, channel_axis=channel_axis, **job.options)
+    except ValueError as error:
+        if job.method != "inverse":
+            raise
+        cause = str(error).partition(";")[0]  # its advice is to use more digits than files hold
+        raise ValueError(f"{cause}; --method kernel and --method wiener allow for noise") from None
+
+
+def _choice(job: Job) -> "Choice":
+    """One kernel for all pages, so that they can be compared."""
+    from ..imaging.choice import choose_kernel
+    from ..imaging.inputs import axis_sigmas
+    from ..imaging.missing import fill_missing
+
+    samples, options = job.samples, job.options
+    widths = [*[0] * (samples.ndim - len(job.sigma) - 1), *job.sigma]
+    if options.get("nan_policy") == "interpolate":
+        sigmas = axis_sigmas(widths, samples.ndim, -1)
+        samples = fill_missing(samples, sigmas=sigmas, mode=options.get("mode", "reflect"))
+    given = {name: options.get(name) for name in ("isotropic", "noise")}
+    return choose_kernel(samples, widths, channel_axis=-1, **given)
+
+
 def _described(job: Job) -> str:
     """The widths by axis where they differ, which shows how 1,5 was understood."""
-    widths = [f"{float(width):g}" for width in _stored(job.picture, job.sigma, len(job.sigma))]
+    widths = [f"{float(width):g}" for width in _stored(job.picture, job.sigma)]
     if len(widths) <= 2 and len(set(widths)) == 1:
         return f"sigma {widths[0]}"
     names = "ZYX"[-len(widths) :].rjust(len(widths), "Z")

@@ -14,7 +14,7 @@ _FILTER_OPTIONS = ("mode", "cval", "sampling", "nan_policy")
 # Each method's options, named as the arguments of its function.
 METHODS = {
     "kernel": ("order", "isotropic", "noise", *_FILTER_OPTIONS),
-    "inverse": ("dps",),
+    "inverse": (),
     "band-limited": ("cutoff",),
     "partial": ("remaining", "order"),
     "box-constrained": ("bounds",),
@@ -83,12 +83,11 @@ def _add_methods(parser: argparse.ArgumentParser) -> None:
 
     add("order", "order of the kernel; chosen from the image if left out", type=int, metavar="N")
     add("isotropic", "treat all directions alike", action=argparse.BooleanOptionalAction)
-    add("noise", "its standard deviation; estimated if left out", type=number, metavar="S")
+    add("noise", "standard deviation of the noise; estimated if left out", type=_real, metavar="S")
     add("remaining", "sigma of the blur to leave in", type=_widths, metavar="S")
-    add("cutoff", "highest frequency restored, in radians per pixel", type=number, metavar="W")
+    add("cutoff", "highest frequency restored, in radians per pixel", type=_real, metavar="W")
     add("bounds", "range of the result, such as 0,255 or 0,", type=_bounds, metavar="LOW,HIGH")
-    add("bound", "largest norm of the result", type=number, metavar="B")
-    add("dps", "decimal digits to work with", type=int, metavar="P")
+    add("bound", "largest norm of the result", type=_real, metavar="B")
 
 
 def _add_filter_options(group: argparse._ArgumentGroup) -> None:
@@ -98,7 +97,7 @@ def _add_filter_options(group: argparse._ArgumentGroup) -> None:
         metavar="MODE",
         help=f"what lies beyond the edges: {', '.join(MODES)} (default: reflect)",
     )
-    group.add_argument("--cval", type=number, metavar="V", help="the value for --mode constant")
+    group.add_argument("--cval", type=_real, metavar="V", help="the value for --mode constant")
     group.add_argument(
         "--sampling",
         choices=("lattice", "point", "cell"),
@@ -120,10 +119,17 @@ def _widths(text: str) -> tuple[Fraction, ...]:
     return widths
 
 
-def _bounds(text: str) -> tuple[Fraction | None, ...]:
+def _real(text: str) -> float:
+    try:
+        return float(number(text))
+    except OverflowError:
+        raise argparse.ArgumentTypeError(f"{shown(text)} is beyond the range of floats") from None
+
+
+def _bounds(text: str) -> tuple[float | None, ...]:
     if text.count(",") != 1:
         raise argparse.ArgumentTypeError(f"{shown(text)} is not a pair such as 0,255 or 0,")
-    return tuple(number(end) if end.strip() else None for end in text.split(","))
+    return tuple(_real(end) if end.strip() else None for end in text.split(","))
 
 
 def _takers(option: str) -> list[str]:

@@ -104,7 +104,8 @@ def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
     if metadata.orientation != 1 or (density and b"pHYs" not in chunks):
         chunks[b"eXIf"] = tags.to_exif(metadata).removeprefix(tags.EXIF_PREFIX)
 
-    data = imagecodecs.png_encode(np.ascontiguousarray(without_bool(pictures[0].page)))
+    # The encoder checks the strides even of axes of length 1, which only a copy puts right.
+    data = imagecodecs.png_encode(without_bool(pictures[0].page).copy())
     stream.write(data[:_HEADER_END])
     for kind, body in chunks.items():
         stream.write(len(body).to_bytes(4) + kind + body + zlib.crc32(kind + body).to_bytes(4))

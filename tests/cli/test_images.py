@@ -119,8 +119,6 @@ def test_the_chosen_kernel_is_printed_and_used(run):
         ("kernel --order 5 --isotropic", None, {"order": 5, "isotropic": True}),
         ("kernel --noise 4 --no-isotropic", None, {"noise": 4, "isotropic": False}),
         ("kernel --order 3 --sampling cell", None, {"order": 3, "sampling": "cell"}),
-        ("inverse", "inverse", {}),
-        ("inverse --dps 20", "inverse", {}),
         ("band-limited", "band_limited", {}),
         ("band_limited --cutoff 1.5", "band_limited", {"cutoff": 1.5}),
         ("partial --remaining 1/2 --order 5", "partial", {"remaining": 0.5, "order": 5}),
@@ -137,6 +135,32 @@ def test_each_method_gets_its_options(run, line, name, options):
     assert_allclose(np.load("out.npy"), function(SCENE, 1, **options), atol=1e-6)
 
 
+def test_the_inverse_undoes_a_float_blur_and_refuses_a_rounded_one(run):
+    run("blur-image in.png blurred.npy --sigma 1 --float")
+    run("deblur-image blurred.npy out.npy --sigma 1 --method inverse")
+    assert_allclose(np.load("out.npy"), SCENE, atol=1e-6)
+    _, err = run("deblur-image in.png out.png --sigma 1 --method inverse", 2)
+    assert "digits" in err
+    assert "--method wiener" in err
+
+
+def test_one_remaining_width_applies_to_the_blurred_axes(run):
+    run("deblur-image in.png out.npy --sigma 0,5 --float --method partial --remaining 3 --order 3")
+    assert_allclose(np.load("out.npy"), sd.deblur_image(SCENE, (0, 4), 3))
+
+
+def test_a_kernel_that_only_smooths_is_pointed_out(run):
+    assert "only smooths" in run("deblur-image in.png out.png --sigma 1 --noise 100").out
+
+
+def test_one_kernel_is_chosen_for_all_pages(run):
+    stack = np.stack([SCENE, noise(40, 48), SCENE[::-1]])
+    sd.write_image("in.tif", stack)
+    out, _ = run("deblur-image in.tif out.npy --sigma 1 --float")
+    assert out.count("kernel: order") == 1
+    assert_allclose(np.load("out.npy"), sd.deblur_image(stack, (0, 1, 1)))
+
+
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
@@ -146,6 +170,7 @@ def test_each_method_gets_its_options(run, line, name, options):
         ("--method partial", "needs --remaining"),
         ("--method partial --remaining 0,1", "--remaining takes one value"),
         ("--order 3 --noise 1", "one or the other"),
+        ("--noise 1e999", "beyond the range of floats"),
         ("--cval 1", "only with --mode constant"),
         ("--order 5001", "above the limit"),
         ("--sigma 2001", "limit of 2,000"),

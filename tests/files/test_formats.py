@@ -73,6 +73,14 @@ def test_any_number_survives_tiff_and_npy(tmp_path, suffix, dtype):
     assert_array_equal(read_image(tmp_path / f"a{suffix}"), native, strict=True)
 
 
+@pytest.mark.parametrize("suffix", [".png", ".jpg", ".tif", ".npy"])
+@pytest.mark.parametrize("part", [np.s_[:1, :1], np.s_[:1], np.s_[:, :1], np.s_[:1, :1, 0]])
+def test_a_thin_slice_is_written_like_any_array(tmp_path, suffix, part):
+    image = np.full((8, 8, 3), 128, np.uint8)[::2, ::-2][part]
+    write_image(tmp_path / f"a{suffix}", image)
+    assert_array_equal(read_image(tmp_path / f"a{suffix}"), image, strict=True)
+
+
 def test_a_mask_is_written_as_black_and_white(tmp_path):
     write_image(tmp_path / "a.png", [[True, False]])
     assert read_image(tmp_path / "a.png").tolist() == [[255, 0]]
