@@ -6,6 +6,7 @@ so long work goes to FLINT, as one product of polynomials for each line.
 """
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
 
@@ -26,18 +27,20 @@ from .fixed_limbs import (
     to_integers,
 )
 from .inputs import Array
+from .tiles import thread_count
 
 # Products of a tap's limb (2^19) and a pixel's (3·2^19 under antireflect) that may be summed:
 # they stay below 3·2^51. FLINT becomes the faster near this point in any case.
 _MOST_PRODUCTS = 2**13
-_BLOCK = 32  # rows of a banded matrix
-_TILE = 2**14  # pixels that are worked on together
+_BLOCK = 16  # rows of a banded matrix
+_TILE = 2**13  # pixels that are worked on together
 
 
 def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Limbs:
     """Σ taps[j]·x[i + j] / 2^shift, with an error below 2. A constant border is 0.
 
-    The taps are centred and symmetric, in an object array of Python integers.
+    The taps are centred and symmetric, in an object array of Python integers. Shortening them
+    errs by at most 1/2, and dropping the limbs below the point by at most 1.
     """
     lines = np.moveaxis(limbs, axis + 1, 1)
     shape, n = lines.shape[1:], lines.shape[1]
@@ -55,20 +58,29 @@ def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Lim
     tap_limbs = from_integers(taps.tolist())
     if np.count_nonzero(tap_limbs) <= _MOST_PRODUCTS:
         bands = {j: _band(row, min(n, _BLOCK)) for j, row in enumerate(tap_limbs) if row.any()}
-        engine = partial(_by_matrices, bands, point)
+        engine, threads = partial(_by_matrices, bands, point), thread_count()
     else:
-        engine = partial(_by_polynomials, fmpz_poly(taps.tolist()), point)
+        engine, threads = partial(_by_polynomials, fmpz_poly(taps.tolist()), point), 1
 
     out = np.zeros((count, n, columns), np.int32)
     height = min(n, max(8 * radius, _TILE // min(columns, 64)))
     width = max(32, _TILE // height)
-    for row, column in progress(
-        list(product(range(0, n, height), range(0, columns, width))), "filtering"
-    ):
+    corners = list(product(range(0, n, height), range(0, columns, width)))
+
+    def fill(corner: tuple[int, int]) -> None:
+        row, column = corner
         target = out[:, row : row + height, column : column + width]
         tile = np.empty((len(lines), target.shape[1] + 2 * radius, target.shape[2]), np.int32)
         read_extended(lines[:, :, column : column + width], 1, row - radius, mode, 0, tile)
         engine(tile, target)
+
+    with ThreadPoolExecutor(threads) as pool:
+        filled = (pool.map if min(threads, len(corners)) > 1 else map)(fill, corners)
+        try:
+            for _ in progress(corners, "filtering"):
+                next(filled)
+        finally:
+            pool.shutdown(cancel_futures=True)  # or an interrupt would wait for every tile
     return np.moveaxis(out.reshape(count, *shape), 1, axis + 1)
 
 

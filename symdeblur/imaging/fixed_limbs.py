@@ -119,7 +119,7 @@ def occupied(limbs: Limbs) -> slice:
 
 def magnitude(limbs: Limbs) -> int:
     """A number of bits b, at most two too many, for which every |integer| < 2^b."""
-    high = occupied(limbs).stop
+    high: int = occupied(limbs).stop
     if not high:
         return 0
     return WIDTH * (high - 1) + int(np.abs(limbs[high - 1]).max()).bit_length()

@@ -3,7 +3,7 @@
 import gc
 import math
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,8 +19,6 @@ from ..arguments import shown
 from ..progress import progress
 from .fixed_limbs import Limbs, from_floats, from_integers, to_integers
 from .inputs import Array, as_array, check_unmasked, result_type
-
-MAX_PRECISE_SAMPLES = 2**25  # an mpf takes 200 bytes before its first digit
 
 Ratio = tuple[int, int, int]  # (p, q, e) is p/q·2^e, with q > 0
 
@@ -58,17 +56,19 @@ class Pixels:
 
 
 def exact_array(image: Any) -> Array:
-    """The image as an array. Lists become objects, since NumPy rounds [2**60 + 1, 0.5]."""
+    """The image as an array. Lists of floats become objects: NumPy rounds [2**60 + 1, 0.5]."""
     array = as_array(image)
     check_unmasked(image)
+    limits.enforce("the number of axes in image", array.ndim, limits.PRECISE_AXES)
     if array.dtype != object:
         result_type(array.dtype)
-    return np.array(image, dtype=object) if isinstance(image, list | tuple) else array
+    rounded = isinstance(image, Sequence) and array.dtype.char in "dD"
+    return np.array(image, dtype=object) if rounded else array
 
 
 def enforce_size(samples: int, digits: int) -> None:
     """Refuse an array of mpf that is too large to hold."""
-    limits.enforce("the number of samples in an image with dps", samples, MAX_PRECISE_SAMPLES)
+    limits.enforce("the number of samples in an image with dps", samples, limits.PRECISE_SAMPLES)
     limits.enforce("the number of digits in the image", samples * digits, limits.TOTAL_DIGITS)
 
 
@@ -79,8 +79,8 @@ def read_pixels(array: Array) -> Pixels:
         return _read_objects(array)
     parts = [array.real, array.imag] if kind == "c" else [array]
     floats = np.array(parts, np.result_type(array.real.dtype, np.float64))
-    if not np.isfinite(floats).all():
-        raise _not_finite(array[~np.isfinite(array)][0])
+    if not (finite := np.isfinite(floats)).all():
+        raise _not_finite(floats[~finite][0])
     peak = max(floats.max(), -floats.min())
     return Pixels(floats, floats.shape, int(np.frexp(peak)[1]) if peak else None)
 
@@ -135,7 +135,8 @@ def _read_objects(array: Array) -> Pixels:
         values = [getattr(value, "real", value) for value in values] + [
             getattr(value, "imag", 0) for value in values
         ]
-    ratios = list(map(_ratio, progress(values, "reading")))
+    with _collector_paused():
+        ratios = list(map(_ratio, progress(values, "reading")))
     return Pixels(ratios, (len(values) // array.size, *array.shape), top_of(ratios))
 
 
@@ -145,8 +146,8 @@ def _is_complex(kind: type) -> bool:
 
 def _ratio(value: Any) -> Ratio:
     if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, bits = value._mpf_
-        if bits < 0:
+        sign, mantissa, exponent, _ = value._mpf_
+        if not mantissa and value != 0:
             raise _not_finite(value)
         return -int(mantissa) if sign else int(mantissa), 1, int(exponent)
     if isinstance(value, numbers.Rational):
@@ -167,7 +168,7 @@ def _ratio(value: Any) -> Ratio:
 
 
 def _not_finite(value: object) -> ValueError:
-    return ValueError(
-        f"image contains {value}, and must be finite; blur_image and deblur_image "
-        "fill NaN with nan_policy='interpolate'"
-    )
+    hint = "; blur_image and deblur_image fill such gaps with nan_policy='interpolate'"
+    if str(value).lower().endswith("nan"):
+        return ValueError(f"image contains NaN{hint}")
+    return ValueError("image contains infinity; replace it with finite values")

@@ -31,9 +31,9 @@ from .fixed_values import (
 from .inputs import Array
 from .transfer import filtered_axes
 
-# Beyond dps: 2 because the peak is known within a factor of 4, and 8 so that a result a hundred
-# times darker than its input still holds dps digits.
-SPARE_BITS = 10
+# Beyond dps: 2 because the peak is known within a factor of 4, 1 because the errors of a real and
+# an imaginary part add up, and 7 so that a result a hundred times darker still holds dps digits.
+_SPARE_BITS = 10
 
 Kernel = dict[int, Array]  # for each filtered axis, the rows D_0 … D_2m, or D_2m alone
 
@@ -53,28 +53,36 @@ def filter_precisely(
     dps = integer("dps", dps, 1, limits.DIGITS)
     array, axes = exact_array(image), filtered_axes(sigmas)
     rows = order // 2 + 1 if isotropic and len(axes) > 1 else 1
-    bits = digits_to_bits(dps) + SPARE_BITS
+    bits = int(10**dps).bit_length() + _SPARE_BITS
+    gain = (order // 2 + 3) * len(axes) + 1  # in bits: a guess, until the taps are known
     enforce_size(array.size, dps)
-    _enforce_cost(array.shape, sigmas, order, rows, bits + order // 2 * len(axes))
+    _enforce_cost(array.shape, sigmas, order, rows, bits + gain)
     pixels = read_pixels(array)
     border = _border(cval, pixels.shape[0], mode)
     border_top = top_of([_approximate(part, 8) for part in border])
 
     # The error is measured against the image, and against cval only if the image is zero.
     tops = [top for top in (pixels.top, border_top) if top is not None] or [0]
-    last, top = tops[0] - bits, max(tops) + 2  # image - cval, where cval is approximate
-    gain = _gain_bits(_sample(sigmas, order, rows, sampling, 32), 32, mode)
-    # Reading a pixel and cval errs by 3 units, and each pass, on either of them, by 2. With 3
-    # more bits, all that is an eighth of the last bit: what is exact there comes out exact.
-    guard = gain + (4 * sum(_passes(rows, len(axes))) + 8).bit_length() + 3
-    unit = last - guard
-    enforce_size(array.size, dps + (max(tops) - tops[0] + gain) * 3 // 10)
-    _enforce_cost(pixels.shape[1:], sigmas, order, rows, pixels.shape[0] * (top - unit))
+    last = tops[0] - bits  # the result is rounded to multiples of 2^last
+    top = max(tops) + 2  # 1 for the difference of image and cval, 1 as cval is approximate
+    # Reading a pixel and cval errs by 3 units, the taps by 1, and each pass, on image or on cval,
+    # by 2. What follows an error amplifies it by at most the gain. With 3 more bits, all that is
+    # an eighth of the last bit: a result that is exact in that bit comes out exact.
+    errors = (4 * sum(_passes(rows, len(axes))) + 4).bit_length() + 3
+    while True:
+        enforce_size(array.size, dps + (max(tops) - tops[0] + gain) * 3 // 10)
+        width = top - last + gain + errors
+        _enforce_cost(array.shape, sigmas, order, rows, pixels.shape[0] * width)
+        # The taps are off by 1 each and 1 for their tail: under 2^24 for a row, 2^13 rows with
+        # their differences, 2^6 axes, and 2^2 for odd reflection. So 45 more bits suffice.
+        shift = width + 45
+        kernel = _sample(sigmas, order, rows, sampling, shift)
+        guess, gain = gain, _gain_bits(kernel, shift, mode)
+        if gain <= guess:
+            break
 
-    # The taps are off by 1 each and 1 for their tail: under 2^24 for a row, 2^13 rows with their
-    # differences, 2^6 axes, and 2^2 for odd reflection. So they cost less than one unit.
-    shift = top - unit + 45
-    kernel = _sample(sigmas, order, rows, sampling, shift)
+    guard = gain + errors
+    unit = last - guard
     limbs = pixels.to_limbs(unit)
     if border_top is None:
         limbs = _apply(limbs, kernel, shift, mode)
@@ -86,11 +94,6 @@ def filter_precisely(
         limbs = add(limbs, _apply(level, kernel, shift, "nearest"))
     limbs, dropped = round_off(limbs, guard)
     return to_mpmath(limbs, unit + dropped)
-
-
-def digits_to_bits(digits: int) -> int:
-    """The least b with 2^b > 10^digits."""
-    return int(10**digits).bit_length()
 
 
 def _border(cval: Any, parts: int, mode: str) -> list[Expr]:

@@ -6,9 +6,7 @@ ill-posedness of the paper's section 2, and it costs that many digits of the dat
 """
 
 import math
-import numbers
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -18,6 +16,7 @@ from sympy import Expr
 from .. import limits
 from ..arguments import integer
 from ..imaging.fixed_convolution import convolve, estimated_seconds
+from ..imaging.fixed_digits import held_digits
 from ..imaging.fixed_limbs import Limbs, round_off, to_floats
 from ..imaging.fixed_values import Pixels, enforce_size, exact_array, read_pixels, to_mpmath
 from ..imaging.inputs import Array, axis_sigmas, is_lazy, result_type
@@ -26,7 +25,7 @@ from ..numeric.balls import precision, product_seconds
 from ..numeric.sampling import fixed_taps
 
 _KEPT_DIGITS = 2  # a result with fewer is refused
-_LEAST_LEVELS = 8  # fewer distinct values say nothing about how they were rounded
+_FLOAT_DIGITS = 15  # that a float64 holds; two more fill its last bit
 _IMPLAUSIBLE = 1000  # times the brightest point that the data could be the blur of
 _LOG2 = math.log10(2)
 
@@ -46,7 +45,8 @@ def inverse(
     sigma : number, or one for each spatial axis
         The width of the blur in pixels. 0 leaves an axis alone.
     dps : int, optional
-        Use this many digits of the data, and return an object array of `mpf`.
+        Use this many digits of the data, and return an object array of `mpf`. If the blur costs
+        L digits, the error is below 10^(L - dps) of the image's largest magnitude.
     channel_axis : int, optional
         The axis of colours, which are restored one by one.
 
@@ -65,7 +65,7 @@ def inverse(
     >>> inverse(blur_image(signal, 5), 5)
     Traceback (most recent call last):
     ValueError: undoing this blur needs data of 44 digits, but image holds only 15; ...
-    >>> inverse(blur_image(signal, 5, dps=50), 5)
+    >>> inverse(blur_image(signal, 5, dps=60), 5)
     array([3., 1., 4., 1., 5., 9., 2., 6.])
     """
     if dps is not None:
@@ -82,23 +82,22 @@ def inverse(
     pixels = read_pixels(array)
     top = pixels.top or 0
 
-    exact = _holds_fractions(array)
-    if exact and dps is None:
+    held = held_digits(array, pixels, gains, assumed=dps or _FLOAT_DIGITS)
+    if held == math.inf and dps is None:
         raise ValueError("fractions do not show how many of their digits are right; give dps")
-    held = math.inf if exact else min(_stored_digits(array), _level_digits(pixels))
     _require(lost, held, "image holds only")
 
-    values = pixels.values
-    if dps is None and isinstance(values, np.ndarray) and values.dtype == np.float64:
-        transfer = 1 / transfer_function(array.shape, sigmas)
+    if dps is None and isinstance(pixels.values, np.ndarray) and held <= _FLOAT_DIGITS:
+        # The DCT in float64 errs by no more than the data does.
         with np.errstate(under="ignore"):
-            scaled = apply_transfer(np.ldexp(values, -top), transfer, [a + 1 for a in gains])
+            data = np.ldexp(pixels.values, -top).astype(np.float64, copy=False)
+        transfer = 1 / transfer_function(array.shape, sigmas)
+        scaled = apply_transfer(data, transfer, [axis + 1 for axis in gains])
     else:
-        digits = dps or math.ceil(min(held, lost + 17))  # 17 digits fill a float64
-        limbs, unit = _invert(pixels, sigmas, gains, digits)
+        limbs, unit = _invert(pixels, sigmas, gains, dps or math.ceil(lost) + _FLOAT_DIGITS + 2)
         scaled = to_floats(limbs, unit - top)
-    if not exact:
-        _require_plausible(scaled, array.shape, sigmas)
+    if held < math.inf:
+        _require_plausible(scaled, sigmas, lost)
     return _to_result(scaled, top, array.dtype) if dps is None else to_mpmath(limbs, unit)
 
 
@@ -118,74 +117,30 @@ def _gain_bits(n: int, sigma: float) -> float:
 def _require(lost: float, digits: float, subject: str) -> None:
     # A blur so slight that its inverse does not double an error is safe on any data.
     if lost > _LOG2 and digits < lost + _KEPT_DIGITS:
-        needed = math.ceil(lost + _KEPT_DIGITS)
-        raise ValueError(
-            f"undoing this blur needs data of {needed:,} digits, but {subject} "
-            f"{math.floor(digits):,}; blur and invert with dps={needed} or more, "
-            "or use deblur_image or restoration.wiener, which allow for noise"
-        )
+        raise _refusal(lost, f"{subject} {math.floor(digits):,}")
 
 
-def _holds_fractions(array: Array) -> bool:
-    """Whether these are rationals, and not just integers, which may have been rounded."""
-    kinds = set(map(type, array.flat)) if array.dtype == object else set()
-    return all(issubclass(kind, numbers.Rational) for kind in kinds) and not all(
-        issubclass(kind, numbers.Integral) for kind in kinds
-    )
-
-
-def _stored_digits(array: Array) -> float:
-    """How many digits of the largest value the array's way of storing numbers leaves right."""
-    if array.dtype.kind in "fc":
-        return int(np.finfo(array.dtype).precision)
-    if array.dtype != object:
-        return _digits_of(max(int(array.max()), -int(array.min())))
-    # One value may be short by chance, or exact; none is longer than its precision allows.
-    # Only a flat image has a blur in which all values are short.
-    if (array == array.flat[0]).all():
-        return math.inf
-    return max(map(_digits_of, array.flat))
-
-
-def _digits_of(value: Any) -> float:
-    """The digits of one number that are right, if it was rounded to what it shows."""
-    if hasattr(value, "_mpf_"):
-        return max(int(value._mpf_[3]) - 1, 0) * _LOG2
-    if isinstance(value, float | np.floating):
-        return int(np.finfo(type(value)).precision)
-    if isinstance(value, Decimal):
-        return len(value.as_tuple().digits) - 1
-    if isinstance(value, numbers.Rational | np.bool_):
-        return math.log10(max(2 * abs(int(getattr(value, "numerator", value))), 1))
-    return max(_digits_of(value.real), _digits_of(value.imag))
-
-
-def _level_digits(pixels: Pixels) -> float:
-    """The digits of data that was coarser before it took this type, such as 8 bits over 255."""
-    levels = np.unique(pixels.sample(2**16))
-    if len(levels) < _LEAST_LEVELS:
-        return math.inf
-    peak, gaps = max(levels[-1], -levels[0]), np.diff(levels)
-    step = gaps.min()
-    # A finer step could be the sample's own rounding to float64.
-    if step > 1e-10 * peak and abs(gaps / step - np.rint(gaps / step)).max() < 0.01:
-        return math.log10(2 * peak / step)
-    mantissas = np.frexp(levels)[0]
-    single = (mantissas.astype(np.float32) == mantissas).all()
-    return int(np.finfo(np.float32).precision) if single else math.inf
-
-
-def _require_plausible(scaled: Array, shape: Sequence[int], sigmas: Sequence[Expr]) -> None:
+def _require_plausible(scaled: Array, sigmas: Sequence[Expr], lost: float) -> None:
     """Refuse a result, in units of the data's peak, that shows errors the data's type hid."""
     # No image without negative pixels is brighter than this, relative to its blur.
-    spread = math.prod(min(n, 1 + 2.51 * float(s)) for n, s in zip(shape, sigmas, strict=True))
+    widths = zip(scaled.shape[1:], map(float, sigmas), strict=True)
+    spread = math.prod(min(n, 1 + math.sqrt(2 * math.pi) * sigma) for n, sigma in widths)
     if not abs(scaled).max() < _IMPLAUSIBLE * spread:
-        raise ValueError(
-            f"the inverse is over {_IMPLAUSIBLE:,} times as large as the image, so it is amplified "
-            "noise: image has fewer right digits than it holds, or is not a blur of this sigma "
-            "with reflect borders; use deblur_image or restoration.wiener, or pass fractions "
-            "and dps to invert these very values"
+        raise _refusal(
+            lost,
+            f"the inverse is over {_IMPLAUSIBLE:,} times as large as image, which therefore holds "
+            "noise or is not a blur of this sigma with reflect borders (to invert these very "
+            "values, pass them as fractions)",
         )
+
+
+def _refusal(lost: float, fault: str) -> ValueError:
+    needed = math.ceil(lost + _KEPT_DIGITS)
+    exactly = f"blur and invert with dps={needed} or more, or " if needed <= limits.DIGITS else ""
+    return ValueError(
+        f"undoing this blur needs data of {needed:,} digits, but {fault}; "
+        f"{exactly}use deblur_image or restoration.wiener, which allow for noise"
+    )
 
 
 def _invert(
@@ -194,9 +149,12 @@ def _invert(
     """The inverse and its unit, rounded where an error in the data's last digit would show."""
     shape = pixels.shape[1:]
     # The unit grows with each pass by the gain's whole bits. So an error, counted in units, grows
-    # by at most 2·√(2n), and the √n of all axes together are below 2^13.
+    # by at most Σ|taps| ≤ 2·√(2n), and the √n of all axes together are below 2^13. Reading errs by
+    # 1 unit and each pass by 4 (2 in `convolve`, 1 in the taps, 1 in their tail). The guard makes
+    # all that less than an eighth of the last bit.
     guard = 20 + 2 * len(gains)
-    bits = math.ceil(digits / _LOG2) + 2 + guard  # 2, as the peak is known within a factor of 4
+    # 2 more as the peak is known within a factor of 4, and 1 for the two parts of a complex pixel.
+    bits = math.ceil(digits / _LOG2) + 3 + guard
     enforce_size(math.prod(shape), digits)
     reach = {axis: min(shape[axis], _reach(float(sigmas[axis]), bits)) for axis in gains}
     seconds = sum(
@@ -226,7 +184,9 @@ def _reach(sigma: float, bits: int) -> int:
 
 def _inverse_taps(n: int, radius: int, sigma: Expr, gain: int, bits: int) -> Array:
     """The inverse filter of period 2·radius, times 2^(bits - gain)."""
-    working = bits + gain + 64  # the smallest factor is what remains when `gain` bits cancel
+    # The smallest factor is what remains when `gain` bits cancel. 64 more cover the rounding of
+    # the blur's taps, of which there are under 2^24, and of two transforms under 2^27 long.
+    working = bits + gain + 64
     blur = fixed_taps(0, sigma, "lattice", working)
     period = [0] * (2 * radius)
     for j, tap in enumerate(blur, -(len(blur) // 2)):
@@ -238,13 +198,13 @@ def _inverse_taps(n: int, radius: int, sigma: Expr, gain: int, bits: int) -> Arr
             factors[n] = factors[n - 1]
         half = [tap.real for tap in acb.dft(factors, inverse=True)[: radius + 1]]
         half[radius] /= 2  # it stands at both ends
-        taps = [int((tap + 0.5).mid().floor().unique_fmpz()) for tap in half]
+        taps = [int((tap + 0.5).mid().floor().fmpz()) for tap in half]
     return np.array(taps[:0:-1] + taps, object)
 
 
 def _to_result(scaled: Array, top: int, dtype: np.dtype[Any]) -> Array:
     """The parts times 2^top, in the float type that the conventions ask for."""
-    if dtype == object:
+    if dtype.kind == "O":
         dtype = np.dtype(float if len(scaled) == 1 else complex)
     result = np.empty(scaled.shape[1:], result_type(dtype))
     with np.errstate(over="ignore", under="ignore"):
