@@ -1,5 +1,6 @@
 """Five ways to write D_N (section 4) or its Fourier transform (section 6), as expressions."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from .values import fresh_index
 FORMS = ("closed", "hermite", "laguerre", "operator", "multiplier")
 
 _WRITTEN_OUT = 4  # the last k of the longest series that is not left to a Σ
+_FEW_TERMS = 500
 
 
 class OrderedSum(Add):  # type: ignore[misc]
@@ -60,6 +62,7 @@ class _Radial:
 
     @property
     def is_named(self) -> bool:
+        """Whether the radius has a name, so that the axes are not spelled out."""
         return self.dim > 1 and not self.square.is_Add
 
     @property
@@ -170,11 +173,7 @@ def _hermite(part: _Radial) -> list[Expr]:
 
     if part.dim == 1:
         return [_series(term, part)]
-    indices = part.indices()
-    factors = map(term, indices, part.variables)
-    if part.is_named:
-        return [SimplexSum(Mul(*map(sympy.UnevaluatedExpr, factors)), *_simplex(indices, part.m))]
-    return [Sum(Mul(*factors), *_simplex(indices, part.m))]
+    return [_simplex_series(lambda ks: Mul(*map(term, ks, part.variables)), part)]
 
 
 def _laguerre(part: _Radial) -> list[Expr]:
@@ -193,11 +192,12 @@ def _operator(part: _Radial) -> list[Expr]:
     if part.is_named:
         k = part.index("k")
         return [Sum(weight(k) * LaplacianPower(k, part.gaussian, *part.variables), (k, 0, part.m))]
-    # The multinomial theorem spreads Δ^k/k! over the axes.
-    indices = part.indices()
-    orders = [(x, 2 * k) for x, k in zip(part.variables, indices, strict=True)]
-    term = Mul(*map(weight, indices), Derivative(part.gaussian, *orders))
-    return [Sum(term, *_simplex(indices, part.m))]
+
+    def term(ks: Sequence[Expr]) -> Expr:  # the multinomial theorem spreads Δ^k/k! over the axes
+        orders = [(x, 2 * k) for x, k in zip(part.variables, ks, strict=True)]
+        return Mul(*map(weight, ks), Derivative(part.gaussian, *orders))
+
+    return [_simplex_series(term, part)]
 
 
 def _multiplier(part: _Radial) -> list[Expr]:
@@ -212,7 +212,7 @@ _FACTORS = dict(zip(FORMS, (_closed, _hermite, _laguerre, _operator, _multiplier
 
 
 def _primitive(polynomial: fmpq_poly, scale: Expr, square: Expr) -> list[Expr]:
-    """The polynomial at scale·square, as a factor and a sum without denominator or common factor."""
+    """The polynomial at scale·square, as factors and a sum with coprime whole coefficients."""
     number, symbolic = scale.as_coeff_Mul()
     top, bottom = symbolic.as_numer_denom()
     scaled = polynomial(fmpq_poly([0, to_fmpq(number)]))
@@ -240,6 +240,13 @@ def _series(term: Callable[[Expr], Expr], part: _Radial) -> Expr:
     return Sum(term(k), (k, 0, part.m))
 
 
-def _simplex(indices: Sequence[Symbol], m: Expr) -> list[tuple[Symbol, int, Expr]]:
-    """The limits, innermost first, of a sum over all indices whose total is at most m."""
-    return [(k, 0, m - Add(*indices[:i])) for i, k in enumerate(indices)][::-1]
+def _simplex_series(term: Callable[[Sequence[Expr]], Expr], part: _Radial) -> Expr:
+    """Σ term(ks) over one index for each axis, while their total is at most m."""
+    m, dim = part.m, part.dim
+    # SymPy cannot carry out a sum whose limits hold another index, so a short one is written out.
+    if dim > 1 and not part.is_named and m.is_Integer and math.comb(m + dim, dim) <= _FEW_TERMS:
+        choices = itertools.combinations_with_replacement(range(dim + 1), m)
+        return Add(*(term([S(axes.count(i)) for i in range(dim)]) for axes in choices))
+    indices = part.indices()
+    bounds = [(k, 0, m - Add(*indices[:i])) for i, k in enumerate(indices)]
+    return (SimplexSum if part.is_named else Sum)(term(indices), *reversed(bounds))

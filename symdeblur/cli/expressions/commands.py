@@ -9,7 +9,7 @@ from functools import partial
 from ... import limits
 from ...arguments import shown
 from ..options import Commands, add_command
-from .names import CONSTANTS, FUNCTIONS, add_symbolic_width, symbolic
+from .names import FUNCTIONS, add_symbolic_width, symbolic
 from .tokens import Refusal, tokens
 
 _EXAMPLES = {
@@ -72,8 +72,8 @@ def _variables(text: str) -> list[str]:
     if not found or any(token.kind not in ("name", "symbol") for token in found):
         raise argparse.ArgumentTypeError(f"{shown(text)} is not a list of names such as x,y")
     for token in found:
-        if token.kind == "name" and token.text in (*CONSTANTS, *FUNCTIONS):
-            raise argparse.ArgumentTypeError(f"{token.text} is a constant or a function")
+        if token.text in (*FUNCTIONS, "√"):
+            raise argparse.ArgumentTypeError(f"{token.text} is a function, not a variable")
     return [token.text for token in found]
 
 

@@ -3,19 +3,21 @@
 sum     = product (("+" | "-") product)*
 product = factor (("*" | "/" | nothing) factor)*
 factor  = ("+" | "-")* operand ("^" factor)?
-operand = number | name | function? "(" sum ")"
+operand = number | name | function? "(" sum ")" | "√" (number | name)
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ... import limits
 from ...arguments import shown
-from .names import CONSTANTS, FUNCTIONS, objection, unknown
+from .names import CONSTANTS, COORDINATES, FUNCTIONS, is_product, objection, unknown
 from .tokens import Refusal, Token
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
-_OPERANDS = {"number", "name", "symbol", *_BRACKETS}
+_LEAVES = {"number", "symbol", "constant"}
+_OPERANDS = {"function", *_LEAVES, *_BRACKETS}
 
 
 class Step(NamedTuple):
@@ -28,20 +30,43 @@ class Step(NamedTuple):
 
 def steps(tokens: list[Token], variables: Collection[str]) -> list[Step]:
     """The steps that compute an expression. The names in `variables` are never in doubt."""
-    reader = _Reader(tokens, variables)
+    reader = _Reader(list(_classified(tokens, variables)), variables)
     reader.sum(0)
     if reader.next.kind != "end":
         raise Refusal(reader.next.place, f"{shown(reader.next.text)} closes no bracket")
     return reader.steps
 
 
+def _classified(tokens: list[Token], variables: Collection[str]) -> Iterator[Token]:
+    """The tokens, with each name turned into a function, a constant or symbols."""
+    euler = any(a[:2] == ("name", "e") and b.kind == "^" for a, b in pairwise(tokens))
+    euler = euler and "e" not in variables
+    others = {token.text for token in tokens if token.kind in ("name", "symbol")}
+    others |= {*variables, *["exp"] * euler}
+    for token in tokens:
+        name = token.text
+        if token.kind != "name":
+            yield token
+        elif name in variables:
+            yield token._replace(kind="symbol")
+        elif name in (*FUNCTIONS, "√"):
+            yield token._replace(kind="function")
+        elif name in CONSTANTS or (name == "e" and euler):
+            yield token._replace(kind="constant", text="E" if name == "e" else name)
+        elif is_product(name):
+            yield token._replace(kind="symbol", text=name[0])
+            yield from (Token("symbol", letter, token.place, "") for letter in name[1:])
+        elif cause := objection(name, others):
+            raise Refusal(token.place, cause)
+        else:
+            yield token._replace(kind="symbol")
+
+
 class _Reader:
     def __init__(self, tokens: list[Token], variables: Collection[str]) -> None:
         self.tokens, self.position = tokens, 0
         self.steps: list[Step] = []
-        names = {token.text for token in tokens if token.kind in ("name", "symbol")}
-        others = {*names, *variables}
-        self.objections = {name: objection(name, others) for name in names - {*variables}}
+        self.variables = {*COORDINATES, *variables}  # these are never taken for functions
 
     @property
     def next(self) -> Token:
@@ -89,13 +114,8 @@ class _Reader:
         while self.next.kind in ("+", "-"):
             negative ^= self.take().kind == "-"
         token = self.take()
-        if token.kind == "name" and token.text in FUNCTIONS:
-            if self.next.kind not in _BRACKETS:
-                cause = f"{token.text} needs brackets, as in {token.text}(x) or {token.text}(x)^2"
-                raise Refusal(token.place, cause)
-            opening = self.take()
-            self.sum(depth + 1)
-            self.close(opening)
+        if token.kind == "function":
+            self.argument(token, depth)
             self.emit("call", 1, token)
         elif token.kind in _BRACKETS:
             self.sum(depth + 1)
@@ -109,21 +129,28 @@ class _Reader:
         if negative:
             self.emit("negate", 1, token)
 
+    def argument(self, function: Token, depth: int) -> None:
+        token, name = self.take(), function.text
+        if token.kind in _BRACKETS:
+            self.sum(depth + 1)
+            self.close(token)
+        elif name == "√" and token.kind in _LEAVES and self.next.kind not in {*_OPERANDS, "^"}:
+            self.leaf(token)
+        else:
+            raise Refusal(function.place, f"{name} needs brackets, as in {name}(x) or {name}(x)^2")
+
     def leaf(self, token: Token) -> None:
-        if token.kind not in _OPERANDS:
+        if token.kind not in _LEAVES:
             found = shown(token.text) if token.text else "the end"
             raise Refusal(token.place, f"expected a number, a name or a bracket, not {found}")
-        if token.kind != "name":
-            self.emit(token.kind, 0, token)
-        elif token.text in CONSTANTS:
-            self.emit("constant", 0, token)
-        elif cause := self.objections.get(token.text):
-            raise Refusal(token.place, cause)
-        elif self.next.kind in _BRACKETS and token.text not in ("x", "y", "z"):
+        if (
+            token.kind == "symbol"
+            and self.next.kind in _BRACKETS
+            and token.text not in self.variables
+        ):
             cause = f"{unknown(token.text)}; for a product, put * before the bracket"
             raise Refusal(token.place, cause)
-        else:
-            self.emit("symbol", 0, token)
+        self.emit(token.kind, 0, token)
 
     def close(self, opening: Token) -> None:
         closing = self.take()
@@ -149,7 +176,7 @@ class _Reader:
         elif sign and sign.kind == "/" and not (following.gap and self.is_fraction(start)):
             cause = "a/bc could mean (a/b)*c or a/(b*c): write one of those"
         elif (
-            self.tokens[start].text in ("e", "E")
+            self.tokens[start][:2] == ("constant", "E")
             and self.position > start + 1
             and last.kind not in _BRACKETS.values()
             and not following.gap

@@ -10,7 +10,8 @@ from ...arguments import shown
 from .. import options
 
 FUNCTIONS = ("exp", "sqrt", "sin", "cos", "sinh", "cosh")
-CONSTANTS = {"pi": "pi", "e": "E", "E": "E", "I": "I"}  # and SymPy's names for them
+CONSTANTS = ("pi", "E", "I")  # as SymPy spells them
+COORDINATES = ("x", "y", "z")
 
 # Read as symbols, these would quietly turn "log x" into a product and "inf" into a variable.
 _UNKNOWN = re.compile(
@@ -36,20 +37,28 @@ def objection(name: str, others: Collection[str]) -> str | None:
     >>> objection("gamma", ["x"]), objection("ab", ["x"])
     (None, None)
     >>> print(objection("ab", ["a", "b"]))
-    'ab' could be one symbol or several run together: put in * or brackets, or write Symbol('ab')
+    'ab' could be one symbol or several run together: put * between them, or write Symbol('ab')
     """
-    if name in CONSTANTS or name in FUNCTIONS:
-        return f"{shown(name)} is a {'constant' if name in CONSTANTS else 'function'}"
     if _UNKNOWN.fullmatch(name):
         return unknown(name)
+    if name == "i" and "exp" in others:
+        return "'i' could be the imaginary unit or a symbol: write I or Symbol('i')"
+    if re.fullmatch(r"\w[2-9]", name) and name[0] in others and f"{name[0]}1" not in others:
+        power, symbol = f"{name[0]}^{name[1]}", f"{name[0]}_{name[1]}"
+        return f"{shown(name)} could be a power or a symbol: write {power} or {symbol}"
     if len(name) == 1 or _GREEK.fullmatch(name):
         return None
-    if _RUN_TOGETHER.fullmatch(name) or all(c in others or c in "xyz" for c in name):
+    if _RUN_TOGETHER.fullmatch(name) or all(c in others or c in COORDINATES for c in name):
         return (
             f"{shown(name)} could be one symbol or several run together: "
-            f"put in * or brackets, or write Symbol({shown(name)})"
+            f"put * between them, or write Symbol({shown(name)})"
         )
     return None
+
+
+def is_product(name: str) -> bool:
+    """Whether a name is coordinates side by side, as in 2xy."""
+    return len(name) == len(set(name) & set(COORDINATES)) > 1
 
 
 def unknown(name: str) -> str:

@@ -17,7 +17,6 @@ from ...exact.digits import text_integer
 from ...exact.expansion import expanded
 from ...exact.sizes import Size, size_of_product, size_of_sum
 from .grammar import Step, steps
-from .names import CONSTANTS
 from .tokens import Refusal, tokens
 
 MAX_FUNCTION_DEPTH = 8  # functions, roots and denominators inside one another
@@ -94,7 +93,7 @@ class _Builder:
         return _opaque(sympy.Symbol(name))
 
     def constant(self, name: str) -> _Value:
-        return _opaque(getattr(sympy, CONSTANTS[name]))
+        return _opaque(getattr(sympy, name))
 
     def negate(self, value: _Value) -> _Value:
         return value._replace(expr=-value.expr)
@@ -140,7 +139,7 @@ class _Builder:
         return _opaque(result, base, size.bits)
 
     def call(self, name: str, argument: _Value) -> _Value:
-        if name == "sqrt":
+        if name in ("sqrt", "√"):
             return self.power(argument, _rational(S.Half))
         # SymPy compares constants by their values, which for exp(exp(exp(99))) would never end.
         inner = (f.evalf(5) for f in argument.expr.atoms(sympy.Function) if f.is_number)

@@ -2,11 +2,12 @@
 
 import builtins
 import keyword
+import sys
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr, Mul, Pow, Rational, Symbol
 
-from ...exact.digits import PlainPrinter
+from ...exact.digits import PlainPrinter, integer_text
 from .names import objection
 
 # Python's compiler recurses once for each sign of a sum, and gives up after a few thousand.
@@ -20,12 +21,16 @@ def one_line(expr: Expr) -> str:
     "Symbol('gamma')*x**2"
     """
     names = {symbol.name for symbol in expr.atoms(Symbol)}
-    quoted = {name for name in names if _is_reserved(name) or objection(name, names)}
+    others = names | {"exp"} if expr.has(sympy.exp) else names
+    quoted = {name for name in names if _is_reserved(name) or objection(name, others)}
+    if "e" in names and any(power.base == Symbol("e") for power in expr.atoms(Pow)):
+        quoted.add("e")
     return str(_Printer(quoted).doprint(expr))
 
 
 def _is_reserved(name: str) -> bool:
-    return name in sympy.__all__ or hasattr(builtins, name) or keyword.iskeyword(name)
+    taken = name in sympy.__all__ or hasattr(builtins, name) or keyword.iskeyword(name)
+    return taken or not name.isidentifier()
 
 
 class _Printer(PlainPrinter):
@@ -34,14 +39,41 @@ class _Printer(PlainPrinter):
         self._quoted = quoted
 
     def _print_Symbol(self, symbol: Symbol) -> str:
-        return f"Symbol({symbol.name!r})" if symbol.name in self._quoted else str(symbol.name)
+        return self._name(symbol.name)
+
+    def _name(self, name: str) -> str:
+        return f"Symbol({name!r})" if name in self._quoted else name
 
     def _print_Add(self, expr: Expr, order: str | None = None) -> str:
-        texts = [self._print(term) for term in expr.as_ordered_terms()]
+        texts = self._monomials(expr) or [self._print(term) for term in expr.as_ordered_terms()]
         while len(texts) > _TERMS_PER_BRACKET:
             starts = range(0, len(texts), _TERMS_PER_BRACKET)
             texts = [f"({_sum(texts[i : i + _TERMS_PER_BRACKET])})" for i in starts]
         return _sum(texts)
+
+    def _monomials(self, expr: Expr) -> list[str] | None:
+        """The terms of a rational polynomial as SymPy prints them, but many times as fast."""
+        if len(expr.args) == 2:  # SymPy has a rule of its own for 1 - x
+            return None
+        terms = []
+        for term in expr.args:
+            number, *factors = Mul.make_args(term)
+            if not number.is_Rational:
+                number, factors = sympy.S.One, [number, *factors]
+            powers = [f.args if f.is_Pow else (f, sympy.S.One) for f in factors]
+            if not all(x.is_Symbol and n.is_Integer and n.p > 0 for x, n in powers):
+                return None
+            terms.append((sorted((x.name, -n.p) for x, n in powers), number))
+        # Lexicographic order, in which a missing factor comes after every name.
+        terms.sort(key=lambda term: [*term[0], (chr(sys.maxunicode), 0)])
+        return [self._monomial(number, powers) for powers, number in terms]
+
+    def _monomial(self, number: Rational, powers: list[tuple[str, int]]) -> str:
+        factors = [self._name(name) + f"**{-n}" * (n != -1) for name, n in powers]
+        if abs(number.p) != 1 or not factors:
+            factors.insert(0, integer_text(abs(number.p)))
+        below = f"/{integer_text(number.q)}" if number.q > 1 else ""
+        return "-" * (number.p < 0) + "*".join(factors) + below
 
 
 def _sum(terms: list[str]) -> str:

@@ -19,7 +19,7 @@ _SPELLINGS = {
     **dict.fromkeys("\ufeff\u200b\u2060\u00ad\x1a", ""),  # marks that nobody sees
     **{"ⅈ": "I", "\u2061": "", "\u2062": "*"},  # the last two are MathML's invisible operators
 }
-_ALIASES = {"π": "pi", "√": "sqrt", "**": "^"}
+_ALIASES = {"π": "pi", "**": "^"}
 _ADVICE = {
     ",": "a comma is ambiguous: write decimals with a point, and thousands without a separator",
     "=": "an equation is not an expression: give one side of it",
@@ -28,7 +28,10 @@ _ADVICE = {
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "symbol" (a quoted name), "end", or the sign itself."""
+    """`kind` is "number", "name", "symbol" (a quoted name), "end", or the sign itself.
+
+    The grammar turns each "name" into a "function", a "constant" or a "symbol".
+    """
 
     kind: str
     text: str
@@ -73,13 +76,11 @@ def _respelled(text: str) -> Iterator[tuple[int, str]]:
     """Each character as it would be typed on a keyboard: x²³ is x^(23), x₁ is x_1, 𝑥 is x."""
     before = ""
     for place, character in enumerate(text + " "):
-        style = (
-            "" if character.isascii() else unicodedata.decomposition(character).partition(" ")[0]
-        )
-        if before == "<super>" != style:
-            if re.match(r"\s*(\^|\*\*)", text[place : place + 20]):
-                raise Refusal(place, "a power of a superscript is ambiguous: use brackets")
-            yield place, ")"
+        style = _style(character)
+        if before == "<super>":
+            if _raises_again(text, place):
+                raise Refusal(place, "a power of a superscript is ambiguous: use ^ and brackets")
+            yield place, ")" * (style != before)
         if style != before:
             yield place, {"<super>": "^(", "<sub>": "_"}.get(style, "")
         before = style
@@ -91,3 +92,15 @@ def _respelled(text: str) -> Iterator[tuple[int, str]]:
         typed = _SPELLINGS.get(character, unicodedata.normalize("NFKC", character))
         typed = "".join(_SPELLINGS.get(c, c) for c in typed)
         yield place, f"({typed})" if style == "<fraction>" else typed
+
+
+def _style(character: str) -> str:
+    return unicodedata.decomposition(character).partition(" ")[0]
+
+
+def _raises_again(text: str, place: int) -> bool:
+    """Whether the superscript before this place gets an exponent itself: x²^3, x² ³ or eˣ²."""
+    if _style(text[place : place + 1] or " ") == "<super>":
+        return text[place - 1].isalpha() and text[place].isdigit()
+    rest = text[place : place + 20].lstrip()
+    return rest.startswith(("^", "**")) or _style(rest[:1] or " ") == "<super>"

@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ...arguments import choice, shown
+from ..digits import integer_text
 from ..forms import FORMS, abbreviated, coordinates
 from ..kernel import Kernel
 from ..values import exact
@@ -83,9 +84,19 @@ def _kernel_rows(kernel: Kernel, form: str) -> list[str]:
 
 def _definition(printer: Printer, name: Symbol, value: Expr) -> str:
     if not name.name.startswith("r"):
-        return f"{printer._print(name)} = {printer._print(value)}"
+        return f"{printer._print(name)} = {_decimal(value) or printer._print(value)}"
     squares = sorted(map(printer._print, (value**2).args), key=lambda text: (len(text), text))
     return f"{printer._print(name**2)} = " + " + ".join(shortened(squares, r"\cdots"))
+
+
+def _decimal(value: Expr) -> str | None:
+    """4.714 for 2357/500: the decimal of a fraction, if it is exact and about as short."""
+    if not value.is_Rational or value.is_Integer:
+        return None
+    places = len(integer_text(value.q)) + 1
+    scaled, rest = divmod(value.p * 10**places, value.q)
+    digits = integer_text(scaled).zfill(places + 1)
+    return None if rest else f"{digits[:-places]}.{digits[-places:]}".rstrip("0")
 
 
 def _punctuated(rows: list[str]) -> list[str]:

@@ -130,6 +130,12 @@ def _box(tokens: list[str], script: bool) -> Box:
         text = _box(tokens, script)
         size = text.width + 3.4 * text.source.count(" ")
         return Box(kind, kind + text.source, size)
+    if kind == r"\sqrt":
+        source = kind
+        while tokens and tokens[-1] != "{":  # the degree of the root
+            source += tokens.pop()
+        radicand = _box(tokens, script)
+        return Box(kind, source + radicand.source, radicand.width + 10 + 2 * len(source[5:]))
     if kind in _ONE_ARGUMENT:
         argument = _box(tokens, script)
         return Box(kind, kind + argument.source, argument.width)
@@ -149,6 +155,4 @@ def _token_width(token: str, script: bool) -> float:
         return _WIDTHS[token] + (4.5 if token in SIGNS and not script else 0)
     if token in RELATIONS:
         return 7.8 if script else 13.4
-    if token == r"\sqrt":
-        return 10.0
     return 9.2 if token.lstrip("\\")[:1].isupper() else 6.2 if token[:1] == "\\" else 5.8

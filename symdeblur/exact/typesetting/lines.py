@@ -100,17 +100,21 @@ def _opened(row: list[Box], room: float) -> Iterator[Box]:
             yield Box(
                 size + "r", f"{size}r{ending}", extent + width(ending[1:] and "{}" + ending[1:])
             )
-        elif box.kind == r"\frac" and len(box.parts) == 2 and box.source.endswith("}"):
+        elif box.source == r"\frac" + _braced(box.parts):
             top, bottom = map(_factor, box.parts)
             if span(box.parts[1]) <= room / 2:
                 flat = rf"\frac{{1}}{{{source_of(box.parts[1])}}} \cdot {top}"
             else:
-                flat = rf"\left({top}{JOINT}/{bottom}\right)".replace(JOINT + "/", " / ")
+                flat = rf"\left({top} / {bottom}\right)"
             yield from _opened(boxes(flat), room)
-        elif box.kind == "{" and box.source == f"{{{source_of(box.parts[0])}}}":
-            yield from _opened(box.parts[0], room)
+        elif box.source == _braced(box.parts) and box.parts[0][0].kind in _CLOSING:
+            yield from _opened(box.parts[0], room)  # the arguments of a function
         else:
             yield box
+
+
+def _braced(parts: list[list[Box]]) -> str:
+    return "".join(f"{{{source_of(part)}}}" for part in parts)
 
 
 def _factor(row: list[Box]) -> str:

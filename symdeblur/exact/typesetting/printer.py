@@ -12,6 +12,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.printing.latex import LatexPrinter, accepted_latex_functions
 
+from ... import limits
 from ..digits import integer_text
 from ..forms import LaplacianPower, OrderedSum
 from .boxes import JOINT, is_tall, width
@@ -26,6 +27,7 @@ _OPERATORS = (
 _BESIDE = (*_OPERATORS, OrderedSum, OrthogonalPolynomial, sympy.Piecewise, sympy.binomial)
 _VARIABLE = re.compile(r"(?:[xyzr]|omega|rho)(?:_?[0-9]+|_[xyz])?")
 _WIDE = 110  # points: too much for a numerator or an exponent
+_TERMS_PER_SECOND = 1_000
 
 
 class Printer(LatexPrinter):  # type: ignore[misc]
@@ -85,9 +87,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     # Sums
 
     def _print_Add(self, expr: Expr, order: str | None = None) -> str:
-        terms = expr.as_ordered_terms(order=order or "grlex")
+        limits.enforce_cost("typesetting", len(expr.args) / _TERMS_PER_SECOND, "print plain text")
         if expr.has(sympy.Order):
             return self._terms(expr.as_ordered_terms())
+        terms = expr.as_ordered_terms(order=order or "grlex")
         terms.sort(key=lambda term: -_degree(term))
         if len(terms) == 2 and [_is_negative(term) for term in terms] == [True, False]:
             terms.reverse()
@@ -117,12 +120,12 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return " ".join([*signs, self._operand(expr.function)])
 
     def _print_SimplexSum(self, expr: sympy.Sum) -> str:
-        indices = [self._print(k) for k in reversed(expr.variables)]
+        indices = expr.variables[::-1]
         with self._inline():
             bound = self._print(expr.limits[-1][2])
-        total = " + ".join(shortened(indices, r"\cdots"))
-        factors = shortened(self._each(sorted(expr.function.args, key=_rank)), r"\cdots")
-        summand = rf"\,{JOINT}".join(factors)
+        total = " + ".join(shortened(self._each(indices), r"\cdots"))
+        factors = [Mul(*(f for f in expr.function.args if f.has(k))) for k in indices]
+        summand = rf"\,{JOINT}".join(shortened([self._print(f) for f in factors], r"\cdots"))
         return rf"\sum_{{{total} \leq {bound}}} {summand}"
 
     def _print_LaplacianPower(self, expr: Expr) -> str:
@@ -186,9 +189,11 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Pow(self, expr: Pow) -> str:
         if expr.exp.is_Rational and expr.exp.p < 0 and expr.is_commutative:
             return self._print_Mul(expr)
-        if expr.exp.is_Rational and expr.exp.p == 1 and expr.exp.q > 1:
+        base = self._print(expr.base)
+        # A line can break inside brackets, but not under a root sign.
+        if expr.exp.is_Rational and expr.exp.p == 1 < expr.exp.q and width(base) <= 2 * _WIDE:
             degree = "" if expr.exp.q == 2 else f"[{integer_text(expr.exp.q)}]"
-            return rf"\sqrt{degree}{{{self._print(expr.base)}}}"
+            return rf"\sqrt{degree}{{{base}}}"
         with self._inline():
             exponent = self._print(expr.exp)
         if (
@@ -196,7 +201,6 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             and expr.exp.is_Integer
         ):
             return self._print(expr.base, exp=exponent)
-        base = self._print(expr.base)
         simple = (expr.base.is_Integer and expr.base.p >= 0) or (
             expr.base.is_Atom and not expr.base.is_Number and "^" not in base
         )

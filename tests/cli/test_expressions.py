@@ -1,0 +1,102 @@
+import io
+import subprocess
+import sys
+
+import pytest
+import sympy
+
+from symdeblur.cli.main import main
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    def command(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        return main(arguments), *capsys.readouterr()
+
+    return command
+
+
+# The blur of x^n is the mean of (x + σZ)^n, with E[Z²] = 1 and E[Z⁴] = 3.
+@pytest.mark.parametrize(
+    ("arguments", "output"),
+    [
+        (["blur", "x^4"], "x**4 + 3*x**2 + 3/4"),
+        (["blur", "-x^2"], "-x**2 - 1/2"),
+        (["blur", "--sigma", "0.1", "-x²"], "-x**2 - 1/100"),
+        (["blur", "x^2", "--t", "1/4"], "x**2 + 1/2"),
+        (["blur", "x^2", "--sigma", "0"], "x**2"),
+        (["blur", "x^2", "--sigma", "s"], "s**2 + x**2"),
+        (["blur", "x^2 + y^2"], "x**2 + y**2 + 1"),
+        (["blur", "a^2 x^2", "--vars", "x", "--sigma", "1"], "a**2*x**2 + a**2"),
+        (["blur", "I^2 + N", "--vars", "I, N", "--t", "1"], "Symbol('I')**2 + Symbol('N') + 2"),
+        (["blur", "sin(2x)", "--t", "t"], "exp(-4*t)*sin(2*x)"),
+        (["blur", "7"], "7"),
+        (["deblur", "8x^3"], "8*x**3 - 12*x"),
+        (["deblur", "x^2", "--sigma", "sigma", "--latex"], r"x^{2} - \sigma^{2}"),
+    ],
+)
+def test_the_result_is_one_exact_line(run, arguments, output):
+    assert run(*arguments) == (0, output + "\n", "")
+
+
+@pytest.mark.parametrize("text", ["N^4 S^2 - gamma^3 lambda/7", "x exp(-x^2/3)", "y cos(2x + 1)"])
+def test_deblur_reads_and_undoes_what_blur_prints(run, text):
+    blurred = run("blur", text)[1]
+    restored, original = (
+        run("deblur", "-", stdin=blurred.encode())[1],
+        run("blur", text, "--t=0")[1],
+    )
+    assert blurred != original
+    assert (sympy.sympify(restored) - sympy.sympify(original)).expand() == 0
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_standard_input_may_come_from_windows(run, encoding):
+    stdin = "\ufeff−x²\r\n+ 1\r\n".encode(encoding)
+    assert run("blur", stdin=stdin) == (0, "1/2 - x**2\n", "")
+
+
+def test_variables_that_do_not_occur_are_reported(run):
+    status, output, error = run("blur", "x^2", "--vars", "X")
+    assert (status, output) == (0, "x**2\n")
+    assert "holds none of the variables" in error
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "message"),
+    [
+        (["1,5x"], b"", "at column 2, near '1,5x': a comma is ambiguous"),
+        (["1/x"], b"", "no exact result for 1/x"),
+        (["x", "--sigma", "-1"], b"", "sigma must be zero or positive"),
+        (["x", "--sigma", "1,5"], b"", "'1,5' is not a number"),
+        (["x", "--sigma", "nan"], b"", "'nan' is not a number"),
+        (["x", "--sigma", "1", "--t", "1"], b"", "not allowed with"),
+        (["x", "--vars", "x+y"], b"", "not a list of names"),
+        (["x", "--vars", "sin"], b"", "sin is a function"),
+        (["x", "--vars", "x,x"], b"", "given twice"),
+        (["-"], b" \r\n", "the expression is empty"),
+        (["-"], "x²".encode("cp1252"), "not UTF-8 text, at byte 2"),
+        (["-"], "x^2".encode("utf-16-le"), "not UTF-8 text, at byte 2"),
+        (["-"], b"x" * 500_000, "limit of 100,000 bytes"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_bad_input_gets_one_line(run, arguments, stdin, message):
+    status, output, error = run("blur", *arguments, stdin=stdin)
+    assert (status, output, error.count("\n")) == (2, "", 1)
+    assert message in error
+
+
+def test_python_in_the_text_is_not_run(run, tmp_path):
+    marker = tmp_path / "marker"
+    assert run("blur", f"open({str(marker)!r}, 'w')")[0] == 2
+    assert not marker.exists()
+
+
+@pytest.mark.parametrize("command", ["blur", "deblur", "kernel"])
+def test_help_has_an_example_and_needs_no_sympy(command):
+    arguments = [sys.executable, "-X", "importtime", "-m", "symdeblur", command, "--help"]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True, timeout=60)
+    assert f"example:\n  symdeblur {command} " in done.stdout
+    assert "sympy" not in done.stderr
