@@ -118,7 +118,7 @@ def _method(job: Job) -> tuple[Callable[..., Array], str]:
         options |= {"order": chosen.order, "isotropic": chosen.isotropic, "noise": None}
         reason = f", chosen for noise {chosen.noise:.3g}"
         if not chosen.order:
-            reason += "; it only smooths, as the image is very noisy or sharper than --sigma says"
+            reason += "; it only smooths, as sharpening would gain nothing at this sigma"
     shape = "isotropic" if options.get("isotropic") else "separable"
     setting = f"kernel: order {options['order']}, {shape}, {sigma}{reason}"
     return partial(imaging.deblur_image, **options), setting

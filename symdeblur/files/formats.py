@@ -176,6 +176,8 @@ def write_pictures(stream: BinaryIO, path: StrPath, pictures: Sequence[Picture])
 def _path(path: StrPath) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be a string or a Path, not {shown(path)}")
+    if not os.fspath(path):
+        raise ValueError("path is empty; give the name of a file")
     return Path(path)
 
 

@@ -137,6 +137,8 @@ def test_what_is_no_image_file_is_named(tmp_path):
         read_image(tmp_path)
     with pytest.raises(FileNotFoundError):
         read_image(tmp_path / "b.png")
+    with pytest.raises(ValueError, match="path is empty"):
+        read_image("")
     with pytest.raises(TypeError, match="path must be"):
         read_image(3)
 
