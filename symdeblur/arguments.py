@@ -2,13 +2,14 @@
 
 import operator
 from collections.abc import Collection
+from fractions import Fraction
 from typing import Any
 
 
 def shown(value: object) -> str:
     """A value as it appears in a message: on one line, and short however large it is."""
     try:
-        text = " ".join(repr(value).splitlines())
+        text = " ".join((str if isinstance(value, Fraction) else repr)(value).splitlines())
     except (ValueError, RecursionError):  # Python prints no integer beyond 4,300 digits
         return "too large to print"
     return text if len(text) <= 80 else f"{text[:50]} ... {text[-25:]}"

@@ -1,8 +1,10 @@
 """The modules that all layers share."""
 
+import errno
 import io
 import os
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -18,6 +20,10 @@ def test_a_value_in_a_message_is_one_short_line():
     assert "\n" not in arguments.shown(np.eye(3))
     assert len(arguments.shown(list(range(1000)))) <= 80
     assert arguments.shown(10**5000) == "too large to print"
+
+
+def test_a_fraction_is_shown_as_it_would_be_typed():
+    assert [arguments.shown(Fraction(n, 4)) for n in (1, 12)] == ["1/4", "3"]
 
 
 def test_numpy_scalars_are_integers_and_flags():
@@ -60,6 +66,11 @@ def test_a_write_follows_links_and_keeps_permissions(tmp_path):
         stream.write(b"new")
     assert link.is_symlink()
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o600)
+
+
+def test_a_failed_write_names_its_target(tmp_path):
+    with pytest.raises(OSError, match=r"No space.*table\.csv"), replacing(tmp_path / "table.csv"):
+        raise OSError(errno.ENOSPC, "No space left on device")
 
 
 def test_an_unwritable_target_says_why(tmp_path):
