@@ -23,8 +23,12 @@ SIGMA = 2_000  # pixels
 PADDED_SAMPLES = 2**30  # of a small image with the borders that the isotropic kernel adds
 EXPRESSION_BYTES = 100_000
 EXPRESSION_DEPTH = 200
+FUNCTION_DEPTH = 8  # functions, roots and denominators inside one another, in typed text
+ARGUMENT_DIGITS = 1_000  # of a typed number inside a function, and of all numbers under roots
+ROOT = 16  # the denominator of a typed exponent
+LONG_NUMBERS = 20  # in typed text: Σ (digits / DIGITS)² over the numbers that it makes
 IMAGE_SAMPLES = 2**31  # in one file, judged from its header
-PROOF_SECONDS = 20  # of CPU, to find and check one proof; instances get a quarter of it
+PROOF_SECONDS = 20  # of CPU for one verdict: half for a proof, the rest for instances
 SECONDS = 1_800  # the estimated running time of one call
 
 
