@@ -16,6 +16,7 @@ from sympy import Expr
 from ..arguments import shown
 from ..atomic import StrPath, check_writable, replacing
 from ..exact.kernel import Kernel
+from ..exact.typesetting.boxes import DIGIT, width
 from ..exact.typesetting import latex
 from .balls import precision, rising, to_ball
 from .number_text import encode, exact_text
@@ -128,26 +129,34 @@ def _array(sheet: Sheet, rows: Sequence[str]) -> str:
 
 
 def _latex_rows(sheet: Sheet, typeset: Callable[[Any], str]) -> list[str]:
-    dim = sheet.dim
-    longest = max(len(exact_text(x)) for point in sheet.points for x in point)
-    point_width = min(longest, max(6, 22 // dim))
-    value_width = max(12, _WIDTH - dim * (point_width + 4))
-    rows = []
-    for point, value in sheet.rows():
-        cells = [
-            _cell(exact_text(x), point_width) if x.is_Rational else [_NO_SIGN + typeset(x)]
-            for x in point
-        ]
-        rows += map(" & ".join, zip_longest(*cells, _cell(value, value_width), fillvalue=""))
-    return rows
+    """Long numbers are wrapped, and the values take the room that the points leave."""
+    most, room = max(6, 24 // sheet.dim), _WIDTH
+    columns = []
+    for coordinates in zip(*sheet.points, strict=True):
+        numbers = {x: exact_text(x) for x in set(coordinates) if x.is_Rational}
+        formulas = {x: typeset(x) for x in set(coordinates) if not x.is_Rational}
+        cells = {x: _cell(text, most) for x, text in numbers.items()}
+        cells |= {x: [_NO_SIGN + text] for x, text in formulas.items()}
+        columns.append([cells[x] for x in coordinates])
+        widths = [min(len(text.lstrip("-")), most) for text in numbers.values()]
+        widths += [math.ceil(width(text) / DIGIT) for text in formulas.values()]
+        room -= max(widths) + 4  # for a sign and the space between columns
+    columns.append([_cell(str(value), max(room, 12)) for value in sheet.values])
+    return [
+        " & ".join(line)
+        for row in zip(*columns, strict=True)
+        for line in zip_longest(*row, fillvalue="")
+    ]
 
 
-def _cell(number: str, width: int) -> list[str]:
-    """The lines of a number, with its sign to the left of them."""
+def _cell(number: str, room: int) -> list[str]:
+    """The lines of a number, with its sign to the left and a backslash where it goes on."""
     digits, _, exponent = number.removeprefix("-").partition("e")
-    lines = [digits[start : start + width] for start in range(0, len(digits), width)]
+    step = room if len(digits) <= room else room - 1
+    lines = [digits[start : start + step] for start in range(0, len(digits), step)]
+    lines[:-1] = [line + r"\backslash" for line in lines[:-1]]
     if exponent:
-        if len(lines[-1]) + len(exponent) + 4 > width:
+        if len(lines[-1]) + len(exponent) + 4 > room:
             lines.append("{}")
         lines[-1] += rf" \times 10^{{{exponent.removeprefix('+')}}}"
     signs = ["-"] if number[0] == "-" else []

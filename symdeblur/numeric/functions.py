@@ -120,13 +120,14 @@ class _FloatFunction:
         halvings = np.nan_to_num(np.floor(u * (self.decay / math.log(2))))
         term = np.exp(halvings * math.log(2) - self.decay * u)
         exponent = -halvings.astype(np.int64)
-        last, total = np.zeros_like(u), term.copy()
-        for k, (a, b, c) in enumerate(self.recurrence):
-            term, last = (a - b * u) * term - c * last, term
+        excess, total = np.zeros_like(u), term.copy()
+        for k, (r, s, b) in enumerate(self.recurrence):
+            excess = s * excess - b * u * term
+            term = r * term + excess
             total += term
             if k % 16 == 15:  # A step multiplies by little more than 2·_FAR.
                 shift = np.frexp(np.abs(total) + np.abs(term))[1]
-                term, last, total = (np.ldexp(x, -shift) for x in (term, last, total))
+                term, excess, total = (np.ldexp(x, -shift) for x in (term, excess, total))
                 exponent += shift
         total, shift = np.frexp(total)
         return total, exponent + shift

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from flint import fmpq_poly
@@ -33,13 +34,20 @@ class Profile:
         return [tuple(point)] if self.kernel.isotropic else [(x,) for x in point]
 
     def recurrence(self) -> list[tuple[Fraction, Fraction, Fraction]]:
-        """The (a, b, c) for P = Σ T_k, where T_0 = 1 and T_{k+1} = (a - b·u)·T_k - c·T_{k-1}."""
-        steps = range(self.polynomial.degree())
-        if self.of == "kernel":
-            dim = self.kernel.dim if self.kernel.isotropic else 1
-            return [laguerre_recurrence(k, dim) for k in steps]
-        e = self.polynomial.numer().coeffs()
-        return [(Fraction(0), -Fraction(int(e[k + 1]), int(e[k])), Fraction(0)) for k in steps]
+        """The (r, s, b) for P = Σ T_k, with T_0 = 1, E ← s·E - b·u·T_k and T_{k+1} = r·T_k + E.
+
+        This is Reinsch's form of the three-term recurrence: r is the ratio of the terms at u = 0,
+        so that a small u is never added to a large constant.
+        """
+        if self.of == "multiplier":
+            e, zero = [int(c) for c in self.polynomial.numer().coeffs()], Fraction(0)
+            return [(zero, zero, -Fraction(after, before)) for before, after in pairwise(e)]
+        steps: list[tuple[Fraction, Fraction, Fraction]] = []
+        for k in range(self.polynomial.degree()):
+            a, b, c = laguerre_recurrence(k, self.kernel.dim if self.kernel.isotropic else 1)
+            s = c / steps[-1][0] if steps else Fraction(0)
+            steps.append((a - s, s, b))
+        return steps
 
 
 def profile(kernel: Any, of: Any) -> Profile:
