@@ -39,7 +39,7 @@ def _run(arguments: argparse.Namespace) -> None:
     from ..exact.forms import formula
     from ..exact.kernel import Kernel
     from ..exact.typesetting import latex
-    from .expressions.printer import one_line
+    from .expressions.printer import print_line
 
     kernel = Kernel(
         symbolic(arguments.order),
@@ -53,7 +53,10 @@ def _run(arguments: argparse.Namespace) -> None:
         from ..plots import save_plot
 
         save_plot(arguments.plot, kernel, of="multiplier" if form == "multiplier" else "kernel")
-    print(latex(kernel, form) if arguments.latex else one_line(formula(kernel, form)))
+    if arguments.latex:
+        print(latex(kernel, form))
+    else:
+        print_line(formula(kernel, form))
 
 
 def _order(text: str) -> int | str:

@@ -103,6 +103,7 @@ def test_a_refusal_names_the_place_and_the_cause(text, place, cause):
         ("exp(" * 9 + "x" + ")" * 9, "nesting of functions"),
         ("exp(exp(exp(exp(9))))", "inside exp"),
         ("sqrt(10^5000 + 1)", "under roots"),
+        ("+".join(f"{n}e99000" for n in range(1, 30)), "long numbers"),
         ("x^(1/17)", "denominator of the exponent"),
         ("x+" * 50_000 + "x", "length"),
     ],

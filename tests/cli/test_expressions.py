@@ -57,6 +57,13 @@ def test_standard_input_may_come_from_windows(run, encoding):
     assert run("blur", stdin=stdin) == (0, "1/2 - x**2\n", "")
 
 
+def test_a_pipe_gets_utf8_whatever_the_locale(monkeypatch):
+    pipe = io.BytesIO()
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(pipe, "ascii", newline="\n"))
+    assert main(["blur", "γ²"]) == 0
+    assert pipe.getvalue().decode() == "γ**2 + 1/2\n"
+
+
 def test_variables_that_do_not_occur_are_reported(run):
     status, output, error = run("blur", "x^2", "--vars", "X")
     assert (status, output) == (0, "x**2\n")

@@ -111,6 +111,7 @@ def test_kernels_and_long_formulas_fit_an_article(pdflatex):
     ]
     long = blur((x + 2 * y) ** 7)
     formulas = [long, sqrt(long), exp(long), a / long, long * exp(-(x**2)) / 7, 7**300 * x]
+    formulas.append(abs(long) ** 3)
     sources = [*(latex(D, form) for D in kernels for form in FORMS), *map(latex, formulas)]
     assert "Overfull" not in pdflatex(displayed(sources))
 

@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
             "expression",
             metavar="EXPR",
             nargs="?",
-            help="a polynomial, perhaps with exp, sin, cos, sinh and cosh; - for standard input",
+            help="polynomials times exp, sin, cos, sinh or cosh; - for standard input",
         )
         parser.add_argument(
             "--vars",
@@ -53,14 +53,17 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
     from ...exact import operators
     from ...exact.typesetting import latex
     from .parser import parse
-    from .printer import one_line
+    from .printer import print_line
 
     expr, variables = parse(text, arguments.vars), [Symbol(name) for name in arguments.vars]
     if variables and expr.free_symbols and expr.free_symbols.isdisjoint(variables):
         warnings.warn("the expression holds none of the variables of --vars", stacklevel=1)
     width = {"t": symbolic(arguments.t), "sigma": symbolic(arguments.sigma)}
     result = getattr(operators, operation)(expr, *variables, **width)
-    print(latex(result) if arguments.latex else one_line(result))
+    if arguments.latex:
+        print(latex(result))
+    else:
+        print_line(result)
 
 
 def _variables(text: str) -> list[str]:

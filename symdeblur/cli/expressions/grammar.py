@@ -21,10 +21,10 @@ _OPERANDS = {"function", *_LEAVES, *_BRACKETS}
 
 
 class Step(NamedTuple):
-    """An operation on the last `count` values, or with a count of 0 a new value."""
+    """An operation on the last `arity` values, or with an arity of 0 a new value."""
 
     operation: str
-    count: int
+    arity: int
     token: Token
 
 

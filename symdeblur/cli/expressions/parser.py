@@ -19,10 +19,6 @@ from ...exact.sizes import Size, size_of_product, size_of_sum
 from .grammar import Step, steps
 from .tokens import Refusal, tokens
 
-MAX_FUNCTION_DEPTH = 8  # functions, roots and denominators inside one another
-MAX_ARGUMENT_DIGITS = 1_000  # of a number inside a function, and of all numbers under roots
-MAX_ROOT = 16  # the denominator of an exponent
-
 _DIGITS_PER_BIT = math.log10(2)
 _FLAT_HEIGHT = 40  # a taller tree is multiplied out, since SymPy walks trees by recursion
 
@@ -122,7 +118,7 @@ class _Builder:
             raise ValueError(
                 "an exponent must be a whole number or a fraction, unless the base is e"
             )
-        limits.enforce("the denominator of the exponent", n.q, MAX_ROOT)
+        limits.enforce("the denominator of the exponent", n.q, limits.ROOT)
         limits.enforce("the exponent", abs(n.p), limits.TOTAL_DIGITS)
         size = base.size ** abs(n.p)
         size.enforce()
@@ -143,11 +139,12 @@ class _Builder:
             return self.power(argument, _rational(S.Half))
         # SymPy compares constants by their values, which for exp(exp(exp(99))) would never end.
         inner = (f.evalf(5) for f in argument.expr.atoms(sympy.Function) if f.is_number)
-        if argument.size.bits * _DIGITS_PER_BIT > MAX_ARGUMENT_DIGITS or any(
-            abs(value) > 10**MAX_ARGUMENT_DIGITS for value in inner
+        if argument.size.bits * _DIGITS_PER_BIT > limits.ARGUMENT_DIGITS or any(
+            abs(value) > 10**limits.ARGUMENT_DIGITS for value in inner
         ):
             raise ValueError(
-                f"a number inside {name} has more digits than the limit of {MAX_ARGUMENT_DIGITS:,}"
+                f"a number inside {name} has more digits "
+                f"than the limit of {limits.ARGUMENT_DIGITS:,}"
             )
         return _opaque(getattr(sympy, name)(argument.expr), argument)
 
@@ -155,14 +152,17 @@ class _Builder:
         """Account for one new number."""
         _enforce_digits("a number", digits)
         self.arithmetic += digits**2
-        if self.arithmetic > 20 * limits.DIGITS**2:
-            raise ValueError("the expression holds too many long numbers")
+        if self.arithmetic > limits.LONG_NUMBERS * limits.DIGITS**2:
+            raise ValueError(
+                f"the long numbers amount to more than the limit of {limits.LONG_NUMBERS} "
+                f"numbers of {limits.DIGITS:,} digits"
+            )
 
     def allow_root(self, radicand: Expr) -> None:
         """Account for a root, whose numbers SymPy merges with those of others and then factors."""
         self.radicands |= radicand.atoms(Rational) - self.radicands
         digits = math.ceil(sum(map(_bits, self.radicands)) * _DIGITS_PER_BIT)
-        limits.enforce("the number of digits under roots", digits, MAX_ARGUMENT_DIGITS)
+        limits.enforce("the number of digits under roots", digits, limits.ARGUMENT_DIGITS)
 
 
 def _enforce_digits(what: str, digits: float) -> None:
@@ -189,6 +189,6 @@ def _opaque(expr: Expr, inside: _Value | None = None, bits: float = 0) -> _Value
     if expr.is_Rational:
         return _rational(expr)
     depth = inside.depth + 1 if inside else 0
-    limits.enforce("the nesting of functions, roots and denominators", depth, MAX_FUNCTION_DEPTH)
+    limits.enforce("the nesting of functions, roots and denominators", depth, limits.FUNCTION_DEPTH)
     size = Size(bits=bits, degree=1, total_degree=1, generators=frozenset([expr]))
     return _Value(expr, size, inside.height if inside else 0, depth)

@@ -1,6 +1,7 @@
 """An expression as one line that both ``sympy.sympify`` and our own parser read back."""
 
 import builtins
+import io
 import keyword
 import sys
 
@@ -26,6 +27,13 @@ def one_line(expr: Expr) -> str:
     if "e" in names and any(power.base == Symbol("e") for power in expr.atoms(Pow)):
         quoted.add("e")
     return str(_Printer(quoted).doprint(expr))
+
+
+def print_line(expr: Expr) -> None:
+    """Print it. A file or a pipe gets UTF-8 in every locale, since that is what we read."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(one_line(expr))
 
 
 def _is_reserved(name: str) -> bool:
@@ -73,7 +81,7 @@ class _Printer(PlainPrinter):
         if abs(number.p) != 1 or not factors:
             factors.insert(0, integer_text(abs(number.p)))
         below = f"/{integer_text(number.q)}" if number.q > 1 else ""
-        return "-" * (number.p < 0) + "*".join(factors) + below
+        return ("-" if number.p < 0 else "") + "*".join(factors) + below
 
 
 def _sum(terms: list[str]) -> str:

@@ -8,7 +8,7 @@ LINE = 345.0  # \textwidth, in points
 
 _INDENT = 12.0
 _NO_OPERAND = {"", "(", "[", ",", "&", r"\bigl", r"\biggl", *SIGNS, *RELATIONS}
-_CLOSING = {r"\left(": ")", r"\left[": "]"}
+_BRACKETS = {r"\left(", r"\left[", r"\left|"}
 
 
 def display(rows: Sequence[str]) -> str:
@@ -91,15 +91,15 @@ def _opened(row: list[Box], room: float) -> Iterator[Box]:
     for box in row:
         if box.width <= room or not box.parts:
             yield box
-        elif box.kind in _CLOSING:
+        elif box.kind in _BRACKETS and box.parts[0]:
             inner = source_of(box.parts[0])
             size, extent = (r"\bigg", 7.4) if is_tall(inner) else (r"\big", 4.6)
             ending = box.source[len(box.kind + inner + r"\right") :]  # with any exponent
             yield Box(size + "l", f"{size}l{box.kind[-1]}", extent)
-            yield from _opened(box.parts[0], room)
-            yield Box(
-                size + "r", f"{size}r{ending}", extent + width(ending[1:] and "{}" + ending[1:])
-            )
+            first = box.parts[0][0]
+            grouped = first.kind == "{" and inner == _braced(first.parts)
+            yield from _opened(first.parts[0] if grouped else box.parts[0], room)
+            yield Box(size + "r", f"{size}r{ending}", extent + width("{}" + ending[1:]))
         elif box.source == r"\frac" + _braced(box.parts):
             top, bottom = map(_factor, box.parts)
             if span(box.parts[1]) <= room / 2:
@@ -107,7 +107,7 @@ def _opened(row: list[Box], room: float) -> Iterator[Box]:
             else:
                 flat = rf"\left({top} / {bottom}\right)"
             yield from _opened(boxes(flat), room)
-        elif box.source == _braced(box.parts) and box.parts[0][0].kind in _CLOSING:
+        elif box.source == _braced(box.parts) and box.parts[0][0].kind in _BRACKETS:
             yield from _opened(box.parts[0], room)  # the arguments of a function
         else:
             yield box

@@ -162,7 +162,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return JOINT.join([fraction, *self._each(beside)])
 
     def _signed(self, number: Expr, top: str, bottom: list[str], stacked: bool = False) -> str:
-        sign, below = "- " * (number.p < 0), _joined(bottom)
+        sign, below = "- " if number.p < 0 else "", _joined(bottom)
         if not bottom:
             return sign + top
         if self._slashes and not stacked:
@@ -278,7 +278,9 @@ def _degree(term: Expr) -> int:
 def _fraction(number: Rational, factors: list[Expr]) -> tuple[list[Expr], list[Expr], list[Expr]]:
     """The factors above the bar, below it and beside it, each in the order of printing."""
     p, q = number.p, number.q
-    top, bottom, beside = [], [], []
+    top: list[Expr] = []
+    bottom: list[Expr] = []
+    beside: list[Expr] = []
     for factor in sorted(factors, key=_rank):
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
         if _is_negative(exponent):

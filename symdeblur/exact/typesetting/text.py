@@ -90,7 +90,7 @@ def _character(character: str) -> str:
     if " " <= character <= "~":
         return character
     kind = unicodedata.decomposition(character).partition(" ")[0]
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if kind in ("<super>", "<sub>") and not marks and re.fullmatch("[A-Za-z0-9+−]", base):
         return rf"\({{}}{'^' if kind == '<super>' else '_'}{{{base.replace('−', '-')}}}\)"
     if re.fullmatch("[A-Za-z]", base) and len(marks) == 1 and marks[0] in _ACCENTS:
