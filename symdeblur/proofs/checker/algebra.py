@@ -1,0 +1,166 @@
+"""A normal form for sums of products of powers, gamma functions and Hermite polynomials.
+
+It rests on identities between meromorphic functions, such as Γ(z + 1) = z Γ(z), and asks for no
+side condition. If an expression is `regular` at a point, it is holomorphic there, so a normal form
+of zero makes it zero at that point, whatever poles the reduction went through.
+"""
+
+import math
+from collections.abc import Iterable
+from functools import reduce
+
+from sympy import Add, E, Expr, I, Pow, S, Symbol, cancel, exp, factorint, floor, gamma, hermite, pi
+
+from .effort import expanded, require, spend
+from .ratios import Field, Ratio
+from .regions import Region, discrete, implies, linear, whole
+from .regularity import positive
+
+# A product of principal powers (base, exponent), and a sum of such with rational coefficients.
+Monomial = frozenset[tuple[Expr, Expr]]
+Form = dict[Monomial, Ratio]
+
+PLAIN: Monomial = frozenset()
+
+
+def vanishes(expr: Expr, region: Region = ()) -> bool:
+    """True only if the expression is zero at every point of the region where it is regular."""
+    zeros = {
+        power: S.Zero
+        for power in expr.atoms(Pow)
+        if isinstance(power.base, gamma) and power.exp.is_Integer and power.exp < 0
+        if whole(z := power.base.args[0]) and implies(region, -z)
+    }
+    expr = expr.xreplace(zeros)
+    return not Algebra(expr).form(expr)
+
+
+class Algebra(Field):
+    """Normal forms of the expressions given, and of their parts."""
+
+    def __init__(self, *expressions: Expr) -> None:
+        super().__init__(set().union(*(e.atoms(Symbol, floor) for e in expressions)))
+        self._hermites = set().union(*(e.atoms(hermite) for e in expressions))
+        self._rational_bases: dict[Expr, Ratio] = {S.NegativeOne: self.ratio(S.NegativeOne)}
+        self._one = self.ratio(S.One)
+
+    def form(self, e: Expr) -> Form:
+        """The normal form. It is empty for zero."""
+        if e.is_Rational or e in self.symbols:
+            return {PLAIN: self.ratio(e)} if e != 0 else {}
+        if e.is_Add:
+            return _total(item for a in e.args for item in self.form(a).items())
+        if e.is_Mul:
+            return self._product(*map(self.form, e.args))
+        if e.is_Pow:
+            return self._power(e.base, e.exp)
+        if isinstance(e, gamma):
+            return self._gamma(e.args[0])
+        if isinstance(e, hermite):
+            return self._hermite(*e.args)
+        require(e.is_finite is not False and e is not S.NaN, "a term is infinite")
+        base, exponent = (S.NegativeOne, S.Half) if e is I else (e, S.One)
+        return self._monomial([(E, e.args[0]) if isinstance(e, exp) else (base, exponent)])
+
+    def _monomial(self, powers: Iterable[tuple[Expr, Expr]], scale: Ratio | None = None) -> Form:
+        """Exponents are collected, and whole powers of rational bases join the coefficient."""
+        scale, kept = self._one if scale is None else scale, []
+        collected: dict[Expr, Expr] = {}
+        for base, exponent in powers:
+            collected[base] = collected.get(base, 0) + exponent
+        for base, exponent in collected.items():
+            if base is E:
+                exponent = _canonical(exponent)
+            elif not exponent.is_Rational or base in self._rational_bases:
+                parts = dict(linear(exponent))
+                if base == -1:
+                    parts = {atom: c % 2 for atom, c in parts.items()}
+                if base in self._rational_bases:
+                    steps, parts[S.One] = divmod(parts.get(S.One, S.Zero), 1)
+                    scale *= self._rational_bases[base] ** int(steps)
+                exponent = Add(*(c * atom for atom, c in parts.items()))
+            if exponent != 0:
+                kept.append((base, exponent))
+        return {frozenset(kept): scale}
+
+    def _product(self, *forms: Form) -> Form:
+        def times(f: Form, g: Form) -> Form:
+            spend(len(f) * len(g), 2_000)
+            return _total(
+                item
+                for m, a in f.items()
+                for n, b in g.items()
+                for item in (self._monomial([*m, *n], a * b) if m and n else {m | n: a * b}).items()
+            )
+
+        return reduce(times, forms, {PLAIN: self._one})
+
+    def _power(self, base: Expr, exponent: Expr) -> Form:
+        form = self.form(base)
+        if exponent.is_Integer and exponent > 0 and len(form) != 1:
+            spend(exponent, 200)
+            return self._product(*[form] * int(exponent))
+        require(form and discrete(exponent), "a power has no value")
+        if len(form) == 1:
+            ((monomial, ratio),) = form.items()
+            powers = [(b, e * exponent) for b, e in monomial]
+            if exponent.is_Integer:
+                return self._monomial(powers, ratio ** int(exponent))
+            number, factors = self.factors(ratio)
+            # (ab)^e = a^e b^e and (a^d)^e = a^(de), if e is whole or a is positive.
+            bases = [b for b, _ in [*factors, *monomial]]
+            splits = whole(exponent) or all(b is not E and positive(b, ()) for b in bases)
+            if splits and all(e.is_Rational or b is E for b, e in monomial):
+                factors += [(S.NegativeOne, 1)] * bool(number < 0)
+                for n, sign in ((abs(number.p), 1), (number.q, -1)):
+                    spend(n.bit_length(), 2_000)
+                    primes = factorint(n, limit=1000, use_rho=False, use_pm1=False)
+                    factors += [(S(p), sign * int(e)) for p, e in primes.items()]
+                for factor, e in factors:
+                    self._rational_bases[factor] = self.form(factor)[PLAIN]
+                    powers.append((factor, e * exponent))
+                return self._monomial(powers)
+        return self._monomial([(base, exponent)])
+
+    def _gamma(self, z: Expr) -> Form:
+        """Γ(z) by one Γ(w), where w has coprime coefficients and a constant term in [0, 1)."""
+        parts = dict(linear(z))
+        steps, rest = divmod(parts.pop(S.One, S.Zero), 1)
+        moving = Add(*(c * atom for atom, c in parts.items()))
+        if not parts:
+            return self._monomial([(gamma(z), S.One)])
+        if all(c.is_Integer for c in parts.values()) and (d := math.gcd(*parts.values())) > 1:
+            spend(d, 24)  # Gauss's multiplication formula
+            scale = (2 * pi) ** (S(1 - d) / 2) * S(d) ** (z - S.Half)
+            return self._product(self.form(scale), *(self._gamma((z + j) / d) for j in range(d)))
+        if rest == S.Half and whole(moving) and moving.could_extract_minus_sign():
+            return self.form(S.NegativeOne ** (moving + steps) * pi / gamma(1 - z))  # reflection
+        spend(abs(steps), 2_000)
+        scale = self._one
+        for j in range(min(steps, 0), max(steps, 0)):
+            scale *= self.form(moving + rest + j)[PLAIN] ** (1 if steps > 0 else -1)
+        return self._monomial([(gamma(moving + rest), S.One)], scale)
+
+    def _hermite(self, n: Expr, x: Expr) -> Form:
+        """H_n by the recurrence, upward from the lowest index that occurs with the same x."""
+        x = _canonical(x)
+        gaps = [(n - h.args[0]).expand() for h in self._hermites if _canonical(h.args[1]) == x]
+        gap = max(g for g in gaps if g.is_Integer)
+        spend(gap, 100)
+        low = (n - gap).expand()
+        a, b = (self._monomial([(hermite(low + j, x, evaluate=False), S.One)]) for j in (0, 1))
+        for j in range(1, gap + 1):
+            terms = self._product(self.form(2 * x), b), self._product(self.form(-2 * (low + j)), a)
+            a, b = b, _total(item for term in terms for item in term.items())
+        return a
+
+
+def _canonical(e: Expr) -> Expr:
+    return expanded(e) if e.is_polynomial() else cancel(expanded(e))
+
+
+def _total(items: Iterable[tuple[Monomial, Ratio]]) -> Form:
+    total: Form = {}
+    for monomial, ratio in items:
+        total[monomial] = total[monomial] + ratio if monomial in total else ratio
+    return {monomial: ratio for monomial, ratio in total.items() if ratio}

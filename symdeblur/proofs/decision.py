@@ -1,0 +1,175 @@
+"""`check`: a proof if one is found and verified, else a refutation, else what instances show."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+import sympy
+from sympy import S
+from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
+
+from .. import limits
+from ..arguments import shown
+from .checker.effort import FAILURES, allowance
+from .checker.growth import bounded_quantity, diverges, parts
+from .checker.reading import read
+from .checker.rules import Event, Lemma, verify
+from .claim import Claim
+from .declarations import advice, faults
+from .evaluation import Instance
+from .instances import Survey, admissible, described
+from .narration import Narrator
+from .notation import Listed, conditions, equation, familiar, total
+from .paper import claims
+from .search.divergence import find_divergence
+from .search.prover import prove
+from .verdict import Step, Verdict
+
+_FIRST_KERNEL = 3  # the paper's first example, at which a claim about a limit is tried
+
+
+def check(claim: Any, *, assuming: Any = True) -> Verdict:
+    """Prove or refute a claim: a name in `claims`, a Claim, or a SymPy equation.
+
+    It is claimed for all values that the symbols' own assumptions and `assuming` allow. The status
+    is "proved", "checked" (on a stated finite range), "refuted" or "undecided".
+
+    >>> from sympy import Eq, Sum, binomial, symbols
+    >>> n, k = symbols("n k", integer=True, nonnegative=True)
+    >>> check("lemma2").status
+    'proved'
+    >>> check(Eq(Sum(binomial(n, k) ** 2, (k, 0, n)), binomial(2 * n, n))).status
+    'proved'
+    >>> check(Eq(Sum(binomial(n, k) ** 2, (k, 0, n)), 2**n)).counterexample
+    {n: 2}
+    """
+    claim = _claim(claim, assuming)
+    try:
+        return _decide(claim)
+    except RecursionError:
+        raise ValueError("claim is nested too deeply") from None
+
+
+def named(name: str) -> Claim:
+    """One of the paper's claims."""
+    if name not in claims:
+        close = get_close_matches(name[:100].lower(), claims, 1)
+        hint = f"did you mean {close[0]!r}?" if close else f"they are {', '.join(claims)}"
+        raise ValueError(f"claim {shown(name)} is not one of the paper's; {hint}")
+    return claims[name]
+
+
+def _claim(claim: Any, assuming: Any) -> Claim:
+    if isinstance(claim, str):
+        claim = named(claim)
+    elif not isinstance(claim, Claim):
+        claim = Claim("", "", "", claim)
+    if not isinstance(claim.statement, sympy.Rel | BooleanAtom):
+        raise TypeError(
+            f"claim must be a name, a Claim or sympy.Eq(lhs, rhs), not {shown(claim.statement)}"
+        )
+    given = [claim.assuming, *(assuming if isinstance(assuming, list | tuple) else [assuming])]
+    return replace(claim, assuming=sympy.And(*map(_condition, given)))
+
+
+def _condition(c: Any) -> Boolean:
+    if isinstance(c, sympy.And | sympy.Or | sympy.Not):
+        return c.func(*map(_condition, c.args))
+    if isinstance(c, BooleanFunction):
+        return _condition(c.to_nnf(simplify=False))
+    if not isinstance(c, bool | sympy.Rel | BooleanAtom):
+        raise TypeError(f"assuming must be a condition such as (k <= n) & (n >= 1), not {shown(c)}")
+    return S(c)
+
+
+def _decide(claim: Claim) -> Verdict:
+    for fault in faults(claim):
+        return Verdict(claim, "undecided", fault)
+    seconds = limits.PROOF_SECONDS
+    with allowance(seconds / 10):
+        origin = admissible(claim)
+    if origin is None:
+        reason = "no values were found that satisfy the assumptions, which may be contradictory"
+        return Verdict(claim, "undecided", reason)
+    survey = Survey(claim, origin)
+    with allowance(seconds / 20):
+        survey.grow(2)
+    if not survey.counterexample:
+        try:
+            with allowance(seconds / 2):
+                return _argue(claim)
+        except FAILURES as error:
+            unproved = str(error)
+        with allowance(seconds / 5):
+            survey.grow()
+        with allowance(seconds / 10):
+            survey.probe()
+    if survey.counterexample:
+        return _refuted(claim, survey.counterexample)
+    if survey.obstacle or not survey.count:
+        reasons = dict.fromkeys([unproved, survey.obstacle or "the first instance is too large"])
+        return Verdict(claim, "undecided", f"{', and '.join(reasons)}{advice(claim)}")
+    tried = (
+        f"at the {survey.count} admissible points with {survey.range()}" if origin else "as it is"
+    )
+    return Verdict(claim, "checked", f"exact {tried}, but not proved: {unproved}{advice(claim)}")
+
+
+def _argue(claim: Claim) -> Verdict:
+    if claim.statement.has(sympy.Limit):
+        with suppress(*FAILURES):
+            return _unbounded(claim)
+    goals, reader = read(claim.statement, claim.assuming)
+    lemmas: dict[Lemma, list[Event]] = {}
+    proofs = [verify(goal, prove(goal), lemmas) for goal in goals]
+    narrator = Narrator(lemmas)
+
+    def steps() -> Iterator[Step]:
+        for series in reader.series:
+            yield narrator.step([("The limit is", equation(*series))])
+        for goal, events in zip(goals, proofs, strict=True):
+            case = [("for", conditions(goal.region))] if goal.region else []
+            lines = [("To show:", equation(total(goal.terms), S.Zero)), *case]
+            yield narrator.step(lines, *reader.facts)
+            yield from narrator.proof(events)
+        yield from narrator.appendix()
+
+    with allowance(float("inf")):
+        return Verdict(claim, "proved", "it holds for all admissible values", tuple(steps()))
+
+
+def _unbounded(claim: Claim) -> Verdict:
+    quantity, v = bounded_quantity(claim.statement)
+    point = admissible(claim, _FIRST_KERNEL) or {}
+    point = {s: value for s, value in point.items() if s in quantity.free_symbols - {v}}
+    quantity = quantity.subs(point)
+    lemmas: dict[Lemma, list[Event]] = {}
+    certificate = find_divergence(quantity)
+    proofs, rate = diverges(quantity, v, certificate, lemmas)
+    narrator, (top, bottom) = Narrator(lemmas), map(familiar, certificate.forms)
+    if certificate.witness is None:
+        lines = [("The quantity is", top / bottom), ("which grows like", rate)]
+        steps = [narrator.step(lines, "growth")]
+    else:
+        lines = [
+            ("By the Cauchy–Schwarz inequality with", certificate.witness),
+            ("the quantity is at least", top**2 / bottom),
+            ("which is positive, and whose ratio of successive values tends to", Listed(rate)),
+        ]
+        steps = [narrator.step(lines, "cauchy-schwarz", "growth")]
+    sides = parts(quantity, certificate.witness)
+    for side, form, events in zip(sides, (top, bottom), proofs, strict=True):
+        steps += [narrator.step([("For this,", equation(side, form))]), *narrator.proof(events)]
+    where = f"at {described(point)}, " if point else ""
+    reason = f"{where}the quantity tends to infinity with {v}"
+    return Verdict(claim, "refuted", reason, (*steps, *narrator.appendix()))
+
+
+def _refuted(claim: Claim, instance: Instance) -> Verdict:
+    sides = (e if e.is_infinite else instance.value(e) for e in claim.statement.args)
+    lines = tuple(zip(("The left side is", "The right side is"), sides, strict=True))
+    point = instance.point | instance.chosen
+    reason = f"it fails at {described(point)}" if point else "the two sides do not agree"
+    return Verdict(claim, "refuted", reason + advice(claim), (Step(lines),), point)

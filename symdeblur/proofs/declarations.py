@@ -1,0 +1,55 @@
+"""Faults in the way a claim is written, and what to do about each."""
+
+from collections.abc import Iterator
+
+import sympy
+from sympy import Basic, Symbol
+from sympy.functions.special.polynomials import OrthogonalPolynomial
+
+from ..arguments import shown
+from .claim import Claim
+
+_BINDERS = (sympy.Sum, sympy.Product, sympy.Integral)
+
+
+def faults(claim: Claim) -> Iterator[str]:
+    """What makes a claim's meaning uncertain, so that it gets no other verdict."""
+    statement, both = claim.statement, sympy.Tuple(claim.statement, claim.assuming)
+    if not statement.is_Relational:
+        yield (
+            f"SymPy evaluated the equation to {statement} before it could be checked; "
+            "write Eq(lhs, rhs, evaluate=False)"
+        )
+    for number in sorted(both.atoms(sympy.Float))[:1]:
+        yield f"{shown(number)} is a float, which may have been rounded; write it as a Rational"
+    scopes = [both.free_symbols]
+    scopes += [b.function.free_symbols | set(b.variables) for b in both.atoms(*_BINDERS)]
+    for symbols in scopes:
+        names = sorted(str(s) for s in symbols)
+        for name in (a for a, b in zip(names, names[1:], strict=False) if a == b):
+            yield f"two symbols are named {shown(name)}, with different assumptions; use only one"
+    for s in both.free_symbols:
+        if not (isinstance(s, Symbol) and s.is_commutative) or both.has(sympy.Indexed):
+            yield "only commuting symbols are understood; write a sequence as Function('a')(k)"
+
+
+def advice(claim: Claim) -> str:
+    """The assumptions that symbols in the place of an index lack, if any."""
+    indices: list[Basic] = []
+    for e in sympy.preorder_traversal(claim.statement):
+        if isinstance(e, OrthogonalPolynomial | sympy.factorial | sympy.factorial2):
+            indices.append(e.args[0])
+        elif isinstance(e, sympy.binomial) or e.is_Pow:
+            indices.append(e.args[1])
+        elif isinstance(e, sympy.Sum | sympy.Product):
+            indices += [end for limit in e.limits for end in limit[1:]]
+        elif isinstance(e, sympy.Derivative):
+            indices += [order for _, order in e.variable_count]
+    found = sympy.Tuple(*indices).free_symbols & claim.statement.free_symbols
+    bounded = claim.assuming.free_symbols
+    lacking = sorted(
+        str(s) for s in found if not (s.is_integer and (s.is_nonnegative or s in bounded))
+    )
+    if not lacking:
+        return ""
+    return f"; to use {', '.join(lacking)} as an index, declare integer=True, nonnegative=True"

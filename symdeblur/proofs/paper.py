@@ -1,0 +1,200 @@
+"""The claims of Hummel, Kimia and Zucker (1987), as data. The formulas are the exact layer's."""
+
+from types import MappingProxyType
+
+import sympy
+from sympy import (
+    Derivative,
+    Eq,
+    Expr,
+    I,
+    Integral,
+    Limit,
+    Sum,
+    Symbol,
+    exp,
+    factorial,
+    oo,
+    pi,
+    sqrt,
+)
+
+from ..exact.hermite_polynomials import hermite, hermite_term
+from ..exact.kernel import Kernel, gaussian
+from ..exact.moments import gaussian_moment, hermite_moment
+from .claim import Claim
+
+N, j, k, m, n = sympy.symbols("N j k m n", integer=True, nonnegative=True)
+C, a, s, t = sympy.symbols("C a s t", positive=True)
+omega, u, v, x, y = sympy.symbols("omega u v x y")
+c = sympy.Function("c")
+
+D, K, weight = Kernel(N), gaussian(x), exp(-(x**2))
+
+
+def _line(integrand: Expr, *variables: Symbol) -> Expr:
+    return Integral(integrand, *((variable, -oo, oo) for variable in variables or [x]))
+
+
+def _equal(left: Expr, right: Expr) -> Eq:
+    return Eq(left, right, evaluate=False)
+
+
+def _restores(kernel: Kernel) -> Eq:
+    """The kernel takes the blur of H_m(x) H_n(y), which Observation 1 gives, back to it."""
+    blurred = (2 * (x - u)) ** m * (2 * (y - v)) ** n
+    return _equal(_line(kernel(u, v) * blurred, u, v), hermite(m, x) * hermite(n, y))
+
+
+def _round_trip(f: Expr) -> Expr:
+    """D_N ∗ (K ∗ f) at x, for a function f of v."""
+    return _line(D(u) * _line(gaussian(x - u - v) * f, v), u)
+
+
+_theorem = _equal(_round_trip(hermite(n, v)), hermite(n, x))
+_products = _line(weight * hermite(m, x) * hermite(n, x))
+_error = _line((exp(a * x) - _round_trip(exp(a * v))) ** 2 * weight)
+
+_TRUE = [
+    Claim(
+        "hermite-rodrigues",
+        "section 4",
+        "The formula of Rodrigues and the explicit sum give the same Hermite polynomials.",
+        _equal(
+            (-1) ** n * exp(x**2) * Derivative(weight, (x, n)),
+            Sum(hermite_term(n, k, x), (k, 0, sympy.floor(n / 2))),
+        ),
+    ),
+    Claim(
+        "hermite-orthogonal",
+        "section 4",
+        "The Hermite polynomials are orthogonal with the Gaussian weight.",
+        _equal(_products, 2**n * factorial(n) * sqrt(pi) * sympy.KroneckerDelta(m, n)),
+    ),
+    Claim(
+        "lemma1",
+        "Lemma 1",
+        "The moments of the Gaussian.",
+        _equal(_line(K * x**n), gaussian_moment(n)),
+    ),
+    Claim(
+        "lemma2",
+        "Lemma 2",
+        "The moments of the Gaussian times a Hermite polynomial, for indices of any parity.",
+        _equal(_line(K * hermite(j, x) * x**n), hermite_moment(j, n)),
+    ),
+    Claim(
+        "lemma3",
+        "Lemma 3",
+        "The moments of the kernel: the paper's up to its order, and also those beyond.",
+        _equal(_line(D(x) * x**n), D.moment(n)),
+    ),
+    Claim(
+        "observation1",
+        "Observation 1",
+        "Blur takes each Hermite polynomial to a monomial of the same degree.",
+        _equal(_line(gaussian(y - x) * hermite(n, x)), (2 * y) ** n),
+    ),
+    Claim(
+        "theorem",
+        "the theorem",
+        "The kernel undoes blur on a basis of the polynomials up to its order, and so on all.",
+        _theorem,
+        n <= N,
+    ),
+    Claim(
+        "multiplier",
+        "proof of Observation 2",
+        "The Fourier transform of the kernel is a Gaussian times a partial exponential series.",
+        _equal(_line(D(x) * exp(-I * omega * x)), D.multiplier),
+    ),
+    Claim(
+        "observation2",
+        "Observation 2",
+        "The multiplier tends pointwise to the inverse of that of the blur.",
+        _equal(Limit(D.multiplier, N, oo), exp(omega**2 / 4)),
+    ),
+    Claim(
+        "uniqueness",
+        "after the theorem",
+        "What a Gaussian times a polynomial of degree N does to the polynomials of that degree "
+        "determines each of its coefficients, so only one such kernel undoes the blur.",
+        _equal(
+            _line(K * Sum(c(k) * hermite(k, x), (k, 0, N)) * hermite(n, -x)),
+            (-2) ** n * factorial(n) * c(n),
+        ),
+        n <= N,
+    ),
+    Claim(
+        "null-space",
+        "after the theorem",
+        "A Gaussian times a Hermite polynomial annihilates every polynomial of lower degree.",
+        _equal(_line(weight * hermite(n, x) * (y - x) ** m), 0),
+        m < n,
+    ),
+    Claim(
+        "high-emphasis",
+        "after the theorem",
+        "The kernel of order 3 is a high-emphasis filter.",
+        _equal(Kernel(3)(x), K - Derivative(K, (x, 2)) / 2),
+    ),
+    Claim(
+        "heat-equation",
+        "section 2.1",
+        "The Gaussian solves the heat equation.",
+        _equal(Derivative(gaussian(x, t=t), t), Derivative(gaussian(x, t=t), (x, 2))),
+    ),
+    Claim(
+        "semigroup",
+        "section 2.1",
+        "Two blurs in turn are one blur, and their times add.",
+        _equal(_line(gaussian(x - y, t=s) * gaussian(y, t=t), y), gaussian(x, t=s + t)),
+    ),
+    Claim(
+        "separable",
+        "section 5",
+        "In the plane, the product kernel undoes blur up to degree N in each variable.",
+        _restores(Kernel(N, dim=2)),
+        (m <= N) & (n <= N),
+    ),
+    Claim(
+        "isotropic",
+        "not in the paper",
+        "In the plane, the radial kernel undoes blur up to total degree N.",
+        _restores(Kernel(N, dim=2, isotropic=True)),
+        m + n <= N,
+    ),
+]
+_FALSE = [
+    Claim(
+        "weighted-convergence",
+        "after Observation 2",
+        "The kernels converge in the weighted norm, so the distance of neighbours tends to 0.",
+        _equal(Limit(_line((Kernel(2 * m + 2)(x) - Kernel(2 * m)(x)) ** 2 * weight), m, oo), 0),
+    ),
+    Claim(
+        "weighted-stability",
+        "end of section 3",
+        "In the weighted norm, the error of deblurring is at most a constant times the distance "
+        "from the polynomials, and so at most that constant times the norm of exp(ax).",
+        sympy.Le(Limit(_error / _line(exp(2 * a * x) * weight), a, oo), C**2, evaluate=False),
+    ),
+    Claim(
+        "theorem-above-order",
+        "proof of the theorem",
+        "The kernel undoes blur from its order upward, as printed.",
+        _theorem,
+        n >= N,
+    ),
+    Claim(
+        "hermite-orthonormal",
+        "section 4",
+        "The Hermite polynomials are orthonormal with the Gaussian weight.",
+        _equal(_products, sympy.KroneckerDelta(m, n)),
+    ),
+]
+
+claims = MappingProxyType({claim.name: claim for claim in _TRUE + _FALSE})
+
+# What the documentation lists as errors. `symdeblur check` compares with it; no verdict reads it.
+ERRATA = frozenset(claim.name for claim in _FALSE)

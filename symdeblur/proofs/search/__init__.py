@@ -1,0 +1,1 @@
+"""Finding certificates. Nothing here is trusted: a fault can only make a proof fail."""

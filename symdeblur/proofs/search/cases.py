@@ -1,0 +1,115 @@
+"""Case distinctions that bring a goal's conditions into a plain shape."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from sympy import Expr, Pow, Symbol, default_sort_key, floor, gamma
+
+from ..checker.goals import Goal, Term
+from ..checker.regions import Region, discrete, implies, linear, whole
+from ..checker.regularity import holds
+from ..checker.rules import Fix, Residues, Split, ends
+
+
+def ordered(items: set[Expr]) -> list[Expr]:
+    """In an order that is the same in every run."""
+    return sorted(items, key=default_sort_key)
+
+
+def plain_indices(term: Term) -> list[Symbol]:
+    """Those that run from one end to another."""
+    return [k for k in term.indices if holds(ends, term, k)]
+
+
+def pinned(goal: Goal) -> Iterator[Fix]:
+    """Symbols that have one value only."""
+    yield from _pinned(goal.region, goal.region, ordered(set(goal.free))[::-1], None)
+    for i, term in enumerate(goal.terms):
+        yield from _pinned(term.guards, goal.region + term.guards, list(term.indices[::-1]), i)
+
+
+def _pinned(forms: Region, region: Region, symbols: list[Symbol], at: int | None) -> Iterator[Fix]:
+    for form in forms:
+        for n in symbols:
+            c = linear(form).get(n, 0)
+            if c in (1, -1) and not (form - c * n).has(n) and implies(region, -form):
+                yield Fix(n, n - c * form, at)
+
+
+def parities(goal: Goal) -> Iterator[Residues]:
+    """For the floor of an index, and for conditions on a remainder."""
+    for i, term in enumerate(goal.terms):
+        for f in ordered(set().union(*(e.atoms(floor) for e in (term.body, *term.guards)))):
+            yield from _residues(f.args[0], set(term.indices), i)
+    for term in goal.terms:
+        for form in (*term.guards, *goal.region):
+            for f in ordered(form.atoms(floor)):
+                yield from _residues(f.args[0], goal.free & set(linear(form)), None)
+
+
+def fractions(goal: Goal) -> Iterator[Residues]:
+    """For whatever floors and fractions of indices are left."""
+    for i, term in enumerate(goal.terms):
+        parts = (term.body, *term.guards, *goal.region[: 99 * (not term.indices)])
+        forms = {f.args[0] for e in parts for f in e.atoms(floor, gamma)}
+        forms |= {p.exp for p in term.body.atoms(Pow) if p.base == -1}
+        forms |= {g / c for g in term.guards for k in term.indices if (c := linear(g).get(k))}
+        for form in ordered(forms):
+            yield from _residues(form, set(term.indices), i)
+            yield from _residues(form, set(goal.free), None)
+
+
+def _residues(
+    form: Expr, among: set[Symbol] | frozenset[Symbol], at: int | None
+) -> Iterator[Residues]:
+    for n in ordered(set(among)):
+        if n.is_integer and (c := linear(form).get(n)) and c.q > 1:
+            yield Residues(n, int(c.q), at)
+
+
+def conditions(goal: Goal) -> Iterator[Split]:
+    """For guards that do not concern a sum."""
+    for term in goal.terms:
+        yield from (Split(g) for g in term.guards if g.free_symbols <= goal.free)
+
+
+def rival_ends(goal: Goal) -> Iterator[Split]:
+    """For an index with two upper or two lower limits."""
+    for i, term in enumerate(goal.terms):
+        for k in [] if plain_indices(term) else term.indices:
+            for f, g in combinations([g for g in term.guards if g.has(k)], 2):
+                if not (f - g).has(k):
+                    yield split(goal, i, f - g)
+
+
+def split(goal: Goal, at: int, form: Expr) -> Split:
+    """Of the whole goal if possible, and else of one sum."""
+    return Split(form, None if form.free_symbols <= goal.free else at)
+
+
+def few(goal: Goal, most: int = 3) -> Iterator[Split]:
+    """The first value of an index or symbol that has few of them."""
+    for i, term in enumerate(goal.terms):
+        for k in plain_indices(term):
+            low, high = ends(term, k)
+            if implies(goal.region + term.guards, most - high + low):
+                yield Split(k - low - 1, i)
+    used = set().union(*(term.symbols for term in goal.terms))
+    for form in goal.region:
+        if form.free_symbols & used and not form.has(floor) and implies(goal.region, most - form):
+            yield Split(form - 1)
+
+
+def supports(goal: Goal) -> Iterator[Split]:
+    """Where a reciprocal gamma function is zero: in a closed form, or for all but a few terms."""
+    closed = not any(term.bound for term in goal.terms)
+    for i, term in enumerate(goal.terms):
+        for z in ordered({g.args[0] for g in term.body.atoms(gamma)}):
+            if discrete(z) and whole(z) and (closed or z.free_symbols <= set(term.indices)):
+                yield split(goal, i, z - 1)
+
+
+def divides(goal: Goal, rule: Split) -> bool:
+    """Whether both sides of a split may be inhabited."""
+    region = goal.region + (() if rule.term is None else goal.terms[rule.term].guards)
+    return not (implies(region, rule.form) or implies(region, -rule.form - 1))

@@ -1,0 +1,115 @@
+"""The lemmas that proofs may cite, each with the recurrence that starts its own proof."""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Eq, Expr, Integral, Piecewise, S, Sum, Symbol, exp, factorial, oo, pi, sqrt
+
+from ...exact.hermite_polynomials import hermite, hermite_term
+from ...exact.kernel import gaussian
+from ...exact.moments import gaussian_moment, hermite_moment
+from ..checker.goals import Term
+from ..checker.rules import Earlier, Induction, Lemma, Proof, Use
+
+j, k, n = sympy.symbols("j k n", integer=True, nonnegative=True)
+a, b, x = sympy.symbols("a b x")
+# The same indices, as the checker reads them.
+_j, _n = sympy.symbols("j n", integer=True)
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """An equation to cite. Its proof is found when it is first needed."""
+
+    name: str
+    left: Expr
+    right: Expr
+    opening: tuple[Earlier, ...] = ()
+
+    @property
+    def lemma(self) -> Lemma:
+        """With the first rule of its proof alone."""
+        rules = (
+            (Induction(self.opening[0].shift[0][0], S.One, self.opening),) if self.opening else ()
+        )
+        return Lemma(self.name, Eq(self.left, self.right, evaluate=False), Proof(rules))
+
+    def use(
+        self, at: int, factor: Term, *bound: Symbol, backward: bool = False, **values: Expr | int
+    ) -> Use:
+        """The rule that cites it for one term, with its symbols given by name."""
+        symbols = sorted(self.left.free_symbols, key=str)
+        given = tuple((s, S(values[s.name])) for s in symbols)
+        return Use(at, self.lemma, given, factor, bound, backward)
+
+
+def _line(integrand: Expr) -> Expr:
+    return Integral(integrand, (x, -oo, oo))
+
+
+POWERS = Pattern(
+    "the moments of the Gaussian",
+    _line(gaussian(x) * x**n),
+    gaussian_moment(n),
+    (Earlier((_n - 1) / 2, ((_n, -2),)),),
+)
+MOMENTS = Pattern(
+    "the Hermite moments",
+    _line(gaussian(x) * hermite(j, x) * x**n),
+    hermite_moment(j, n),
+    (Earlier(_n, ((_j, -1), (_n, -1))),),
+)
+ORTHOGONALITY = Pattern(
+    "orthogonality",
+    _line(exp(-(x**2)) * hermite(j, x) * hermite(n, x)),
+    2**n * factorial(n) * sqrt(pi) * sympy.KroneckerDelta(j, n),
+    (Earlier(2 * _n, ((_j, -1), (_n, -1))),),
+)
+TRANSFORM = Pattern(
+    "the Laplace transform",
+    _line(exp(-(x**2) + b * x) * hermite(n, x)),
+    sqrt(pi) * b**n * exp(b**2 / 4),
+    (Earlier(b, ((_n, -1),)),),
+)
+_NARROW = Piecewise(
+    (
+        S.NegativeOne ** ((n - j) / 2) * 2 ** ((n + j - 1) / 2) * sympy.gamma((n + j + 1) / 2),
+        Eq((n + j) % 2, 0),
+    ),
+    (0, True),
+)
+NARROW = Pattern(
+    "the integral of one Hermite polynomial with the squared weight",
+    _line(exp(-2 * x**2) * hermite(n, x)),
+    _NARROW.subs(j, 0),
+    (Earlier(1 - _n, ((_n, -2),)),),
+)
+NARROW_PAIR = Pattern(
+    "the integral of two Hermite polynomials with the squared weight",
+    _line(exp(-2 * x**2) * hermite(j, x) * hermite(n, x)),
+    _NARROW,
+    (Earlier(S.NegativeOne, ((_j, -1), (_n, 1))),),
+)
+RODRIGUES = Pattern(
+    "the formula of Rodrigues",
+    sympy.Derivative(exp(-(x**2)), (x, n)),
+    (-1) ** n * hermite(n, x) * exp(-(x**2)),
+    (Earlier(S.One, ((_n, -1),), along=x),),
+)
+EXPLICIT = Pattern(
+    "the explicit sum",
+    hermite(n, x),
+    Sum(hermite_term(n, k, x), (k, 0, sympy.floor(n / 2))),
+    (Earlier(2 * x, ((_n, -1),)), Earlier(2 - 2 * _n, ((_n, -2),))),
+)
+RAISING = Pattern(
+    "the three-term recurrence",
+    x * hermite(n, x),
+    hermite(n + 1, x) / 2 + Piecewise((n * hermite(n - 1, x), n >= 1), (0, True)),
+)
+BINOMIAL = Pattern(
+    "the binomial theorem",
+    Sum(sympy.binomial(n, k) * a**k * b ** (n - k), (k, 0, n)),
+    (a + b) ** n,
+    (Earlier(a + b, ((_n, -1),)),),
+)
