@@ -53,6 +53,8 @@ def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Lim
     lines, point = lines[used].reshape(-1, n, limbs[0].size // n), point - used.start
     count = limb_count(size + sum(abs(taps)).bit_length() - WIDTH * (point + used.start))
     radius, columns = len(taps) // 2, lines.shape[2]
+    height = min(n, max(8 * radius, _TILE // min(columns, 64)))
+    width = max(32, _TILE // height)
 
     engine: Callable[[Limbs, Limbs], None]
     tap_limbs = from_integers(taps.tolist())
@@ -60,11 +62,10 @@ def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Lim
         bands = {j: _band(row, min(n, _BLOCK)) for j, row in enumerate(tap_limbs) if row.any()}
         engine, threads = partial(_by_matrices, bands, point), thread_count()
     else:
-        engine, threads = partial(_by_polynomials, fmpz_poly(taps.tolist()), point), 1
+        mirrored = mode == "reflect" and height == n
+        engine, threads = partial(_by_polynomials, fmpz_poly(taps.tolist()), point, mirrored), 1
 
     out = np.zeros((count, n, columns), np.int32)
-    height = min(n, max(8 * radius, _TILE // min(columns, 64)))
-    width = max(32, _TILE // height)
     corners = list(product(range(0, n, height), range(0, columns, width)))
 
     def fill(corner: tuple[int, int]) -> None:
@@ -124,13 +125,19 @@ def _by_matrices(bands: dict[int, Array], point: int, tile: Limbs, out: Limbs) -
     out[...] = exact[2:]
 
 
-def _by_polynomials(taps: fmpz_poly, point: int, tile: Limbs, out: Limbs) -> None:
-    n, shift, first = out.shape[1], WIDTH * point, taps.degree()
+def _by_polynomials(taps: fmpz_poly, point: int, mirrored: bool, tile: Limbs, out: Limbs) -> None:
+    n, shift, radius = out.shape[1], WIDTH * point, taps.degree() // 2
+    if mirrored:  # The tile is whole lines and their mirror images: reflect the product instead.
+        tile = tile[:, radius : radius + n]
     values = to_integers(tile.swapaxes(1, 2))
     sums = []
     for start in range(0, len(values), tile.shape[1]):
         line = fmpz_poly(values[start : start + tile.shape[1]]) * taps
-        sums += [int(line[i]) for i in range(first, first + n)]
+        if mirrored:
+            left, right = radius - 1, radius + 2 * n - 1
+            sums += [int(line[radius + i] + line[left - i] + line[right - i]) for i in range(n)]
+        else:
+            sums += [int(line[2 * radius + i]) for i in range(n)]
     scaled = [value >> shift for value in sums] if shift > 0 else [v << -shift for v in sums]
     limbs = from_integers(scaled)[: len(out)]
     out[: len(limbs)] = limbs.reshape(len(limbs), -1, n).swapaxes(1, 2)

@@ -157,8 +157,8 @@ def test_the_bound_holds_when_the_kernel_amplifies_rounding_a_billion_times(dps)
 
 
 def test_the_bound_holds_when_a_narrow_kernel_has_a_far_larger_gain_than_its_order_suggests():
-    assert abs(taps(1, 1e-20, "point")).sum() > 10**19
-    check([[Fraction(1, 3), Fraction(2, 7)]], (1e-20, 1e-20), 3, sampling="point")
+    assert abs(taps(1, 1e-40, "point")).sum() > 10**39
+    check([[Fraction(1, 3), Fraction(2, 7)]], (1e-40, 1e-40), 3, sampling="point")
 
 
 with mpmath.workdps(70):
