@@ -12,6 +12,7 @@ DETERMINANT_TERMS = 200  # of the matrix of a quadratic with symbolic entries
 PIECES = 1_000  # of one piecewise polynomial
 DIGITS = 100_000  # of one number
 VALUE_DIGITS = 10**7  # of one exact result
+RADICAND_DIGITS = 5_000  # of a fraction under a square root, which SymPy tries to factor
 TOTAL_DIGITS = 10**9  # in one polynomial, table or arbitrary-precision array
 PRECISE_SAMPLES = 2**25  # in one array of mpf, each of which takes 200 bytes before its digits
 PRECISE_AXES = 32  # of one array of mpf; NumPy iterates over no more
