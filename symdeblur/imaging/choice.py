@@ -13,7 +13,8 @@ from ..arguments import flag
 from ..numeric.sampling import float_tap_orders
 from .amounts import amount
 from .cosines import Cosines
-from .inputs import Array, as_array, axis_sigmas, check_shape, float_image, is_lazy
+from .inputs import Array, as_array, axis_sigmas, float_image, is_lazy
+from .lazy import check_lazy
 from .spectrum import Spectrum, estimate_spectrum
 from .transfer import isotropic_sum
 
@@ -52,7 +53,8 @@ def choose_kernel(
     isotropic : bool, optional
         Consider only the isotropic kernel, or only the paper's product kernel.
     noise : number, optional
-        The standard deviation of the noise, in the image's units. By default estimated.
+        The standard deviation of the noise, in the image's units. By default estimated. The
+        rounding to the image's own levels, as in 8-bit data, counts even if less is given.
 
     Returns
     -------
@@ -84,18 +86,24 @@ def choose(
     noise: float | None,
 ) -> Choice:
     """The best kernel for taking the blur from `sigmas` down to `remaining`."""
+    if is_lazy(image):
+        check_lazy(image, None)
+    elif not np.ma.isMaskedArray(image):
+        image = as_array(image)
     with np.errstate(all="ignore"):
         cosines = Cosines.of(*_sample(image, sigmas))
         if cosines.flat:
             # Every kernel keeps a flat image. The mildest sharpening suits what the tiles missed.
             return Choice(2, bool(isotropic), noise or 0.0)
-        spectrum = estimate_spectrum(cosines, noise)
+        # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
+        borders = max(1 / 16, *(cosines.values.shape[a] / image.shape[a] for a in cosines.axes))
+        spectrum = estimate_spectrum(cosines, noise, borders)
         widths = [cosines.sigmas[axis] for axis in cosines.axes]
         left = [remaining[axis] for axis in cosines.axes]
         shapes = (False, True) if isotropic is None else (isotropic,)
         # Taps cost more with the order, so look further only while the last order is the best.
         for top in (16, 32, MAX_CHOSEN_ORDER):
-            errors = dict(_expected_errors(spectrum, widths, left, shapes, top))
+            errors = dict(_expected_errors(spectrum, widths, left, shapes, top, cosines.eps))
             # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
             enough = 1.001 * min(errors.values())
             order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
@@ -110,14 +118,18 @@ def _expected_errors(
     remaining: list[Expr],
     shapes: Sequence[bool],
     top: int,
+    eps: float,
 ) -> Iterator[tuple[tuple[int, bool], float]]:
+    """Of each (order, isotropic) up to `top` that a filter with the rounding `eps` can apply."""
     blur, target = spectrum.blur(sigmas), spectrum.blur(remaining)
-    rows = [
-        spectrum.responses(i, float_tap_orders(top, undone(sigma, left), "lattice", np.float64))
-        for i, (sigma, left) in enumerate(zip(sigmas, remaining, strict=True))
-    ]
+    taps = [float_tap_orders(top, s, "lattice", np.float64) for s in map(undone, sigmas, remaining)]
+    rows = [spectrum.responses(*item) for item in enumerate(taps)]
+    # The gain can peak between or beyond the few cosines of a small image.
+    gains = np.array([np.abs(orders).sum(1) for orders in taps])
     for m in range(top // 2 + 1):
         for isotropic in shapes:
+            if m and eps * (gains[:, m].max() if isotropic else gains[:, m].prod()) > 0.1:
+                continue
             if isotropic:
                 transfer = isotropic_sum([axis[: m + 1] for axis in rows])
             else:
@@ -132,19 +144,15 @@ def undone(sigma: Expr, remaining: Expr) -> Expr:
 
 def _sample(image: Any, sigmas: Sequence[Expr]) -> tuple[Array, Sequence[Expr]]:
     """The image in floats, or a few tiles of it along a new last axis; and the sigmas for that."""
-    if not is_lazy(image) and not np.ma.isMaskedArray(image):
-        image = as_array(image)
-    check_shape(image.shape)
     tile = _tile_shape(image.shape, [float(sigma) for sigma in sigmas])
     if image.size <= _TILES * math.prod(tile):
         return float_image(image.compute() if is_lazy(image) else image), sigmas
     tiles = []
     for i in range(_TILES):
-        # One tile lies in the middle, and no two share a fifth of any axis.
-        fifths = [(2 + i * (1 + axis % 4)) % _TILES for axis in range(image.ndim)]
+        # Along each axis the tiles are spread evenly from edge to edge. The first is central.
         starts = [
-            min(max(0, n * (2 * fifth + 1) // (2 * _TILES) - side // 2), n - side)
-            for fifth, n, side in zip(fifths, image.shape, tile, strict=True)
+            (n - side) * ((2 + i * (1 + axis % 4)) % _TILES) // (_TILES - 1)
+            for axis, (n, side) in enumerate(zip(image.shape, tile, strict=True))
         ]
         tiles.append(image[tuple(map(slice, starts, np.add(starts, tile).tolist()))])
     if is_lazy(image):

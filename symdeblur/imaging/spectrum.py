@@ -61,11 +61,12 @@ class Spectrum:
         return scene, disturbance
 
 
-def estimate_spectrum(cosines: Cosines, noise: float | None = None) -> Spectrum:
+def estimate_spectrum(cosines: Cosines, noise: float | None = None, borders: float = 1) -> Spectrum:
     """One spectrum for all slices of an image that has a transformed axis.
 
     `noise`, a standard deviation in the image's units, replaces the estimated noise. Neither is
-    taken to be less than the rounding to the image's levels or to its type.
+    taken to be less than the rounding to the image's levels or to its type. The leak is
+    multiplied by `borders`, for tiles of a picture that has less border for its size than they do.
     """
     bins = Bins.of(cosines)
     given = min((noise or 0) / cosines.scale, 1e9)
@@ -79,7 +80,10 @@ def estimate_spectrum(cosines: Cosines, noise: float | None = None) -> Spectrum:
     factors = corrections(bins, power / unit, [scene * blur, leak, grain])
     scene, _, leak, grain = model(fitted, bins, bins.centres)
     scene, leak, grain = (unit * f * p for f, p in zip(factors, (scene, leak, grain), strict=True))
-    if noise is not None:
-        return Spectrum(bins.frequencies, bins.counts, scene, leak + least, noise)
-    noise = math.sqrt(np.average(grain, weights=bins.counts)) * cosines.scale
-    return Spectrum(bins.frequencies, bins.counts, scene, leak + grain, noise)
+    if noise is None:
+        noise = math.sqrt(np.average(grain, weights=bins.counts)) * cosines.scale
+    else:
+        grain = np.array(least)
+    # Ĝ itself is known only to the rounding of float64.
+    disturbance = borders * leak + grain + np.finfo(float).eps ** 2 * scene
+    return Spectrum(bins.frequencies, bins.counts, scene, disturbance, noise)

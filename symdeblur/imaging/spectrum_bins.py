@@ -25,6 +25,7 @@ class Bins:
     variance: float  # the mean σ², at least 1
     means: list[Array]  # for each axis, Ĝ² and the power of a kink, as means over each bin
     centres: list[Array]  # the same at the centres
+    kink_limits: list[float]  # for each axis, the strongest kink that is believed
 
     @classmethod
     def of(cls, cosines: Cosines) -> "Bins":
@@ -35,7 +36,7 @@ class Bins:
         power.flat[0] = 0
         most = max(2, round(_BINS ** (1 / len(axes))))
         widths = [max(float(cosines.sigmas[axis]), 1.0) for axis in axes]
-        frequencies, sizes, means, centres = [], [], [], []
+        frequencies, sizes, means, centres, limits = [], [], [], [], []
         for i, (axis, width) in enumerate(zip(axes, widths, strict=True)):
             n = values.shape[axis]
             starts = _bin_starts(n, width, most)
@@ -49,6 +50,10 @@ class Bins:
             grid = (2, *(len(starts) if j == i else 1 for j in range(len(axes))))
             means.append((np.add.reduceat(shapes, starts, 1) / size).reshape(grid))
             centres.append(shapes[:, middle].reshape(grid))
+            # Borders are a share σ/n of the axis. Where the blur passes every frequency, detail
+            # looks like a kink, and a kink that is taken for detail does little harm.
+            last = max(blur[-1], 1e-16)
+            limits.append(min(max(width / n * (1 - last) ** 4 / last, 1e-20), 20))
             frequencies.append(omega[middle])
             sizes.append(size.astype(float))
         counts = reduce(np.multiply.outer, sizes)
@@ -58,7 +63,9 @@ class Bins:
         counts.flat[0] = weights.flat[0] = 0
         squares.flat[0] = squares.flat[1:].min()
         variance = float(np.mean(np.square(widths)))
-        return cls(tuple(frequencies), counts, weights, power, squares, variance, means, centres)
+        return cls(
+            tuple(frequencies), counts, weights, power, squares, variance, means, centres, limits
+        )
 
 
 def _bin_starts(n: int, sigma: float, most: int) -> Array:

@@ -15,6 +15,7 @@ from .inputs import Array
 from .spectrum_bins import Bins
 
 _SLOPE = -1.3  # of log power against log ω², typical of photographs
+_PASSED = 0.02  # the least Ĝ² from which the fit takes its first guess of the scene
 
 
 def model(parameters: Array, bins: Bins, shapes: list[Array]) -> tuple[Array, ...]:
@@ -39,8 +40,8 @@ def fit(bins: Bins, power: Array, least: float, *, trusted: bool) -> Array:
     from scipy.optimize import least_squares
 
     blur = reduce(np.multiply, [gaussian for gaussian, _ in bins.means])
-    passed = bins.weights * (blur >= min(0.02, blur.flat[1:].max()))
-    law = np.maximum(blur, 1e-30) * (bins.laplacian * bins.variance / 2) ** _SLOPE
+    passed = bins.weights * (blur >= min(_PASSED, blur.flat[1:].max()))
+    law = np.maximum(blur, _PASSED) * (bins.laplacian * bins.variance / 2) ** _SLOPE
     level = math.log(np.average(power / law, weights=passed))
     faintest = np.median(power[bins.laplacian >= np.quantile(bins.laplacian, 0.9)])
     white, floor = math.log(max(faintest, 2 * least)), math.log(least)
@@ -55,7 +56,7 @@ def fit(bins: Bins, power: Array, least: float, *, trusted: bool) -> Array:
             (-2, -2, 3, -50, 50),
             (knee, knee, 1.5, -3, knee + 9),
             (0, 0, 1, -20, 20),
-            *[(-6, -12, 20, -100, 3)] * len(bins.means),
+            *[(min(-6, most - 1), -12, 20, -100, most) for most in np.log(bins.kink_limits)],
         ]
     )
     root = np.sqrt(bins.weights)

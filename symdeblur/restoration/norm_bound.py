@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
+from sympy import Expr
 
 from ..arguments import shown
 from ..imaging.amounts import amount
@@ -39,7 +40,7 @@ def norm_bounded(
     bound : number, optional
         By default the one with the least expected error.
     noise : number, optional
-        The standard deviation of the noise, for the choice of the bound. By default estimated.
+        As in `choose_kernel`, for the choice of the bound.
     remaining : number, or one for each spatial axis
         Return f under a blur of this width, from 0 to `sigma`: the stable, partial restoration.
 
@@ -94,7 +95,7 @@ def _meeting_bound(data: Cosines, blur: Array, bound: float) -> float:
     return math.exp(brentq(excess, math.log(least), math.log(most), xtol=1e-14))
 
 
-def _least_error(data: Cosines, remaining: list[Any], noise: float | None) -> float:
+def _least_error(data: Cosines, remaining: list[Expr], noise: float | None) -> float:
     """The μ with the least expected error, to a tenth of a decade."""
     spectrum = estimate_spectrum(data, noise)
     blur = spectrum.blur([data.sigmas[axis] for axis in data.axes])
