@@ -74,5 +74,5 @@ def fold(taps: Array, n: int, mode: str) -> Array:
         offsets = np.minimum(offsets % period, -offsets % period)
     offsets = np.minimum(offsets, reach)
     folded = np.zeros((*taps.shape[:-1], 2 * reach + 1), taps.dtype)
-    np.add.at(folded, (..., reach + np.concatenate([-offsets[:0:-1], offsets])), taps)
+    np.add.at(folded.T, reach + np.concatenate([-offsets[:0:-1], offsets]), taps.T)
     return folded

@@ -10,6 +10,7 @@ from .. import limits
 from ..arguments import choice, flag, integer, shown
 from ..numeric.sampling import SAMPLINGS
 from .borders import MODES
+from .choice import choose_kernel
 from .inputs import (
     as_array,
     axis_sigmas,
@@ -20,7 +21,7 @@ from .inputs import (
     result_type,
 )
 from .lazy import check_lazy, map_pairs, map_with_margins
-from .missing import fill_missing, fill_reach, mark_missing, patched
+from .missing import clear_box, fill_missing, fill_reach, mark_missing, patched
 from .stencil import apply_stencil, sample_stencil
 
 NAN_POLICIES = ("raise", "interpolate")
@@ -162,10 +163,9 @@ def _filter_image(
         check_unmasked(image)
 
     if order is None:
-        from .choice import choose_kernel
-
+        sample = complete[clear_box(image, sigmas)] if interpolate else image
         chosen = choose_kernel(
-            complete, sigma, isotropic=isotropic, noise=noise, channel_axis=channel_axis
+            sample, sigma, isotropic=isotropic, noise=noise, channel_axis=channel_axis
         )
         order, isotropic = chosen.order, chosen.isotropic
 
@@ -200,7 +200,7 @@ def _filter_image(
 
 
 def _warn_of_gain(gain: float, order: int, dtype: np.dtype[Any]) -> None:
-    if not gain * float(np.finfo(dtype).eps) < 1:
+    if not gain * float(np.finfo(dtype).eps) < 0.1:
         wider = "float64 or dps" if dtype.char in "fF" else "dps"
         warnings.warn(
             f"order {order} amplifies rounding errors {gain:.0e} times, which leaves {dtype} "

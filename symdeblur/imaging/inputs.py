@@ -1,5 +1,6 @@
 """Users' arrays and their widths, checked and given the float type of the result."""
 
+import math
 import numbers
 import sys
 from collections.abc import Sequence
@@ -25,7 +26,11 @@ def axis_sigmas(sigma: Any, ndim: int, channel_axis: Any) -> tuple[Expr, ...]:
             raise ValueError(
                 f"channel_axis must be None for an image of one axis, not {shown(channel_axis)}"
             )
-        del spatial[integer("channel_axis", channel_axis, -ndim, ndim - 1)]
+        if integer("channel_axis", channel_axis, -ndim) >= ndim:
+            raise ValueError(
+                f"channel_axis must be from {-ndim} to {ndim - 1}, not {shown(channel_axis)}"
+            )
+        del spatial[channel_axis]
     if isinstance(sigma, np.ndarray) and sigma.ndim == 0:
         sigma = sigma[()]
     if isinstance(sigma, str | bytes) or not isinstance(sigma, Sequence | np.ndarray):
@@ -66,6 +71,8 @@ def check_shape(shape: tuple[int, ...]) -> None:
 
 def as_array(image: Any) -> Array:
     """The image as a plain array that is not empty, without its mask and without a copy."""
+    if isinstance(image, list | tuple) and any(map(np.ma.is_masked, image)):
+        raise ValueError("image is a list that hides masked pixels; join it with numpy.ma.stack")
     try:
         array = np.asarray(image)
     except ValueError:
@@ -91,6 +98,9 @@ def numeric_array(image: Any) -> Array:
         raise ValueError(_beyond_float64()) from None
     except TypeError:
         raise TypeError("image must hold numbers, not expressions with symbols") from None
+    # An mpf or a Decimal overflows to infinity without an error.
+    if any(abs(value) != math.inf for value in array[np.isinf(values)]):
+        raise ValueError(_beyond_float64())
     return values if values.imag.any() else values.real
 
 

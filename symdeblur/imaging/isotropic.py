@@ -1,12 +1,12 @@
-"""The isotropic kernel, through the DCT, at a cost that does not depend on the order.
+"""The isotropic kernel, through the DCT, at the cost of a few transforms whatever the order.
 
-The first filtered axis is transformed. Then each slab of frequencies is transformed along the
-other axes, multiplied and brought back while it is in the cache, so that the transfer function
-never exists as a whole. Last, the first axis is brought back.
+The axes are transformed from the last to the first, and each keeps only the frequencies that the
+kernel passes, so that later passes have less to do. Along the first axis a tile is transformed,
+multiplied and brought back while it is in the cache: the transfer function never exists whole.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,8 @@ import numpy as np
 from .. import limits
 from .borders import fold, read_extended
 from .inputs import Array
-from .tiles import Tile, cut, each, store, tile_size
-from .transfer import axis_response, isotropic_sum
-
-MAX_PADDED = 2**30  # samples of a small image with its borders, which can triple every axis
+from .tiles import Tile, along, cut, each, store, tile_size
+from .transfer import axis_response, isotropic_sum, isotropic_terms
 
 
 @dataclass(frozen=True)
@@ -29,24 +27,56 @@ class _Transform:
     margin: int
     length: int
     mode: str
+    responses: Array  # of D_0, D_2 … D_2m, as far as any of them passes more than rounding errors
 
-    def forward(self, block: Array) -> Array:
-        """May overwrite the block."""
-        from scipy.fft import dct
+    @classmethod
+    def of(cls, taps: Array, axis: int, out: Array, mode: str) -> "_Transform":
+        n = out.shape[axis]
+        taps = fold(taps, n, mode)
+        margin, length = _padding(n, taps.shape[1] // 2, mode)
+        responses = axis_response(taps, length)
+        # Cutting the taps leaves a floor of one epsilon, and their FFT adds about as much.
+        floor = 4 * np.finfo(out.dtype).eps * abs(responses).max(axis=1, keepdims=True)
+        band = np.flatnonzero(~(abs(responses) < floor).all(axis=0))[-1] + 1
+        return cls(axis, n, margin, length, mode, responses[:, :band].astype(out.dtype))
 
-        if self.length > self.n:
-            shape = (*block.shape[: self.axis], self.length, *block.shape[self.axis + 1 :])
-            padded = np.empty(shape, block.dtype)
-            block = read_extended(block, self.axis, -self.margin, self.mode, 0, padded)
-        cosines: Array = dct(block, axis=self.axis, overwrite_x=True)
-        return cosines
+    @property
+    def band(self) -> int:
+        return int(self.responses.shape[1])
+
+    def forward(self, lines: Array) -> Array:
+        """The cosines in the band, as a new array."""
+        return self._analyse(lines)[along(self.axis, 0, self.band)]
 
     def backward(self, cosines: Array) -> Array:
-        """May overwrite the cosines."""
+        """The lines that have only these cosines, as a new array."""
+        padded = self._allocate(cosines)
+        padded[along(self.axis, 0, self.band)] = cosines
+        return self._synthesise(padded)
+
+    def multiply(self, lines: Array, factors: Array) -> Array:
+        """The lines with their cosines multiplied, as a new array."""
+        padded = self._analyse(lines)
+        padded[along(self.axis, 0, self.band)] *= factors
+        return self._synthesise(padded)
+
+    def _analyse(self, lines: Array) -> Array:
+        from scipy.fft import dct
+
+        padded = read_extended(lines, self.axis, -self.margin, self.mode, 0, self._allocate(lines))
+        cosines: Array = dct(padded, axis=self.axis, overwrite_x=True)
+        return cosines
+
+    def _synthesise(self, padded: Array) -> Array:
         from scipy.fft import idct
 
-        block: Array = idct(cosines, axis=self.axis, overwrite_x=True)
-        return block[(slice(None),) * self.axis + (slice(self.margin, self.margin + self.n),)]
+        padded[along(self.axis, self.band, None)] = 0
+        lines: Array = idct(padded, axis=self.axis, overwrite_x=True)
+        return lines[along(self.axis, self.margin, self.margin + self.n)]
+
+    def _allocate(self, like: Array) -> Array:
+        shape = (*like.shape[: self.axis], self.length, *like.shape[self.axis + 1 :])
+        return np.empty(shape, self.responses.dtype)
 
 
 def _padding(n: int, radius: int, mode: str) -> tuple[int, int]:
@@ -65,53 +95,67 @@ def filter_isotropically(
     image: Array, taps: Mapping[int, Array], mode: str, cval: float, out: Array
 ) -> None:
     """Filter a real image into `out`. Each of two or more axes has the rows D_0, D_2 … D_2m."""
-    transforms, responses = [], []
-    for axis in sorted(taps):
-        n = out.shape[axis]
-        folded = fold(taps[axis], n, mode)
-        margin, length = _padding(n, folded.shape[1] // 2, mode)
-        transforms.append(_Transform(axis, n, margin, length, mode))
-        responses.append(axis_response(folded, length))
-    first, *others = transforms
+    first, *others = (_Transform.of(taps[axis], axis, out, mode) for axis in sorted(taps))
+    last = others[-1]
+    work = _workspace(out, others)
+
+    def transformed(count: int) -> Array:
+        """The part of the workspace in use once the last `count` axes are transformed."""
+        bands = {t.axis: t.band for t in others[-count:]}
+        return work[tuple(slice(bands.get(axis, n)) for axis, n in enumerate(out.shape))]
+
+    def forward(lines: Array, _: Tile) -> Array:
+        # Less cval, the surroundings are 0, and stay 0 under the transforms of other axes.
+        return last.forward(np.subtract(lines, cval, dtype=out.dtype) if cval else lines)
+
+    def multiply(lines: Array, tile: Tile) -> Array:
+        terms = isotropic_terms([t.responses[:, tile[t.axis]] for t in others])
+        shape = [n if axis in taps else 1 for axis, n in enumerate(lines.shape)]
+        shape[first.axis] = first.band
+        return first.multiply(lines, (descending @ terms).reshape(shape))
+
+    def backward(cosines: Array, _: Tile) -> Array:
+        lines = last.backward(cosines)
+        return lines + level if cval else lines
+
+    descending = np.ascontiguousarray(first.responses[::-1].T)
+    level = cval * isotropic_sum([t.responses[:, :1] for t in (first, *others)]).item()
+    middle = list(enumerate(reversed(others)))[1:]
+    _pass(forward, last, image, transformed(1))
+    for i, t in middle:
+        _pass(lambda lines, _, t=t: t.forward(lines), t, transformed(i), transformed(i + 1))
+    _pass(multiply, first, transformed(len(others)), transformed(len(others)))
+    for i, t in reversed(middle):
+        _pass(lambda lines, _, t=t: t.backward(lines), t, transformed(i + 1), transformed(i))
+    _pass(backward, last, transformed(1), out, store)
+
+
+def _workspace(out: Array, transforms: list[_Transform]) -> Array:
+    """Room for the cosines: `out` itself, unless padding has made a band longer than its axis."""
+    bands = {t.axis: t.band for t in transforms}
+    shape = tuple(max(n, bands.get(axis, 0)) for axis, n in enumerate(out.shape))
     limits.enforce(
-        f"the number of samples that the isotropic kernel needs with mode={mode!r}",
-        out.size * math.prod(t.length for t in transforms) // math.prod(t.n for t in transforms),
-        max(MAX_PADDED, 32 * out.size),
+        f"the number of samples that the isotropic kernel needs with mode={transforms[0].mode!r}",
+        math.prod(shape),
+        max(limits.PADDED_SAMPLES, 32 * out.size),
     )
-    # Less cval, the surroundings are 0, and stay 0 under the transforms of other axes.
-    offset = cval * isotropic_sum([rows[:, :1] for rows in responses]).item()
-    responses = [rows.astype(out.dtype) for rows in responses]
-    shape = (*out.shape[: first.axis], first.length, *out.shape[first.axis + 1 :])
-    cosines = out if shape == out.shape else np.empty(shape, out.dtype)
+    return out if shape == out.shape else np.empty(shape, out.dtype)
 
-    def padded(tile: Tile) -> Tile:
-        return (*tile[: first.axis], slice(None), *tile[first.axis + 1 :])
 
-    def forward(tile: Tile) -> None:
-        block = image[tile].astype(out.dtype, order="C")
-        if cval:
-            block -= cval
-        cosines[padded(tile)] = first.forward(block)
+def _pass(
+    step: Callable[..., Array],
+    transform: _Transform,
+    source: Array,
+    target: Array,
+    write: Callable[[Array, Array], None] = np.copyto,
+) -> None:
+    """Apply a step to all lines along an axis. Source and target may start at the same place."""
+    axis, length = transform.axis, transform.length
 
-    def multiply(tile: Tile) -> None:
-        block = cosines[tile]
-        for transform in others:
-            block = transform.forward(block)
-        transfer = isotropic_sum([responses[0][:, tile[first.axis]], *responses[1:]])
-        block *= transfer.reshape([n if axis in taps else 1 for axis, n in enumerate(block.shape)])
-        for transform in reversed(others):
-            block = transform.backward(block)
-        cosines[tile] = block
+    def work(tile: Tile) -> None:
+        lines = (*tile[:axis], slice(None), *tile[axis + 1 :])
+        write(target[lines], step(source[lines], tile))
 
-    def backward(tile: Tile) -> None:
-        block = first.backward(cosines[padded(tile)].copy())
-        if cval:
-            block += offset
-        store(out[tile], block)
-
-    size = tile_size(out)
-    lines = cut(out.shape, max(size, 16 * first.n), {first.axis: first.n})
-    growth = math.prod(t.length / t.n for t in others)
-    each(forward, lines)
-    each(multiply, cut(shape, int(size / growth), {t.axis: t.n for t in others}))
-    each(backward, lines)
+    shape = (*target.shape[:axis], length, *target.shape[axis + 1 :])
+    # With fewer lines than this, a tile would use only a part of each cache line that it loads.
+    each(work, cut(shape, max(tile_size(target), 16 * length), {axis: length}))

@@ -31,7 +31,7 @@ def filter_separably(
 
     def least_tile(axis: int) -> int:
         inner = math.prod(out.shape[axis + 1 :])
-        return out.shape[axis] * min(max(inner, 16), 64)
+        return int(out.shape[axis] * min(max(inner, 16), 64))
 
     # All passes but the first work in place, on whole lines. So the longest lines go first.
     for i, axis in enumerate(sorted(taps, key=least_tile, reverse=True)):
@@ -105,11 +105,17 @@ def _by_band(band: Array, lines: Array) -> Array:
     if inner > 1:
         for i in range(0, inner, step):
             np.matmul(band, windows[..., i : i + step], out=out[..., i : i + step])
-    else:
-        columns = np.ascontiguousarray(band.T)
-        source, target = windows[..., 0].swapaxes(0, 1), out[..., 0].swapaxes(0, 1)
-        for i in range(0, outer, step):
-            np.matmul(source[:, i : i + step], columns, out=target[:, i : i + step])
+        return out.reshape(outer, -1, inner)
+    # The rows of a matrix must not overlap: take one window from each line, or if the lines are
+    # few and long, every so many windows of one line.
+    source, target, apart = windows[..., 0], out[..., 0], -(-width // block)
+    if outer * apart >= blocks:
+        source, target, apart = source.swapaxes(0, 1), target.swapaxes(0, 1), 1
+    columns = np.ascontiguousarray(band.T)
+    for start in range(0, source.shape[1], apart * step):
+        for i in range(start, start + apart):
+            rows = slice(i, start + apart * step, apart)
+            np.matmul(source[:, rows], columns, out=target[:, rows])
     return out.reshape(outer, -1, inner)
 
 

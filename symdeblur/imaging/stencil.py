@@ -1,8 +1,8 @@
 """A kernel sampled on the pixel grid: its taps, its gain, and its use on an array."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -24,26 +24,16 @@ class Stencil:
     isotropic: bool
     mode: str
     cval: complex
+    gain: float
 
     @property
     def radii(self) -> dict[int, int]:
         return {axis: taps.shape[-1] // 2 for axis, taps in self.taps.items()}
 
-    @property
-    def gain(self) -> float:
-        """The largest factor by which a wave is amplified, to within some tens of per cent."""
-        with np.errstate(all="ignore"):
-            waves = [axis_response(np.atleast_2d(w), w.shape[-1] + 8) for w in self.taps.values()]
-            peaks = [rows[:, [abs(rows[-1]).argmax()]] for rows in waves]
-            along_axes = [abs(rows[-1].item()) for rows in peaks]
-            if not self.isotropic:
-                return float(math.prod(along_axes))
-            # A narrow kernel's response is still rising at the corner of the band.
-            return float(max(*along_axes, abs(isotropic_sum(peaks).item())))
 
-
+@lru_cache(maxsize=32)
 def sample_stencil(
-    sigmas: Sequence[Expr],
+    sigmas: tuple[Expr, ...],
     order: int,
     isotropic: bool,
     sampling: str,
@@ -56,7 +46,21 @@ def sample_stencil(
     isotropic = isotropic and order > 1 and len(axes) > 1  # otherwise both kernels are the same
     sample = float_tap_orders if isotropic else float_taps
     taps = {axis: sample(order, sigmas[axis], sampling, np.finfo(dtype).dtype) for axis in axes}
-    return Stencil(taps, isotropic, mode, cval if mode == "constant" else 0)
+    return Stencil(taps, isotropic, mode, cval if mode == "constant" else 0, _gain(taps, isotropic))
+
+
+def _gain(taps: dict[int, Array], isotropic: bool) -> float:
+    """The largest factor by which a wave is amplified, to within some tens of per cent."""
+    with np.errstate(all="ignore"):
+        waves = [axis_response(np.atleast_2d(w), w.shape[-1] + 8) for w in taps.values()]
+        along_axes = [abs(rows[-1]).max() for rows in waves]
+        if not isotropic:
+            return float(math.prod(along_axes))
+        # Off the axes a narrow kernel rises higher, near where the lower orders have peaks.
+        m, count = len(waves[0]) - 1, int(1000 ** (1 / len(waves)))
+        degrees = np.unique(np.linspace(m, 0, count, dtype=int))
+        peaks = [rows[:, abs(rows[degrees]).argmax(axis=1)] for rows in waves]
+        return float(np.max([*along_axes, abs(isotropic_sum(peaks)).max()]))
 
 
 def apply_stencil(image: Array, stencil: Stencil) -> Array:

@@ -13,12 +13,18 @@ from .inputs import Array
 
 Tile = tuple[slice, ...]
 
-_TILE_BYTES = 2**19  # a tile and its result fit a second-level cache of 1 MiB
+_LEAST_BYTES = 2**17  # in a smaller tile, Python's own work would show
+_MOST_BYTES = 2**20  # about a second-level cache
 
 
 def tile_size(out: Array) -> int:
     """The samples in one tile. A small image gets small tiles, to save memory."""
-    return min(_TILE_BYTES, max(out.nbytes // 6, _TILE_BYTES // 4)) // out.itemsize
+    return min(max(out.nbytes // 16, _LEAST_BYTES), _MOST_BYTES) // out.itemsize
+
+
+def along(axis: int, start: int, stop: int | None) -> Tile:
+    """The index of a range on one axis."""
+    return (*[slice(None)] * axis, slice(start, stop))
 
 
 def cut(shape: Sequence[int], size: int, fixed: Mapping[int, int]) -> list[Tile]:

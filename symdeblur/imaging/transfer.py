@@ -27,16 +27,18 @@ def isotropic_sum(responses: Sequence[Array]) -> Array:
     Each response has the rows D_0, D_2 … D_2m of one axis. The result has one axis for each.
     """
     *leading, last = responses
-    # Row k: the sum, over the axes so far, of the products whose indices add up to k.
-    terms = np.eye(len(last), 1, dtype=last.dtype)
-    for i, rows in enumerate(leading):
-        steps = np.diff(rows, axis=0, prepend=np.zeros_like(rows[:1]))
-        if i == 0:
-            terms = steps
-        else:
-            terms = np.stack([(terms[: k + 1].T @ steps[k::-1]).ravel() for k in range(len(last))])
-    total: Array = terms.T @ np.ascontiguousarray(last[::-1])
+    if not leading:
+        return np.array(last[-1])
+    total: Array = isotropic_terms(leading).T @ np.ascontiguousarray(last[::-1])
     return total.reshape([rows.shape[1] for rows in responses])
+
+
+def isotropic_terms(responses: Sequence[Array]) -> Array:
+    """Row k is the sum of the products whose indices add up to k, with the axes flattened."""
+    terms, *rest = (np.diff(rows, axis=0, prepend=np.zeros_like(rows[:1])) for rows in responses)
+    for steps in rest:
+        terms = np.stack([(terms[: k + 1].T @ steps[k::-1]).ravel() for k in range(len(steps))])
+    return terms
 
 
 def transfer_function(
