@@ -143,7 +143,8 @@ def _enclose(number: Expr) -> acb:
     if isinstance(number, sympy.CRootOf):
         # Both libraries list the real roots first, in ascending order.
         polynomial = fmpz_poly([int(c) for c in reversed(number.poly.all_coeffs())])
-        return polynomial.complex_roots()[number.index][0]
+        roots: Any = polynomial.complex_roots()  # with their multiplicities, unlike its stub
+        return acb(roots[number.index][0])
     if number.is_Atom:
         return acb(CONSTANTS[str(number)]())
     return acb(FUNCTIONS[type(number).__name__](*map(_enclose, number.args)))

@@ -16,8 +16,8 @@ from sympy import Expr
 from ..arguments import shown
 from ..atomic import StrPath, check_writable, replacing
 from ..exact.kernel import Kernel
-from ..exact.typesetting.boxes import DIGIT, width
 from ..exact.typesetting import latex
+from ..exact.typesetting.boxes import DIGIT, width
 from .balls import precision, rising, to_ball
 from .number_text import encode, exact_text
 from .rounding import Rounded, to_float

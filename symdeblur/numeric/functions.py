@@ -100,7 +100,7 @@ class _FloatFunction:
             np.broadcast_shapes(*(x.shape for x in arrays))
             factor, power = self.root_of_scale
             squares = [(np.ldexp(x, power) * factor) ** 2 for x in arrays]
-            mantissa, exponent = self.amplitude
+            mantissa, exponent = map(np.asarray, self.amplitude)
             for u in [sum(squares)] if self.kernel.isotropic else squares:
                 flat = np.minimum(u, _FAR).ravel()
                 mantissas, exponents = np.empty(flat.size), np.empty(flat.size, np.int64)

@@ -86,7 +86,7 @@ def aliasing(m: int, variance: arb, power: int = 1) -> arb:
     epsilon = 3 * (wavenumber * (2 * arb(2 * m).sqrt() - wavenumber / 2)).exp()
     if not epsilon < 0.25:
         return arb("inf")
-    return (32 * (m + 1) * 8**m * arb(2 * m).exp() * epsilon**power).upper()
+    return (32 * (m + 1) * arb(8) ** m * arb(2 * m).exp() * epsilon**power).upper()
 
 
 def correction(m: int, variance: arb, j: int) -> arb:

@@ -78,7 +78,7 @@ def round_rational(number: Expr, dps: int) -> Rounded:
         return ZERO
     with precision(64):
         exponent = _decade(arb(value)) + 1 - dps
-    while abs(digits := (value / fmpq(10) ** exponent).round()) >= _integer_power(dps):
+    while abs(digits := round(value / fmpq(10) ** exponent)) >= _integer_power(dps):
         exponent += 1
     return Rounded(int(digits), exponent)
 

@@ -9,6 +9,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -85,7 +86,7 @@ def _floats(
     # The centre grows as 2^m: meet an overflow before the long work, unless that is the solve.
     if degrees[-1] > 1000 and not _aliased(degrees[-1], sigma, sampling, 0):
         _sample(degrees[-1:], sigma, sampling, bits, 0, _to_float)
-    rows = np.array(_sample(degrees, sigma, sampling, bits, radius, _to_float))
+    rows: NDArray[np.float64] = np.array(_sample(degrees, sigma, sampling, bits, radius, _to_float))
     rows.flags.writeable = False
     return rows
 
@@ -210,7 +211,7 @@ def _columns(
 
 def _solved(degrees: Sequence[int], variance: arb) -> _Shape:
     solutions = lattice.solve(degrees, variance)
-    sizes = [sum(abs(x[n]) for x in solutions if n < len(x)) for n in range(degrees[-1] + 1)]
+    sizes = [sum(map(abs, column), arb(0)) for column in zip_longest(*solutions, fillvalue=arb(0))]
 
     def taps(j: int) -> list[arb]:
         bell = (-j * j / (2 * variance)).exp()

@@ -74,7 +74,7 @@ def _height(number: Expr) -> float:
     if number in (sympy.I, sympy.GoldenRatio):
         return 1
     if number.is_Add or number.is_Mul:
-        return sum(map(_height, number.args)) + number.is_Add * math.log2(len(number.args))
+        return sum(map(_height, number.args)) + math.log2(len(sympy.Add.make_args(number)))
     if number.is_Pow and number.exp.is_Rational and to_fmpq(number.exp).height_bits() < 64:
         return float(abs(number.exp)) * _height(number.base)
     return math.inf

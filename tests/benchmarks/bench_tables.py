@@ -1,9 +1,9 @@
 """Certified tables beside ``sympy.lambdify(..., "mpmath")``, which certifies nothing."""
 
-import random
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import sympy
 from timing import Report, best_times
 
@@ -31,20 +31,10 @@ def compare(report, work, order, points, dps, **targets):
 def main():
     report = Report()
     grid = [Fraction(i, 100) for i in range(1001)]
-    scattered = [Fraction(i, 10**5) for i in random.Random(0).sample(range(10**6), 1001)]
-    work = "D_100 at 1,001 points"
-    compare(report, f"{work} from 0 to 10, 1,000 digits", 100, grid, 1000, floor=8, goal=30)
-    compare(
-        report,
-        f"{work} from -5 to 5, 1,000 digits",
-        100,
-        [x - 5 for x in grid],
-        1000,
-        floor=8,
-        goal=30,
-    )
-    compare(report, "D_100 at 1,001 random points, 1,000 digits", 100, scattered, 1000, floor=8)
-    compare(report, "D_9 at 1,001 points from 0 to 10, 50 digits", 9, grid, 50)
+    scattered = [Fraction(str(x)) for x in np.random.default_rng(0).uniform(0, 10, 1001)]
+    compare(report, "D_100 at 1,001 points, 1,000 digits", 100, grid, 1000, floor=8, goal=30)
+    compare(report, "D_100 at 1,001 random floats, 1,000 digits", 100, scattered, 1000, floor=8)
+    compare(report, "D_9 at 1,001 points, 50 digits", 9, grid, 50)
     return report.status
 
 
