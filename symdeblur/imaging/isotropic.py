@@ -14,7 +14,7 @@ import numpy as np
 from .. import limits
 from .borders import fold, read_extended
 from .inputs import Array
-from .tiles import Tile, along, cut, each, store, tile_size
+from .tiles import Scratch, Tile, along, cut, each, product_rows, store, tile_size
 from .transfer import axis_response, isotropic_sum, isotropic_terms
 
 
@@ -28,6 +28,7 @@ class _Transform:
     length: int
     mode: str
     responses: Array  # of D_0, D_2 … D_2m, as far as any of them passes more than rounding errors
+    scratch: Scratch  # where each method leaves its result
 
     @classmethod
     def of(cls, taps: Array, axis: int, out: Array, mode: str) -> "_Transform":
@@ -38,24 +39,25 @@ class _Transform:
         # Cutting the taps leaves a floor of one epsilon, and their FFT adds about as much.
         floor = 4 * np.finfo(out.dtype).eps * abs(responses).max(axis=1, keepdims=True)
         band = np.flatnonzero(~(abs(responses) < floor).all(axis=0))[-1] + 1
-        return cls(axis, n, margin, length, mode, responses[:, :band].astype(out.dtype))
+        responses = responses[:, :band].astype(out.dtype)
+        return cls(axis, n, margin, length, mode, responses, Scratch(out.dtype))
 
     @property
     def band(self) -> int:
         return int(self.responses.shape[1])
 
     def forward(self, lines: Array) -> Array:
-        """The cosines in the band, as a new array."""
+        """The cosines in the band."""
         return self._analyse(lines)[along(self.axis, 0, self.band)]
 
     def backward(self, cosines: Array) -> Array:
-        """The lines that have only these cosines, as a new array."""
+        """The lines that have only these cosines."""
         padded = self._allocate(cosines)
         padded[along(self.axis, 0, self.band)] = cosines
         return self._synthesise(padded)
 
     def multiply(self, lines: Array, factors: Array) -> Array:
-        """The lines with their cosines multiplied, as a new array."""
+        """The lines with their cosines multiplied."""
         padded = self._analyse(lines)
         padded[along(self.axis, 0, self.band)] *= factors
         return self._synthesise(padded)
@@ -75,8 +77,9 @@ class _Transform:
         return lines[along(self.axis, self.margin, self.margin + self.n)]
 
     def _allocate(self, like: Array) -> Array:
-        shape = (*like.shape[: self.axis], self.length, *like.shape[self.axis + 1 :])
-        return np.empty(shape, self.responses.dtype)
+        return self.scratch.take(
+            *like.shape[: self.axis], self.length, *like.shape[self.axis + 1 :]
+        )
 
 
 def _padding(n: int, radius: int, mode: str) -> tuple[int, int]:
@@ -112,12 +115,16 @@ def filter_isotropically(
         terms = isotropic_terms([t.responses[:, tile[t.axis]] for t in others])
         shape = [n if axis in taps else 1 for axis, n in enumerate(lines.shape)]
         shape[first.axis] = first.band
-        return first.multiply(lines, (descending @ terms).reshape(shape))
+        factors, step = scratch.take(first.band, terms.shape[1]), product_rows(terms)
+        for i in range(0, first.band, step):
+            np.matmul(descending[i : i + step], terms, out=factors[i : i + step])
+        return first.multiply(lines, factors.reshape(shape))
 
     def backward(cosines: Array, _: Tile) -> Array:
         lines = last.backward(cosines)
         return lines + level if cval else lines
 
+    scratch = Scratch(out.dtype)
     descending = np.ascontiguousarray(first.responses[::-1].T)
     level = cval * isotropic_sum([t.responses[:, :1] for t in (first, *others)]).item()
     middle = list(enumerate(reversed(others)))[1:]

@@ -13,11 +13,10 @@ import numpy as np
 
 from .borders import fold, read_extended
 from .inputs import Array
-from .tiles import Tile, cut, each, store, tile_size
+from .tiles import Scratch, Tile, cut, each, product_rows, store, tile_size
 from .transfer import axis_response
 
 _BLOCK = 16  # outputs to a band: each wastes this many products on the band's zeros
-_PRODUCTS = 2**18  # in one matrix product; OpenBLAS starts threads of its own above this
 _LONG = 200  # the radius from which the DCT is faster
 
 
@@ -56,10 +55,11 @@ def _pass(
     if math.prod(out.shape[axis + 1 :]) < 8:  # too few columns for a product: colours, say
         fixed |= dict.fromkeys(range(axis + 1, out.ndim), 1)
 
+    scratch = Scratch(out.dtype)
     slide: Callable[[Array], Array]
     if local or radius < _LONG:
         block = min(_BLOCK, n)
-        slide = partial(_by_band, _band(taps, block, out.dtype))
+        slide = partial(_by_band, _band(taps, block, out.dtype), Scratch(out.dtype))
     else:
         from scipy.fft import next_fast_len
 
@@ -71,7 +71,7 @@ def _pass(
         target = out[tile]
         before, count, after = target.shape[:axis], target.shape[axis], target.shape[axis + 1 :]
         whole = -(-count // block) * block
-        lines = np.empty((*before, whole + 2 * radius, *after), out.dtype)
+        lines = scratch.take(*before, whole + 2 * radius, *after)
         source = image[(*tile[:axis], slice(None), *tile[axis + 1 :])]
         read_extended(source, axis, tile[axis].start - radius, mode, cval, lines)
         values = slide(lines.reshape(math.prod(before), -1, math.prod(after)))
@@ -92,7 +92,7 @@ def _band(taps: Array, rows: int, dtype: np.dtype[np.floating]) -> Array:
     return band.ravel()[: rows * width].reshape(rows, width)
 
 
-def _by_band(band: Array, lines: Array) -> Array:
+def _by_band(band: Array, scratch: Scratch, lines: Array) -> Array:
     """Filter along the middle of three axes, and drop the radius at both ends."""
     (block, width), (outer, length, inner) = band.shape, lines.shape
     blocks = (length - width) // block + 1
@@ -100,8 +100,8 @@ def _by_band(band: Array, lines: Array) -> Array:
     windows: Array = np.ndarray(
         (outer, blocks, width, inner), lines.dtype, lines, 0, (plane, block * row, row, item)
     )
-    out = np.empty((outer, blocks, block, inner), lines.dtype)
-    step = max(_PRODUCTS // band.size // 64, 1) * 64
+    out = scratch.take(outer, blocks, block, inner)
+    step = product_rows(band)
     if inner > 1:
         for i in range(0, inner, step):
             np.matmul(band, windows[..., i : i + step], out=out[..., i : i + step])

@@ -6,6 +6,7 @@ import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,24 @@ Tile = tuple[slice, ...]
 
 _LEAST_BYTES = 2**17  # in a smaller tile, Python's own work would show
 _MOST_BYTES = 2**20  # about a second-level cache
+
+
+class Scratch(threading.local):
+    """Room for one tile in each thread.
+
+    Some allocators map fresh pages for every large array, as in Dask's workers. Touching them
+    takes several times as long as filtering the tile, so the room is used again.
+    """
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self._room = np.empty(0, dtype)
+
+    def take(self, *shape: int) -> Array:
+        """An array that lasts until the thread takes the next."""
+        size = math.prod(shape)
+        if size > len(self._room):
+            self._room = np.empty(size, self._room.dtype)
+        return self._room[:size].reshape(shape)
 
 
 def tile_size(out: Array) -> int:
@@ -41,6 +60,11 @@ def cut(shape: Sequence[int], size: int, fixed: Mapping[int, int]) -> list[Tile]
         for axis, n in enumerate(shape)
     ]
     return list(itertools.product(*slices))
+
+
+def product_rows(matrix: Array) -> int:
+    """The rows to multiply by a matrix at a time. With more, OpenBLAS starts threads of its own."""
+    return max(2**18 // matrix.size // 64, 1) * 64
 
 
 def thread_count() -> int:
@@ -73,6 +97,6 @@ def each(work: Callable[[Tile], None], tiles: Sequence[Tile]) -> None:
 
 def store(out: Array, values: Array) -> None:
     """Write a tile of the result. NaN or overflow anywhere upstream shows here, still in cache."""
-    if not np.isfinite(values).all():
+    if not (math.isfinite(values.min()) and math.isfinite(values.max())):
         raise FloatingPointError
     out[...] = values

@@ -2,6 +2,7 @@
 
 import sys
 import tracemalloc
+from functools import partial
 
 import cv2
 import numpy as np
@@ -75,19 +76,21 @@ def isotropic(report, image):
     kernel = sd.deblur_image(impulse, SIGMA, ORDER, isotropic=True)[inner].astype(image.dtype)
     blur = sd.blur_image(impulse, SIGMA)[inner].astype(image.dtype)
 
-    def ours(order=ORDER):
-        return sd.deblur_image(image, SIGMA, order, isotropic=True)
+    def ours(order=ORDER, sigma=SIGMA):
+        return sd.deblur_image(image, sigma, order, isotropic=True)
 
     def opencv():
         return cv2.filter2D(image, -1, kernel, borderType=cv2.BORDER_REFLECT)
 
     work = f"isotropic {label(image, SIGMA)}"
-    compare(report, work, "`cv2.filter2D`", ours, opencv, 3, (2,))
+    compare(report, work, "`cv2.filter2D`", ours, opencv, 3, (None, 2))
     times = best_times(ours, lambda: wiener(image, blur, 0.01, clip=False), rounds=2)
-    report.row(work, "`skimage.restoration.wiener`", *times, 2)
+    report.row(work, "`skimage.restoration.wiener`", *times, None, 2)
     if image.dtype == float:
-        times = best_times(lambda: ours(41), lambda: ours(3), rounds=4)
-        report.row(f"isotropic {label(image, SIGMA, 41)}", "our D_3", *times, 0.8, 1)
+        # At σ = 1 every order needs all frequencies. A wider kernel of low order skips more.
+        for sigma, targets in ((1, (0.8, 1)), (SIGMA, ())):
+            times = best_times(partial(ours, 41, sigma), partial(ours, 3, sigma), rounds=4)
+            report.row(f"isotropic {label(image, sigma, 41)}", "our D_3", *times, *targets)
 
 
 def memory_and_scaling():
@@ -115,7 +118,7 @@ def main():
         beside_opencv(report, large, SIGMA, *targets)
         beside_scipy(report, large, SIGMA, 5, 15)
         beside_opencv(report, large, 1)
-        beside_opencv(report, large, 20, rounds=1)
+        beside_opencv(report, noise((2048, 2048), dtype), 20, rounds=2)
         for sigma in (1, SIGMA):
             beside_opencv(report, noise(SMALL, dtype), sigma, rounds=30)
         beside_opencv(report, noise((2048, 2048, 3), dtype), SIGMA, rounds=2)

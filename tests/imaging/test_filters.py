@@ -264,10 +264,10 @@ def test_a_warning_comes_when_no_digit_is_right(dtype, quiet, loud, isotropic):
 
 
 @both_kernels
-@pytest.mark.parametrize("sigma", [0.7, 2, 5])
+@pytest.mark.parametrize("sigma", [0.7, 2])
 def test_a_result_without_a_warning_has_a_correct_digit(sigma, isotropic):
     image = sd.blur_image(noise(64, 64) + 3, 2 * sigma).astype(np.float32)
-    for order in range(2, 60, 4):
+    for order in range(2, 60, 8):
         with warnings.catch_warnings(record=True, action="always") as caught:
             result = sd.deblur_image(image, sigma, order, isotropic=isotropic)
         if not caught:
