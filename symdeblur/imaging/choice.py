@@ -1,9 +1,10 @@
 """The choice of a kernel: the D_N with the least expected error (end of section 3 of the paper)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,10 @@ from .amounts import amount
 from .cosines import Cosines
 from .inputs import Array, as_array, axis_sigmas, float_image, is_lazy
 from .lazy import check_lazy
-from .spectrum import Spectrum, estimate_spectrum
+from .spectrum import estimate_spectrum
 from .transfer import isotropic_sum
 
-MAX_CHOSEN_ORDER = 64
-
+_MAX_ORDER = 64
 _TILES = 5
 _TILE_SIZE = 2**18
 
@@ -84,6 +84,7 @@ def choose(
     remaining: Sequence[Expr],
     isotropic: bool | None,
     noise: float | None,
+    sampling: str = "lattice",
 ) -> Choice:
     """The best kernel for taking the blur from `sigmas` down to `remaining`."""
     if is_lazy(image):
@@ -98,12 +99,19 @@ def choose(
         # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
         borders = max(1 / 16, *(cosines.values.shape[a] / image.shape[a] for a in cosines.axes))
         spectrum = estimate_spectrum(cosines, noise, borders)
-        widths = [cosines.sigmas[axis] for axis in cosines.axes]
-        left = [remaining[axis] for axis in cosines.axes]
+        blur = spectrum.blur([sigmas[axis] for axis in cosines.axes])
+        target = spectrum.blur([remaining[axis] for axis in cosines.axes])
+        widths = list(map(undone, sigmas, remaining))
         shapes = (False, True) if isotropic is None else (isotropic,)
         # Taps cost more with the order, so look further only while the last order is the best.
-        for top in (16, 32, MAX_CHOSEN_ORDER):
-            errors = dict(_expected_errors(spectrum, widths, left, shapes, top, cosines.eps))
+        for top in (16, 32, _MAX_ORDER):
+            taps = [float_tap_orders(top, width, sampling, float) for width in widths]
+            rows = [spectrum.responses(i, taps[axis]) for i, axis in enumerate(cosines.axes)]
+            errors = {
+                (2 * m, shape): spectrum.expected_error(blur, _transfer(rows, m, shape), target)
+                for m, shape in product(range(top // 2 + 1), shapes)
+                if m == 0 or _gain(taps, m, shape) * cosines.eps < 0.1
+            }
             # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
             enough = 1.001 * min(errors.values())
             order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
@@ -112,29 +120,17 @@ def choose(
     return Choice(order, shape, spectrum.noise)
 
 
-def _expected_errors(
-    spectrum: Spectrum,
-    sigmas: list[Expr],
-    remaining: list[Expr],
-    shapes: Sequence[bool],
-    top: int,
-    eps: float,
-) -> Iterator[tuple[tuple[int, bool], float]]:
-    """Of each (order, isotropic) up to `top` that a filter with the rounding `eps` can apply."""
-    blur, target = spectrum.blur(sigmas), spectrum.blur(remaining)
-    taps = [float_tap_orders(top, s, "lattice", np.float64) for s in map(undone, sigmas, remaining)]
-    rows = [spectrum.responses(*item) for item in enumerate(taps)]
-    # The gain can peak between or beyond the few cosines of a small image.
-    gains = np.array([np.abs(orders).sum(1) for orders in taps])
-    for m in range(top // 2 + 1):
-        for isotropic in shapes:
-            if m and eps * (gains[:, m].max() if isotropic else gains[:, m].prod()) > 0.1:
-                continue
-            if isotropic:
-                transfer = isotropic_sum([axis[: m + 1] for axis in rows])
-            else:
-                transfer = reduce(np.multiply.outer, [axis[m] for axis in rows])
-            yield (2 * m, isotropic), spectrum.expected_error(blur, transfer, target)
+def _transfer(rows: list[Array], m: int, isotropic: bool) -> Array:
+    """The transfer function of D_2m, from the responses of D_0, D_2 … along each axis."""
+    if isotropic:
+        return isotropic_sum([axis[: m + 1] for axis in rows])
+    return reduce(np.multiply.outer, [axis[m] for axis in rows])
+
+
+def _gain(taps: list[Array], m: int, isotropic: bool) -> float:
+    """How far D_2m amplifies its own rounding. The few cosines of a small image do not show it."""
+    gains = [float(np.abs(axis[m]).sum()) for axis in taps]
+    return max(gains) if isotropic else math.prod(gains)
 
 
 def undone(sigma: Expr, remaining: Expr) -> Expr:

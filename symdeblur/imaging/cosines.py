@@ -31,7 +31,7 @@ class Cosines:
         scale = 2.0 ** max(math.frexp(peak)[1] - 1, -1022)
         scaled = np.divide(image, scale, dtype=np.result_type(image.dtype, float))
         values = to_cosines(scaled, filtered_axes(sigmas))
-        return cls(values, sigmas, scale, image.dtype, _step(scaled.real))
+        return cls(values, sigmas, scale, image.dtype, _step(scaled))
 
     @property
     def axes(self) -> tuple[int, ...]:
@@ -68,12 +68,16 @@ class Cosines:
         """The image with these cosines, in the original's scale and type."""
         image = from_cosines(values, self.axes)
         image *= self.scale
-        return image.astype(self.dtype, copy=False)
+        image = image.astype(self.dtype, copy=False)
+        if not np.isfinite(image).all():
+            raise ValueError(f"the result overflows {self.dtype}; scale the image down")
+        return image
 
 
 def _step(image: Array) -> float:
     """The spacing of evenly spaced levels, so that 8-bit data is known as such in any type."""
-    gaps = np.diff(np.unique(image.flat[:: 1 + image.size // 30_011]))
+    sample = image.ravel("K")[:: 1 + image.size // 30_011].copy()
+    gaps = np.diff(np.unique(sample.view(float)))  # of both parts, if it is complex
     return float(gaps.min()) if len(gaps) > 7 and np.median(gaps) < 1.01 * gaps.min() else 0.0
 
 

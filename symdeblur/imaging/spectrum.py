@@ -26,14 +26,16 @@ class Spectrum:
 
     frequencies: tuple[Array, ...]  # of the centres, along each transformed axis
     counts: Array  # the cosines in each bin; the constant one is not counted
+    mean: float  # the power of the constant one
     scene: Array
     disturbance: Array  # noise and leak
     noise: float  # a standard deviation, in the image's units
 
     def expected_error(self, blur: Array, transfer: Array, target: Array | float = 1.0) -> float:
         """E‖transfer·image - target·scene‖², for transfer functions given at the centres."""
-        error = (target - transfer * blur) ** 2 * self.scene + transfer**2 * self.disturbance
-        return float(np.vdot(self.counts, error))
+        missed = (target - transfer * blur) ** 2
+        error = missed * self.scene + transfer**2 * self.disturbance
+        return float(np.vdot(self.counts, error) + self.mean * missed.flat[0])
 
     def responses(self, axis: int, taps: Array) -> Array:
         """The transfer function of centred taps, or of rows of them, along one axis of the grid."""
@@ -56,7 +58,7 @@ class Spectrum:
             rise = np.diff(logs, axis=axis).take(left, axis)
             rise *= (place - left).reshape(-1, *[1] * (logs.ndim - 1 - axis))
             logs = np.add(rise, logs.take(left, axis), out=rise)
-        shape = np.broadcast_shapes(*(omega.shape for omega in wanted))
+        shape = np.max([omega.shape for omega in wanted], axis=0)
         scene, disturbance = np.exp(logs, out=logs).reshape(2, *shape)
         return scene, disturbance
 
@@ -86,4 +88,5 @@ def estimate_spectrum(cosines: Cosines, noise: float | None = None, borders: flo
         grain = np.array(least)
     # Ĝ itself is known only to the rounding of float64.
     disturbance = borders * leak + grain + np.finfo(float).eps ** 2 * scene
-    return Spectrum(bins.frequencies, bins.counts, scene, disturbance, noise)
+    mean = float(np.mean(np.abs(cosines.values[cosines.mean]) ** 2))
+    return Spectrum(bins.frequencies, bins.counts, mean, scene, disturbance, noise)

@@ -14,10 +14,9 @@ from ..imaging.spectrum import estimate_spectrum
 from ..imaging.transfer import from_cosines, to_cosines
 from ..progress import progress
 from .local_contrast import sharp_cosines
-from .problem import by_channel
+from .problem import by_channel, in_memory
 
-MAX_STEPS = 500
-
+_MAX_STEPS = 500
 _SECONDS_PER_SAMPLE = 1e-5  # for the start and a typical descent
 
 
@@ -53,13 +52,14 @@ def box_constrained(
     array([30, 34])
     """
     lower, upper = _bounds(bounds)
+    image = in_memory(image)
+    limits.enforce_cost("box_constrained", _SECONDS_PER_SAMPLE * image.size, "use wiener")
     array = float_image(image)
     if array.dtype.kind == "c":
         raise TypeError(f"image must be real to lie between bounds, not of type {array.dtype}")
     largest = float(np.finfo(array.dtype).max)
     if lower > largest or upper < -largest:
         raise ValueError(f"bounds must meet the range of {array.dtype}, not {shown(bounds)}")
-    limits.enforce_cost("box_constrained", _SECONDS_PER_SAMPLE * array.size, "use wiener")
 
     def restore(data: Cosines) -> Array:
         values = data.values if data.flat else _fit(data, lower / data.scale, upper / data.scale)
@@ -102,7 +102,7 @@ def _most_steps(blur: Array, ratio: Array) -> int:
     the faintest cosine above the noise.
     """
     visible = np.where(blur**2 * ratio >= 1, np.abs(blur), np.inf)
-    return math.ceil(min(4 * math.sqrt(ratio.flat[visible.argmin()]), MAX_STEPS))
+    return math.ceil(min(4 * math.sqrt(ratio.ravel()[visible.argmin()]), _MAX_STEPS))
 
 
 def _bounds(bounds: Any) -> tuple[float, float]:
@@ -113,7 +113,7 @@ def _bounds(bounds: Any) -> tuple[float, float]:
             f"bounds must be a pair (lower, upper), with None for an open side, not {shown(bounds)}"
         ) from None
     lower, upper = (
-        side if bound is None or bound in (side,) else float(real(f"bounds[{i}]", bound))
+        side if bound is None or np.array_equal(bound, side) else float(real(f"bounds[{i}]", bound))
         for i, (bound, side) in enumerate([(lower, -math.inf), (upper, math.inf)])
     )
     if lower > upper:

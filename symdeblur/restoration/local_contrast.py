@@ -20,8 +20,8 @@ from ..imaging.transfer import from_cosines, to_cosines
 from ..progress import progress
 from .optimal_filter import optimal_cosines
 
-ROUNDS = 2
-STEPS = 30  # of conjugate gradients in a round, at most
+_ROUNDS = 2
+_STEPS = 30  # of conjugate gradients in a round, at most
 
 
 def sharp_cosines(data: Cosines, blur: Array, scene: Array, disturbance: Array) -> Array:
@@ -31,7 +31,7 @@ def sharp_cosines(data: Cosines, blur: Array, scene: Array, disturbance: Array) 
     u = first / colour
     u[data.mean] = 0
     usual = 0.0
-    for _ in progress(range(ROUNDS), "edges"):
+    for _ in progress(range(_ROUNDS), "edges"):
         pixels = from_cosines(u, data.axes)
         squares = {axis: np.diff(pixels, axis=axis) ** 2 for axis in data.axes}
         usual = usual or float(np.mean([square.mean() for square in squares.values()]))
@@ -76,7 +76,7 @@ def solve(
 
     residual = scale * (gain * (data.values - gain * start) / disturbance - roughness(start))
     system = LinearOperator((start.size, start.size), product, dtype=start.dtype)
-    change, _ = cg(system, residual.ravel(), rtol=0.01, maxiter=STEPS)
+    change, _ = cg(system, residual.ravel(), rtol=0.01, maxiter=_STEPS)
     solution: Array = start + scale * change.reshape(start.shape)
     return solution
 

@@ -100,10 +100,8 @@ def _least_error(data: Cosines, remaining: list[Expr], noise: float | None) -> f
     spectrum = estimate_spectrum(data, noise)
     blur = spectrum.blur([data.sigmas[axis] for axis in data.axes])
     target = spectrum.blur([remaining[axis] for axis in data.axes])
-    mean = float(np.mean(np.abs(data.values[data.mean]) ** 2))
 
     def error(mu: float) -> float:
-        shrunk = mean * (mu / (1 + mu)) ** 2
-        return shrunk + spectrum.expected_error(blur, target * blur / (blur**2 + mu), target)
+        return spectrum.expected_error(blur, target * blur / (blur**2 + mu), target)
 
     return float(min(np.logspace(-31, 2, 331), key=error))

@@ -6,7 +6,7 @@ from ..imaging.amounts import amount
 from ..imaging.cosines import Cosines
 from ..imaging.inputs import Array, float_image
 from ..imaging.spectrum import estimate_spectrum
-from .problem import by_channel
+from .problem import by_channel, in_memory
 
 
 def wiener(image: Any, sigma: Any, *, noise: Any = None, channel_axis: int | None = None) -> Array:
@@ -42,7 +42,7 @@ def wiener(image: Any, sigma: Any, *, noise: Any = None, channel_axis: int | Non
         powers = estimate_spectrum(data, noise).powers(data)
         return data.image(optimal_cosines(data, data.blur(), *powers))
 
-    return by_channel(restore, float_image(image), sigma, channel_axis)
+    return by_channel(restore, float_image(in_memory(image)), sigma, channel_axis)
 
 
 def optimal_cosines(data: Cosines, blur: Array, scene: Array, disturbance: Array) -> Array:

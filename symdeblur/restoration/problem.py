@@ -7,13 +7,20 @@ from typing import Any
 import numpy as np
 
 from ..imaging.cosines import Cosines
-from ..imaging.inputs import Array, axis_sigmas, float_image
+from ..imaging.inputs import Array, as_array, axis_sigmas, float_image, is_lazy
+
+
+def in_memory(image: Any) -> Any:
+    """The user's image, unless it is a Dask array: every cosine depends on every pixel."""
+    if is_lazy(image):
+        raise TypeError("image must be in memory, not a Dask array; pass image.compute()")
+    return image if np.ma.isMaskedArray(image) else as_array(image)
 
 
 @contextmanager
 def pose(image: Any, sigma: Any, channel_axis: Any) -> Iterator[Cosines]:
     """The cosines of a user's image, to work on whatever NumPy's error state."""
-    array = float_image(image)
+    array = float_image(in_memory(image))
     sigmas = axis_sigmas(sigma, array.ndim, channel_axis)
     with np.errstate(all="ignore"):
         yield Cosines.of(array, sigmas)
