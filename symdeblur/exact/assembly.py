@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Sequence
 from functools import cache, cmp_to_key
 
-from flint import fmpq, fmpq_poly
-from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, Symbol, expand
-
-from .. import limits
+from flint import fmpq
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, Symbol
 
 Term = tuple[Sequence[int], fmpq]
 
@@ -42,23 +40,3 @@ def assemble(terms: Iterable[Term], generators: Sequence[Expr]) -> Expr:
 
     summands = [term(exponents, c) for exponents, c in terms if c]
     return Add(*summands) if related else Add(*sorted(summands, key=canonical), evaluate=False)
-
-
-def evaluate(polynomial: fmpq_poly, u: Expr) -> Expr:
-    """The polynomial at u. At an algebraic number it is multiplied out, so that a root gives 0."""
-    bits = max((height(to_fmpq(number)) for number in u.atoms(Rational)), default=0)
-    digits = polynomial.degree() * bits * 3 // 10
-    if u.is_Rational:
-        limits.enforce("the number of digits of the exact value", digits, limits.VALUE_DIGITS)
-        return to_rational(polynomial(to_fmpq(u)))
-    total = digits * len(polynomial) // 2
-    limits.enforce("the number of digits in the result", total, limits.TOTAL_DIGITS)
-    if u.is_number and u.has(Add) and u.is_algebraic:
-        u, value = expand(u), Integer(0)
-        for c in reversed(polynomial.coeffs()):
-            value = expand(value * u + to_rational(c))
-        return value
-    scale, rest = u.as_coeff_Mul()
-    base, step = (rest.base, rest.exp.p) if rest.is_Pow and rest.exp == 2 else (rest, 1)
-    terms = enumerate(polynomial.coeffs())
-    return assemble((((k * step,), c * to_fmpq(scale) ** k) for k, c in terms), [base])

@@ -2,7 +2,7 @@
 
 Whatever is not a sum, a product, a whole power or a fraction counts as one more generator: a
 symbol, √2, i, 1/(a + b), sin x. So one ring over the rationals serves all kinds of coefficient,
-and SymPy applies relations such as i² = −1 when the terms are assembled again.
+and relations such as i² = −1 are applied when the terms are assembled again.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,7 @@ from operator import mul
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
-from sympy import QQ, ZZ, Expr, Poly
+from sympy import QQ, ZZ, Abs, Add, CRootOf, Expr, Mul, Poly
 from sympy.polys.densebasic import dmp_zeros
 from sympy.polys.polyclasses import DMP
 
@@ -43,7 +43,7 @@ class Ring:
         elif expression.is_Rational:
             size = Size(bits=height(to_fmpq(expression)))
         elif expression.is_Pow:
-            size = self.size(expression.base) ** int(expression.exp)
+            size = self.size(_base(expression)) ** abs(int(expression.exp))
         else:
             combine = size_of_sum if expression.is_Add else size_of_product
             size = combine([self.size(part) for part in expression.args])
@@ -60,7 +60,7 @@ class Ring:
             return self.sum(map(self, expression.args))
         if expression.is_Mul:
             return reduce(mul, map(self, expression.args))
-        return self(expression.base) ** int(expression.exp)
+        return self(_base(expression)) ** abs(int(expression.exp))
 
     def sum(self, parts: Iterable[fmpq_mpoly]) -> fmpq_mpoly:
         """The sum, taken in pairs of like length, since each addition copies both sides."""
@@ -83,7 +83,7 @@ class Ring:
 
     def to_expr(self, f: fmpq_mpoly) -> Expr:
         """The sum of the terms, in SymPy."""
-        return assemble(f.terms(), self.generators)
+        return _sum_of(self._reduced(f).terms(), self.generators)
 
     def to_poly(self, f: fmpq_mpoly) -> Poly:
         """A Poly in the ring's variables, over the domain that SymPy would choose for it."""
@@ -102,11 +102,19 @@ class Ring:
     def coefficients(self, f: fmpq_mpoly) -> dict[tuple[int, ...], Expr]:
         """The coefficient of each monomial in the variables, unless it is zero."""
         groups: dict[tuple[int, ...], list[Term]] = {}
-        for exponents, c in f.terms():
+        for exponents, c in self._reduced(f).terms():
             monomial = tuple(map(int, exponents[: self.dim]))
             groups.setdefault(monomial, []).append((exponents[self.dim :], c))
-        sums = ((monomial, assemble(terms, self.others)) for monomial, terms in groups.items())
+        sums = ((monomial, _sum_of(terms, self.others)) for monomial, terms in groups.items())
         return {monomial: total for monomial, total in sums if total != 0}
+
+    def _reduced(self, f: fmpq_mpoly) -> fmpq_mpoly:
+        """f with i² = −1, √2² = 2 and their like applied, which leaves SymPy far fewer terms."""
+        for generator, g, degree in zip(self.generators, self._gens, f.degrees(), strict=True):
+            base, n = generator.as_base_exp()
+            if base.is_Integer and n.is_Rational and n > 0 and degree >= n.q:
+                f %= g**n.q - base.p**n.p
+        return f
 
 
 def expanded(expression: Expr) -> Expr:
@@ -127,6 +135,36 @@ def to_poly(expression: Expr, variables: Sequence[Expr]) -> Poly:
     return ring.to_poly(ring(expression))
 
 
+def _sum_of(terms: Iterable[Term], generators: Sequence[Expr]) -> Expr:
+    """The sum of the terms, multiplied out again where a power such as √(a + b)² became a sum."""
+    total = assemble(terms, generators)
+    while any(map(_has_sum_as_power, generators)):
+        products = (map(_lowered, Mul.make_args(term)) for term in Add.make_args(total))
+        lowered = Add(*(Mul(*factors, evaluate=False) for factors in products), evaluate=False)
+        ring = Ring((), lowered)
+        before, total = total, assemble(ring(lowered).terms(), ring.generators)
+        if total == before:
+            break
+    return total
+
+
+def _has_sum_as_power(generator: Expr) -> bool:
+    base, exponent = generator.as_base_exp()
+    radical = exponent.is_Rational and not exponent.is_Integer
+    return isinstance(base, CRootOf) or ((radical or isinstance(base, Abs)) and base.has(Add))
+
+
+def _lowered(power: Expr) -> Expr:
+    """The same power, by way of the lowest ones that its base allows."""
+    base, n = power.as_base_exp()
+    if isinstance(base, CRootOf) and n.is_Integer and n >= base.poly.degree():
+        x = Poly(base.poly.gen)
+        return Add(*(c * base**k for (k,), c in (x**n).rem(base.poly).terms()))
+    if base.is_Add and n.is_Rational and n.p > n.q > 1:
+        return Mul(base ** (n.p // n.q), base ** (n % 1), evaluate=False)
+    return power
+
+
 def _nested(terms: Iterable[tuple[Any, Any]], dim: int, domain: Any) -> list[Any]:
     """SymPy's dense lists, from terms in descending lexicographic order."""
     for level in range(dim):
@@ -140,7 +178,12 @@ def _nested(terms: Iterable[tuple[Any, Any]], dim: int, domain: Any) -> list[Any
     return rows[0][1]
 
 
+def _base(power: Expr) -> Expr:
+    """All negative powers of one base share the generator 1/base."""
+    return power.base if power.exp.p >= 0 else 1 / power.base
+
+
 def _is_arithmetic(expression: Expr) -> bool:
     if expression.is_Pow:
-        return bool(expression.exp.is_Integer and expression.exp.p >= 0)
+        return bool(expression.exp.is_Integer and expression.exp.p != -1)
     return bool(expression.is_Rational or expression.is_Add or expression.is_Mul)

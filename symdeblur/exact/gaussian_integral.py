@@ -8,18 +8,19 @@ and −Σ in place of Σ undoes it. Either exists when I ± Σ·Re A has positiv
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import sympy
-from sympy import Dummy, Expr, Matrix, Mul, Symbol, sqrt
+from sympy import Add, Dummy, Expr, Matrix, Mul, Symbol, sqrt
 
 from .. import limits
 from ..arguments import shown
-from .expansion import Ring, coefficients
-from .matrices import eliminate, inverse, tidy
+from .expansion import Ring, coefficients, expanded
+from .matrices import eliminate, inverse, may_be_semidefinite, tidy
 from .series import heat
 from .sizes import Size, multisets, work_of
-from .variables import substitute
+from .values import square_root
+from .variables import depends, substitute
 from .waves import Wave
 
 
@@ -30,14 +31,7 @@ def blur_wave(
     a, b, c = _quadratic_form(wave.exponent, variables)
     s, m, root = sign * covariance, sympy.eye(len(variables)), sympy.S.One
     if a.values():
-        if not converges(wave, variables, covariance, sign):
-            name = shown(sympy.exp(wave.exponent))
-            raise ValueError(
-                f"{name} grows too fast for this blur: the integral diverges; use a smaller width"
-                if sign > 0
-                else f"{name} is no wider than the blur, so deblurring would take it to zero "
-                "width or beyond; use a smaller width"
-            )
+        require_convergence(wave, variables, covariance, sign)
         m, root = inverse(m + s * a), _root_of_determinant(a, covariance, sign)
     x, spread = Matrix(point), (m * s).applyfunc(tidy)
     shift = spread * b
@@ -51,9 +45,25 @@ def blur_wave(
     return Wave(root * substitute(heat(spread)(wave.amplitude, variables), mean), exponent)
 
 
+def require_convergence(
+    wave: Wave, variables: Sequence[Symbol], covariance: Matrix, sign: int
+) -> None:
+    """Refuse a wave whose Gaussian integral does not exist."""
+    if not converges(wave, variables, covariance, sign):
+        name = shown(sympy.exp(wave.exponent))
+        raise ValueError(
+            f"{name} grows too fast for this blur: the integral diverges; use a smaller width"
+            if sign > 0
+            else f"{name} is no wider than the blur, so deblurring would take it to zero "
+            "width or beyond; use a smaller width"
+        )
+
+
 def converges(wave: Wave, variables: Sequence[Symbol], covariance: Matrix, sign: int) -> bool:
     """Whether the Gaussian integral exists. Where that depends on symbols, it is taken to."""
     a = _quadratic_form(wave.exponent, variables)[0]
+    if not a.values():
+        return True
     _enforce_cost(a, covariance)
     widths = {entry.as_coeff_Mul()[1].as_base_exp()[0] for entry in covariance.diagonal()}
     assumed = {
@@ -88,6 +98,9 @@ def _pivots(a: Matrix, covariance: Matrix, sign: int) -> list[Expr]:
     That matrix is similar to a symmetric one, whose real part is positive definite when the
     integral exists. Each pivot then has a positive real part.
     """
+    real = all(entry.is_number and entry.is_real for entry in a.values())
+    if covariance.free_symbols and real and may_be_semidefinite(a):
+        a, covariance = covariance, a  # AΣ has the eigenvalues of ΣA, and numbers split faster
     n = a.rows
     d, lower = sympy.zeros(n), sympy.eye(n)
     for i, column in enumerate(eliminate(covariance)):
@@ -103,13 +116,21 @@ def _root_of_determinant(a: Matrix, covariance: Matrix, sign: int) -> Expr:
     coupled = not (a.is_diagonal() and covariance.is_diagonal())
     if coupled and (a.rows == 2 or all(entry.is_real for entry in a.values())):
         pivots = [tidy(Mul(*pivots))]
-    return Mul(*map(_reciprocal_root, pivots))
+    return Mul(*(_reciprocal_root(p, covariance.free_symbols) for p in pivots))
 
 
-def _reciprocal_root(p: Expr) -> Expr:
-    """1/√p, on a base that p and 1/p share, so that the factors of a round trip cancel."""
-    small = abs(p) < 1 if p.is_number else sympy.numer(p).is_number
-    return sqrt(tidy(1 / p)) if small else 1 / sqrt(p)
+def _reciprocal_root(p: Expr, widths: Set[Symbol]) -> Expr:
+    """1/√p, on bases that p and 1/p share, so that the factors of a round trip cancel."""
+    if p.is_number:
+        return square_root(tidy(1 / p)) if abs(p) < 1 else 1 / square_root(p)
+    top, bottom = sympy.fraction(p)
+    gap = expanded(top - bottom).xreplace({width: Dummy(real=True) for width in widths})
+    if gap.is_real and not (top.is_number or bottom.is_number):
+        # Both lie on one side of the real axis, or on it with one sign, so the root may be split.
+        unblurred = Add(*(u for u in Add.make_args(expanded(bottom)) if not depends(u, widths)))
+        sign = -1 if unblurred.could_extract_minus_sign() else 1
+        return square_root(sign * bottom) / square_root(sign * top)
+    return sqrt(tidy(1 / p)) if top.is_number else 1 / sqrt(p)
 
 
 def _enforce_cost(a: Matrix, covariance: Matrix) -> None:

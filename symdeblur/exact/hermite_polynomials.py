@@ -7,9 +7,10 @@ from flint import fmpq_poly
 from sympy import Expr, Poly, S, factorial
 
 from .. import limits
-from .assembly import evaluate
 from .coefficients import hermite_polynomial
+from .evaluation import evaluate
 from .values import exact, index
+from .variables import function_of, like
 
 
 def hermite(n: Any, x: Any) -> Expr | Poly:
@@ -21,11 +22,13 @@ def hermite(n: Any, x: Any) -> Expr | Poly:
     >>> hermite(3, 0.1)
     -149/125
     """
-    degree, point = index("n", n, limits.DEGREE), exact("x", x)
+    degree, point = (
+        index("n", n, limits.DEGREE),
+        exact("x", function_of("x", x) if isinstance(x, Poly) else x),
+    )
     if not degree.is_Integer:
         return sympy.hermite(degree, point)
-    value = evaluate(fmpq_poly(hermite_polynomial(int(degree))), point)
-    return Poly(value, *x.gens) if isinstance(x, Poly) else value
+    return like(x, evaluate(fmpq_poly(hermite_polynomial(int(degree))), point))
 
 
 def hermite_term(n: Expr, k: Expr, x: Expr) -> Expr:

@@ -11,12 +11,14 @@ from sympy import Add, Expr, Mul, Poly, Sum, Symbol, exp, factorial, floor, pi, 
 
 from .. import limits
 from ..arguments import flag, integer, shown
-from .assembly import evaluate
+from .assembly import height, to_fmpq
 from .coefficients import kernel_polynomial, multiplier_polynomial
 from .digits import plain
+from .evaluation import evaluate
 from .expansion import to_poly
 from .moments import gaussian_moment, moment_ratio
-from .values import diffusion_time, exact, fresh_index, index
+from .sizes import Size
+from .values import diffusion_time, exact, fresh_index, index, square_root
 
 
 def gaussian(*variables: Any, t: Any = None, sigma: Any = None) -> Expr:
@@ -28,8 +30,10 @@ def gaussian(*variables: Any, t: Any = None, sigma: Any = None) -> Expr:
     >>> gaussian(x, y, sigma=1)
     exp(-x**2/2 - y**2/2)/(2*pi)
     """
-    kernel = Kernel(0, dim=len(variables) or 1, t=t, sigma=sigma)
-    return kernel(*variables) if variables else kernel.expr
+    if not variables:
+        return Kernel(0, t=t, sigma=sigma).expr
+    limits.enforce("the number of variables", len(variables), limits.DIMENSIONS)
+    return _bell([exact("point", x) for x in variables], *_width(t, sigma))
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,12 +62,12 @@ class Kernel:
     def __init__(
         self, order: Any, *, dim: int = 1, t: Any = None, sigma: Any = None, isotropic: bool = False
     ) -> None:
-        order, time = index("order", order, limits.ORDER), diffusion_time(t, sigma)
+        order, (time, deviation) = index("order", order, limits.ORDER), _width(t, sigma)
         self.__dict__.update(
             order=int(order) if order.is_Integer else order,
             dim=integer("dim", dim, 1, limits.DIMENSIONS),
             t=time,
-            sigma=sqrt(2 * time) if sigma is None else exact("sigma", sigma),
+            sigma=deviation,
             isotropic=flag("isotropic", isotropic),
         )
         taken = {symbol.name for symbol in (*self.variables, *self.frequencies)}
@@ -119,9 +123,7 @@ class Kernel:
     def __call__(self, *point: Any) -> Expr:
         """The exact value at a point, whose coordinates are numbers or expressions."""
         point = tuple(exact("point", x) for x in self._one_per_dimension("coordinate", point))
-        scale = (sqrt(2 * pi) * self.sigma) ** -self.dim
-        factors = map(self._factor, self._groups(point))
-        return Mul(*factors, exp(-_square(point) / (4 * self.t)), scale)
+        return Mul(*map(self._factor, self._groups(point)), _bell(point, self.t, self.sigma))
 
     def moment(self, *k: Any) -> Expr:
         """d_k = ∫ D(x) x^k dx, with one exponent for each dimension; also beyond the order."""
@@ -129,9 +131,11 @@ class Kernel:
         of_gaussian = Mul(*map(gaussian_moment, k))
         if of_gaussian == 0:
             return of_gaussian
+        if (degree := Add(*k)).is_Integer:
+            Size(bits=degree.p // 2 * height(to_fmpq(self.t.as_coeff_Mul()[0]))).enforce()
         m = floor(self.order / sympy.Integer(2))
         ratios = (moment_ratio(m, Add(*group) / 2) for group in self._groups(k))
-        return Mul(of_gaussian, *ratios, (4 * self.t) ** (Add(*k) / 2))
+        return Mul(of_gaussian, *ratios, (4 * self.t) ** (degree / 2))
 
     def _one_per_dimension(self, what: str, values: Sequence[Any]) -> Sequence[Any]:
         if len(values) != self.dim:
@@ -160,7 +164,7 @@ class Kernel:
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that make this kernel again, less those at their defaults."""
-        width = "t" if sqrt(2 * self.t) == self.sigma and not self.sigma.is_Atom else "sigma"
+        width = "t" if square_root(2 * self.t) == self.sigma and not self.sigma.is_Atom else "sigma"
         given = {"dim": self.dim, width: getattr(self, width), "isotropic": self.isotropic}
         defaults = {"dim": 1, "t": diffusion_time(None, None), "isotropic": False}
         return {name: value for name, value in given.items() if value != defaults.get(name)}
@@ -183,6 +187,19 @@ class Kernel:
         from .typesetting import latex
 
         return rf"$\displaystyle {latex(self)}$"
+
+
+def _width(t: Any, sigma: Any) -> tuple[Expr, Expr]:
+    """Both t and sigma, from either."""
+    time = diffusion_time(t, sigma)
+    return time, square_root(2 * time) if sigma is None else exact("sigma", sigma)
+
+
+def _bell(point: Sequence[Expr], t: Expr, sigma: Expr) -> Expr:
+    """K at a point. A width that is a sum stays one factor, as it does in the result of a blur."""
+    content, rest = t.as_content_primitive() if t.is_Add and t.free_symbols else (t, 1)
+    exponent = -Add(*(x**2 / rest for x in point)) / (4 * content)
+    return exp(exponent) * (sqrt(2 * pi) * sigma) ** -len(point)
 
 
 def _square(vector: Sequence[Expr]) -> Expr:

@@ -7,7 +7,8 @@ import sympy
 from sympy import Expr, Matrix, Pow
 
 from ..arguments import shown
-from .expansion import expanded
+from .assembly import to_rational
+from .expansion import Ring, expanded
 from .values import exact
 
 # Beyond this many terms, factoring a coefficient costs more than its neatness is worth.
@@ -24,7 +25,18 @@ def tidy(value: Expr) -> Expr:
         return value
     if value.is_number and value.is_algebraic:
         return sympy.expand(sympy.radsimp(value))
-    return sympy.factor(value)
+    return sympy.Mul(*map(_factor, sympy.Mul.make_args(sympy.together(value))))
+
+
+def _factor(power: Expr) -> Expr:
+    """SymPy's `factor`, but by FLINT where only symbols occur: SymPy takes minutes on six."""
+    base, n = power.as_base_exp()
+    generators = Ring((), base).generators
+    if not (base.is_Add and n.is_Integer and generators and all(g.is_Symbol for g in generators)):
+        return sympy.factor(power)
+    ring = Ring(sympy.Poly(sympy.Add(*generators)).gens)
+    content, factors = ring(base).factor()
+    return sympy.Mul(to_rational(content) ** n, *(ring.to_expr(f) ** (n * k) for f, k in factors))
 
 
 def eliminate(matrix: Matrix) -> Iterator[Matrix]:
@@ -51,10 +63,16 @@ def inverse(matrix: Matrix) -> Matrix:
 
 def covariance_matrix(covariance: Any) -> Matrix:
     """A user's covariance: square, symmetric, and positive semidefinite as far as can be told."""
-    given = covariance.tolist() if isinstance(covariance, sympy.MatrixBase) else covariance
+    given = covariance
     try:
+        if hasattr(given, "dtype"):  # tolist() would change what a float32 prints as
+            given = getattr(given, "A", given)
+        elif isinstance(given, sympy.MatrixExpr):
+            given = Matrix(given).tolist()
+        elif hasattr(given, "tolist"):
+            given = given.tolist()
         rows = [list(row) for row in given]
-    except TypeError:
+    except (TypeError, ValueError):
         rows = []
     if not rows or any(len(row) != len(rows) for row in rows):
         raise ValueError(
@@ -62,13 +80,16 @@ def covariance_matrix(covariance: Any) -> Matrix:
         )
     matrix = Matrix([[exact("covariance", entry) for entry in row] for row in rows])
     if any(tidy(entry) != 0 for entry in (matrix - matrix.T).values()):
-        raise ValueError(f"covariance must be symmetric, not {shown(rows)}")
-    if any(entry.is_real is False for entry in matrix.values()) or not _may_be_semidefinite(matrix):
+        raise ValueError(
+            f"covariance must be exactly symmetric, as (C + C.T)/2 is, not {shown(rows)}"
+        )
+    if any(entry.is_real is False for entry in matrix.values()) or not may_be_semidefinite(matrix):
         raise ValueError(f"covariance must be real and positive semidefinite, not {shown(rows)}")
     return matrix
 
 
-def _may_be_semidefinite(matrix: Matrix) -> bool:
+def may_be_semidefinite(matrix: Matrix) -> bool:
+    """Whether a real symmetric matrix is positive semidefinite, as far as can be told."""
     if matrix.free_symbols and matrix.rows > 3:
         return not any(entry.is_negative for entry in matrix.diagonal())
     return not any(

@@ -1,19 +1,20 @@
 """Blur Ω_t, its inverse, and convolution with D_N (sections 2, 4 and 5), all exact."""
 
 from collections.abc import Sequence
+from itertools import starmap
 from typing import Any
 
 import sympy
-from sympy import Dummy, Expr, Matrix, Poly, Symbol
+from sympy import Add, Dummy, Expr, Matrix, Mul, Poly, Symbol
 
 from ..arguments import shown
-from .gaussian_integral import blur_wave
+from .gaussian_integral import blur_wave, require_convergence
 from .kernel import Kernel
 from .matrices import covariance_matrix
 from .series import Series, heat
 from .values import diffusion_time
-from .variables import function_of, like, resolve, substitute
-from .waves import Wave, join, non_polynomial_parts, split
+from .variables import function_of, like, non_polynomial_parts, resolve, substitute
+from .waves import Wave, independent_factors, join, split
 
 
 def blur(
@@ -64,7 +65,7 @@ def convolve(D: Kernel, g: Any, *variables: Symbol) -> Expr | Poly:
     if not isinstance(D, Kernel):
         raise TypeError(f"D must be a Kernel, not {shown(D)}")
     function, m = function_of("g", g), sympy.floor(D.order / sympy.Integer(2))
-    found = resolve(g if isinstance(g, Poly) else function, variables, (D.t + m).free_symbols)
+    found = resolve(g, variables, (D.t + m).free_symbols)
     if not variables and len(found) < D.dim:
         found += tuple(Dummy() for _ in range(D.dim - len(found)))
     _match("the kernel", D.dim, found)
@@ -81,9 +82,12 @@ def convolve(D: Kernel, g: Any, *variables: Symbol) -> Expr | Poly:
     p = substitute(D.polynomial.as_expr(), dict(zip(D.variables, z, strict=True)))
     shift = {x: x - offset for x, offset in zip(found, z, strict=True)}
     spread, origin = 2 * D.t * sympy.eye(D.dim), [0] * D.dim
+    waves = split(function, found)
+    for wave in waves:
+        require_convergence(wave, found, spread, 1)
     images = {
         q: blur_wave(Wave(p * substitute(a, shift), substitute(q, shift)), z, spread, 1, origin)
-        for a, q in split(function, found)
+        for a, q in waves
     }
     return like(g, join(images, found, function))
 
@@ -98,7 +102,7 @@ def _diffuse(
         width = covariance_matrix(covariance)
     else:
         raise ValueError("give only one of t, sigma and covariance")
-    found = resolve(f if isinstance(f, Poly) else function, variables, width.free_symbols)
+    found = resolve(f, variables, width.free_symbols)
     if not found:
         return like(f, function)
     spread: Matrix = width if width.is_Matrix else sympy.diag(*[width] * len(found))
@@ -106,9 +110,25 @@ def _diffuse(
     function = _in(function, found)
     if isinstance(function, Poly) or not non_polynomial_parts(function, found):
         return like(f, heat(sign * spread)(function, found))
-    waves = split(function, found)
-    images = {wave.exponent: blur_wave(wave, found, spread, sign, found) for wave in waves}
-    return like(f, join(images, found, function))
+    return like(f, _diffuse_waves(function, found, spread, sign))
+
+
+def _diffuse_waves(f: Expr, variables: Sequence[Symbol], covariance: Matrix, sign: int) -> Expr:
+    """Factors in independent variables are blurred apart, so that sin(x)·cos(y) stays a product."""
+
+    def diffuse(part: Expr, axes: Sequence[int]) -> Expr:
+        own, spread = [variables[i] for i in axes], covariance.extract(axes, axes)
+        images = {w.exponent: blur_wave(w, own, spread, sign, own) for w in split(part, own)}
+        return join(images, own, part)
+
+    products, rest = [], []
+    for term in Add.make_args(f):
+        factors = independent_factors(term, variables, covariance)
+        if len(factors) > 1:
+            products.append(Mul(*starmap(diffuse, factors)))
+        else:
+            rest.append(term)
+    return Add(*products, diffuse(Add(*rest), list(range(len(variables)))))
 
 
 def _in(function: Expr | Poly, variables: Sequence[Symbol]) -> Expr | Poly:

@@ -79,9 +79,15 @@ def _compare(switch: Basic, a: Expr, b: Expr) -> int:
 
 
 def _inside(low: Expr, high: Expr) -> Expr:
+    """A point between two, and a fraction if one is at hand, since signs are quickest there."""
     if low == -oo:
-        return sympy.S.Zero if high == oo else high - 1
-    return low + 1 if high == oo else (low + high) / 2
+        point = sympy.S.Zero if high == oo else high - 1
+    else:
+        point = low + 1 if high == oo else (low + high) / 2
+    if low.is_number and high.is_number:
+        near = sympy.Rational(point.evalf())
+        return near if (near - low).is_positive and (high - near).is_positive else point
+    return point
 
 
 def _sign(value: Expr, switch: Basic) -> int:

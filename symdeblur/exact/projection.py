@@ -12,7 +12,7 @@ from typing import Any
 
 import sympy
 from flint import fmpq_mpoly
-from sympy import Add, Expr, I, Poly, S, Symbol, erf, exp, oo
+from sympy import Add, Expr, I, Poly, S, Symbol, erf, exp, oo, sift
 
 from .. import limits
 from ..arguments import integer, shown
@@ -23,8 +23,8 @@ from .operators import deblur
 from .pieces import SWITCHES, Box, pieces
 from .sizes import Size, multisets, work_of
 from .values import diffusion_time, exact
-from .variables import depends, function_of, like, resolve, substitute
-from .waves import Wave, non_polynomial_parts, split
+from .variables import depends, function_of, like, non_polynomial_parts, resolve, substitute
+from .waves import EULER, Wave, split
 
 
 def project(h: Any, order: int, *variables: Symbol) -> Expr | Poly:
@@ -60,22 +60,30 @@ def _project(
     h: Any, order: int, variables: Sequence[Symbol], parameters: Set[Symbol]
 ) -> tuple[Expr, Sequence[Symbol]]:
     order, function = integer("order", order, 0, limits.ORDER), function_of("h", h)
-    found = resolve(h if isinstance(h, Poly) else function, variables, parameters)
+    found = resolve(h, variables, parameters)
     function = exact("h", function)
     if not found:
         return function, found
-    smooth: list[Expr] = []
-    broken: list[Expr] = []
-    for term in Add.make_args(function):
-        switches = any(depends(node, found) for node in term.atoms(*SWITCHES))
-        (broken if switches else smooth).append(term)
-    series = [_wave_series(wave, found, order) for wave in split(Add(*smooth), found)]
-    series += [_piecewise_series(term, found, order) for term in broken]
-    return deblur(Add(*series), *found), found
+    at_breaks = set().union(*(switch.free_symbols for switch in _switches(function, found)))
+    unknown = [a for a in at_breaks if a.is_Symbol and a.is_real is None]
+    real = {a: a.func(a.name, real=True) for a in (*unknown, *found) if a.is_Symbol}
+    function, axes = substitute(function, real), [real.get(x, x) for x in found]
+    if _switches(function, axes) and function.has(exp, *EULER):
+        function = expanded(function)
+    broken, smooth = sift(Add.make_args(function), lambda h: bool(_switches(h, axes)), binary=True)
+    waves = split(Add(*smooth), axes)
+    series = [_wave_series(wave, axes, order, len(waves)) for wave in waves]
+    series += [_piecewise_series(term, axes, order) for term in broken]
+    given = {new: old for old, new in real.items()}
+    return deblur(substitute(Add(*series), given), *found), found
 
 
-def _wave_series(wave: Wave, variables: Sequence[Symbol], order: int) -> Expr:
-    """The Taylor polynomial of a wave's blur."""
+def _switches(h: Expr, variables: Sequence[Symbol]) -> list[Expr]:
+    return [node for node in h.atoms(*SWITCHES) if depends(node, variables)]
+
+
+def _wave_series(wave: Wave, variables: Sequence[Symbol], order: int, count: int) -> Expr:
+    """The Taylor polynomial of the blur of one of `count` waves."""
     identity = sympy.eye(len(variables))
     if not converges(wave, variables, identity, 1):
         raise ValueError(
@@ -86,7 +94,7 @@ def _wave_series(wave: Wave, variables: Sequence[Symbol], order: int) -> Expr:
     rest = expanded(exponent - constant)
     ring = Ring(variables, amplitude, rest)
     p, q = ring(amplitude), ring(rest)
-    _enforce_size(len(p), min(len(q), 2 * len(ring.generators)), order, passes=len(q))
+    _enforce_size(count * len(p), min(len(q), 2 * len(ring.generators)), order, passes=len(q))
     real, imaginary = constant.as_independent(I, as_Add=True)
     angle = expanded(imaginary / I)
     scale = exp(real) * (sympy.cos(angle) + I * sympy.sin(angle))
@@ -94,15 +102,13 @@ def _wave_series(wave: Wave, variables: Sequence[Symbol], order: int) -> Expr:
 
 
 def _piecewise_series(h: Expr, variables: Sequence[Symbol], order: int) -> Expr:
-    """The Taylor polynomial of the blur of a piecewise polynomial."""
-    real = [x.func(x.name, real=True) for x in variables]
-    h = substitute(h, dict(zip(variables, real, strict=True)))
-    parts = list(islice(pieces(h, dict.fromkeys(real, (-oo, oo))), limits.PIECES + 1))
+    """The Taylor polynomial of the blur of a piecewise polynomial in real variables."""
+    parts = list(islice(pieces(h, dict.fromkeys(variables, (-oo, oo))), limits.PIECES + 1))
     limits.enforce("the number of pieces", len(parts), limits.PIECES)
     for piece, _ in parts:
-        if outside := non_polynomial_parts(piece, real):
+        if outside := non_polynomial_parts(piece, variables):
             raise ValueError(f"the pieces of h must be polynomials, unlike {shown(outside[0])}")
-    terms = [(c, e, box) for piece, box in parts for e, c in coefficients(piece, real).items()]
+    terms = [(c, e, box) for piece, box in parts for e, c in coefficients(piece, variables).items()]
     ends = {a for _, box in parts for interval in box.values() for a in interval}
     breaks = ends - {-oo, oo}
     values = [*breaks, *map(gaussian, breaks), *map(erf, ends)]

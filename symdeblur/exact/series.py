@@ -141,7 +141,7 @@ def _size(
     symbolic = {e for _, _, c in entries for e in c.monoms() if any(e)}
     terms = (
         min(math.prod(d + 1.0 for d in degrees[:dim]), multisets(degree, dim))
-        * min(math.prod(min(d + 1.0, len(f)) for d in degrees[dim:]), len(f))
+        * min(math.prod(min(d + 1, len(f)) for d in degrees[dim:]), len(f))
         * multisets(steps, len(symbolic) + (not isinstance(factors[0][1][-1], int)))
     )
     passes = sum(

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy
+from flint import fmpz
 from mpmath.libmp import prec_to_dps, to_str
 from sympy import Expr, Rational
 
@@ -21,6 +22,8 @@ def exact(name: str, value: Any) -> Expr:
     """
     if hasattr(value, "_sympy_"):
         value = value._sympy_()
+    if getattr(value, "shape", None) == ():
+        value = value[()]
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, Expr) and not value.is_Matrix:
@@ -76,6 +79,18 @@ def diffusion_time(t: Any, sigma: Any, *, zero: bool = False) -> Expr:
         wanted = "zero or positive" if zero else "positive"
         raise ValueError(f"{name} must be {wanted}, not {shown(given)}")
     return width if sigma is None else width**2 / 2
+
+
+def square_root(value: Expr) -> Expr:
+    """√value, with a rational factor taken out of a symbolic one. A very long one is refused."""
+    content, rest = value.as_content_primitive() if value.is_Add else value.as_coeff_Mul()
+    if content < 0:
+        content, rest = -content, -rest
+    for n in content.p, content.q:
+        if not fmpz(n).is_square():
+            digits = n.bit_length() * 3 // 10
+            limits.enforce("the number of digits under a root", digits, limits.RADICAND_DIGITS)
+    return sympy.sqrt(value) if value.is_number else sympy.sqrt(content) * sympy.sqrt(rest)
 
 
 def _holds_infinity(value: Expr) -> bool:

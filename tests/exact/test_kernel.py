@@ -134,6 +134,8 @@ def test_sympy_takes_a_kernel_as_its_expression():
         (lambda: Kernel(3, t=1, sigma=1), ValueError, "not both"),
         (lambda: Kernel(3, sigma=0), ValueError, "sigma must be positive, not 0"),
         (lambda: Kernel(3, t=1j), ValueError, "t must be positive"),
+        (lambda: Kernel(3, t=10**6000 + 1), ValueError, "digits under a root"),
+        (lambda: Kernel(3, sigma=10**9000).moment(20_000), ValueError, "digits of one number"),
         (lambda: Kernel(3, t=x), ValueError, "kernel's own variables"),
         (lambda: Kernel(3, isotropic="no"), TypeError, "True or False"),
         (lambda: Kernel(3, dim=2)(1), TypeError, "one coordinate for each dimension"),
@@ -144,3 +146,12 @@ def test_sympy_takes_a_kernel_as_its_expression():
 def test_bad_arguments_are_refused(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_roots_without_radicals_give_zero_too():
+    kernel = Kernel(6)
+    assert [kernel(root) for root in kernel.polynomial.real_roots()] == [0] * 6
+
+
+def test_the_width_of_a_gaussian_may_have_any_name():
+    assert sd.gaussian(y, t=x) == exp(-(y**2) / (4 * x)) / (2 * sqrt(pi) * sqrt(x))

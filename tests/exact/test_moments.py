@@ -61,3 +61,15 @@ def test_bad_indices_are_refused(index, error, message):
     for function in sd.gaussian_moment, lambda n: sd.hermite(n, x):
         with pytest.raises(error, match=message):
             function(index)
+
+
+def test_hermite_at_an_algebraic_number_is_multiplied_out():
+    assert sd.hermite(30, 1 / (1 + sqrt(2))) == sympy.hermite(30, x).subs(x, sqrt(2) - 1).expand()
+    assert [sd.hermite(5, r) for r in sympy.real_roots(sympy.hermite(5, x))] == [0] * 5
+
+
+def test_hermite_refuses_a_poly_that_it_cannot_give_back():
+    with pytest.raises(ValueError, match="modulo a prime"):
+        sd.hermite(3, Poly(x, x, modulus=5))
+    with pytest.raises(ValueError, match="above the limit"):
+        sd.hermite(2000, Poly(sum(sympy.symbols("x:6"))))

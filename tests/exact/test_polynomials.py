@@ -1,7 +1,10 @@
+import functools
 import itertools
 import math
 import random
 
+import mpmath
+import numpy as np
 import pytest
 import sympy
 from hypothesis import given
@@ -177,6 +180,8 @@ def test_variables_default_to_the_symbols_that_are_not_the_widths():
         (lambda: sd.blur(x, x, x), ValueError, "given twice"),
         (lambda: sd.blur(x, x, t=x), ValueError, "must not occur in the width"),
         (lambda: sd.blur(x**2, Symbol("x", real=True)), ValueError, "two symbols named x"),
+        (lambda: sd.blur(x * Symbol("x", real=True)), ValueError, "two symbols named x"),
+        (lambda: sd.blur(Poly(y**2, x, y), y, t=1 / x), ValueError, "not a polynomial in"),
         (lambda: sd.blur(x, t=-1), ValueError, "t must be zero or positive"),
         (lambda: sd.blur(x, t=1, covariance=[[1]]), ValueError, "only one of"),
         (lambda: sd.blur(x * y, covariance=[[1, 2], [0, 1]]), ValueError, "symmetric"),
@@ -194,3 +199,44 @@ def test_variables_default_to_the_symbols_that_are_not_the_widths():
 def test_bad_requests_are_refused(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "time", [sqrt(1 + a), sqrt(1 + sqrt(2)), sympy.CRootOf(z**3 - z - 1, 0), 1 / (a + b)], ids=str
+)
+def test_a_round_trip_cancels_when_powers_of_the_width_are_sums(time):
+    f = x**8 + time * x**6
+    assert sd.deblur(sd.blur(f, x, t=time), x, t=time) == f
+
+
+def test_powers_of_algebraic_numbers_are_reduced():
+    c = sympy.root(4, 3) + I * sqrt(6) + sqrt(2)
+    assert sd.blur((x + c) ** 7) == expectation((x + c) ** 7, [x], sympy.eye(1) / sqrt(2))
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+@pytest.mark.parametrize(
+    "kind",
+    [np.array, np.float32, np.matrix, sympy.Array, lambda c: sympy.Identity(2) * sympy.Matrix(c)],
+)
+def test_a_covariance_may_be_any_kind_of_matrix(kind):
+    assert sd.blur(x * y, covariance=kind([[2, 0.1], [0.1, 2]])) == x * y + Rational(1, 10)
+
+
+def test_a_covariance_may_come_from_mpmath_or_be_a_matrix_expression():
+    assert sd.blur(x * y, covariance=mpmath.matrix([[2, 1], [1, 2]])) == x * y + 1
+    assert sd.blur(x**2 + y, covariance=a * sympy.Identity(2)) == x**2 + y + a
+
+
+def test_a_parameter_may_have_any_exponent():
+    assert sd.blur(x**2 * a**10**400, x) == x**2 * a**10**400 + a**10**400 / 2
+
+
+def test_horners_form_is_blurred_or_refused_by_its_depth():
+    def horner(degree):
+        return functools.reduce(lambda f, _: f * x + 1, range(degree), 1)
+
+    expected = derivative_series(Poly([1] * 91, x, domain="QQ"), Rational(1, 4))
+    assert sd.blur(horner(90)) == expected.as_expr()
+    with pytest.raises(ValueError, match="levels deep; multiply it out"):
+        sd.blur(horner(400))

@@ -17,6 +17,9 @@ FUNCTIONS = [
     x * abs(x - 1),
     abs(x**2 - 2),
     abs(abs(x) - 1),
+    sqrt(x**2),
+    x * (abs(x) + sin(x)),
+    abs(x**3 - x - 1),
     sign(x + Rational(1, 2)),
     Heaviside(x - 1),
     Max(0, Min(x, 1)),
@@ -27,10 +30,10 @@ FUNCTIONS = [
 @pytest.mark.parametrize("h", FUNCTIONS, ids=str)
 def test_the_residual_is_orthogonal_to_all_polynomials_of_the_order(h):
     nearest = sd.project(h, 4)
-    assert Poly(nearest, x).degree() <= 4
+    assert nearest.diff(x, 5) == 0
     assert not nearest.has(sympy.Float, sympy.Integral, sympy.I)
-    residual = sympy.lambdify(x, (h - nearest) * exp(-(x**2)), "math")
-    breaks = [-math.sqrt(2), -1, -0.5, 0, 1, math.sqrt(2)]
+    residual = sympy.lambdify(x, (h - nearest.evalf(20)) * exp(-(x**2)), "math")
+    breaks = [-math.sqrt(2), -1, -0.5, 0, 1, 1.324717957244746, math.sqrt(2)]
     for n in range(5):
         product = quad(lambda u, n=n: residual(u) * u**n, -12, 12, points=breaks, epsabs=1e-11)[0]
         assert product == pytest.approx(0, abs=1e-10)
@@ -72,3 +75,13 @@ def test_the_blur_of_the_pseudo_inverse_is_the_projection(h):
 def test_what_has_no_exact_projection_is_refused(h, message):
     with pytest.raises(ValueError, match=message):
         sd.project(h, 3)
+
+
+def test_symbols_at_a_break_are_taken_as_real():
+    assert sd.project(Heaviside(x - a), 0, x) == (1 - sympy.erf(a)) / 2
+    assert sd.project(abs(x - a), 3, x).subs(a, 2) == sd.project(abs(x - 2), 3)
+
+
+def test_the_cost_of_all_waves_together_is_limited():
+    with pytest.raises(ValueError, match="above the limit"):
+        sd.project(sin(x) ** 200, 5000)

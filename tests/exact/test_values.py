@@ -15,7 +15,15 @@ from symdeblur.exact.values import exact
 
 @pytest.mark.parametrize(
     "tenth",
-    [0.1, np.float64(0.1), np.float32(0.1), Fraction(1, 10), Decimal("0.1"), Float(0.1)],
+    [
+        0.1,
+        np.float64(0.1),
+        np.float32(0.1),
+        np.array(0.1),
+        Fraction(1, 10),
+        Decimal("0.1"),
+        Float(0.1),
+    ],
     ids=repr,
 )
 def test_a_float_is_the_decimal_that_it_prints_as(tenth):

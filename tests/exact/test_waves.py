@@ -110,3 +110,71 @@ def test_a_function_outside_the_class_is_named(f):
 def test_too_many_exponentials_are_refused():
     with pytest.raises(ValueError, match="above the limit"):
         sd.blur(sympy.Mul(*(sin(sqrt(p) * x) for p in sympy.primerange(100))))
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        sin(x) * cos(y),
+        x * sin(x + 1) * cosh(y) * exp(-(z**2)),
+        exp(-(x**2)) * cosh(x),
+        exp(x) * cosh(x),
+        cosh(x**2 / 4),
+        sin(x + I),
+        sin((1 + I) * x),
+        sin(x) + cos(x + 1) + cosh(x) + sinh(x + 1),
+        sd.Kernel(5).expr,
+    ],
+    ids=str,
+)
+def test_a_round_trip_gives_back_the_very_expression(f):
+    variables = sorted(f.free_symbols, key=str)
+    point, covariance = [0.7, -0.4, 0.2][: len(variables)], np.eye(len(variables)) / 2
+    expected = quadrature(f, variables, covariance, point, nodes=40)
+    assert at(sd.blur(f), variables, point) == pytest.approx(expected, rel=1e-10)
+    assert sd.deblur(sd.blur(f)) == f
+
+
+def test_a_product_of_sines_is_coupled_by_a_covariance():
+    f, covariance, point = sin(x) * cos(y), [[1, 0.5], [0.5, 1]], [0.3, -0.8]
+    expected = quadrature(f, [x, y], covariance, point)
+    assert at(sd.blur(f, covariance=covariance), [x, y], point) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("variables", [(x,), (x, y)])
+def test_symbolic_widths_add_in_the_form_that_gaussian_gives(variables):
+    narrow, wide = sd.gaussian(*variables, t=a), sd.gaussian(*variables, t=a + t)
+    assert sd.blur(narrow, *variables, t=t) == wide
+    assert sd.deblur(wide, *variables, t=t).expand() == narrow.expand()
+
+
+@pytest.mark.parametrize("value", [2, -5, -3 + I, 1 - 2 * I])
+def test_a_symbolic_width_keeps_the_branch_at_negative_and_complex_values(value):
+    general = sd.blur(exp(-(x**2) / a), x, t=t).subs({a: value, t: Rational(1, 4)})
+    expected = quadrature(exp(-(x**2) / value), [x], [[0.5]], [0.7])
+    assert at(general, [x], [0.7]) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_gaussian_takes_a_covariance_of_six_symbols():
+    general = sympy.Matrix(3, 3, lambda i, j: sympy.Symbol(f"s{min(i, j)}{max(i, j)}"))
+    special, point = sympy.Matrix([[3, 1, 0], [1, 2, -1], [0, -1, 4]]) / 10, [0.3, -0.8, 0.1]
+    f = exp(-(x**2) - y**2 - z**2 / 2)
+    blurred = sd.blur(f, covariance=general).xreplace(dict(zip(general, special, strict=True)))
+    expected = quadrature(f, [x, y, z], special.tolist(), point, nodes=30)
+    assert at(blurred, [x, y, z], point) == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_kernel_is_a_function_of_its_own_variables_only():
+    assert sd.blur(sd.Kernel(0, t=a), t=t) == sd.gaussian(x, t=a + t)
+    assert sd.convolve(sd.Kernel(0, t=1), sd.Kernel(0, t=a)) == sd.gaussian(x, t=a + 1)
+
+
+def test_a_divergent_convolution_names_the_users_function():
+    with pytest.raises(ValueError, match=r"^exp\(x\*\*2\) grows too fast"):
+        sd.convolve(sd.Kernel(3), exp(x**2))
+
+
+@pytest.mark.parametrize("f", [2 ** (x + 10**9), x**2000 * sin(x) ** 500], ids=str)
+def test_what_would_run_for_hours_is_refused(f):
+    with pytest.raises(ValueError, match="above the limit"):
+        sd.blur(f)
