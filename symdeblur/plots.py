@@ -135,6 +135,7 @@ def _maps(
             mesh = {"rcount": 75, "ccount": 75, "edgecolor": (0, 0, 0, 0.35), "linewidth": 0.15}
             ax.plot_surface(*np.meshgrid(x, x), z, **mesh, **colours)
             ax.set(zlim=(min(z.min() for z in values), top), zlabel=of)
+            ax.set_box_aspect(None, zoom=0.88)  # Layouts leave no room for 3-D corners.
         else:
             maps.append(ax.imshow(z, origin="lower", extent=(-edge, edge) * 2, **colours))
         ax.set(xlabel=names[0], ylabel=names[1], title=label)
