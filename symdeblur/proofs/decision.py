@@ -17,14 +17,14 @@ from .checker.growth import bounded_quantity, diverges, parts
 from .checker.reading import read
 from .checker.rules import Event, Lemma, verify
 from .claim import Claim
-from .declarations import advice, faults
+from .declarations import advice, caution, faults
 from .evaluation import Instance
 from .instances import Survey, admissible, described
 from .narration import Narrator
-from .notation import Listed, conditions, equation, familiar, total
+from .notation import Equation, balanced, conditions, familiar
 from .paper import claims
 from .search.divergence import find_divergence
-from .search.prover import prove
+from .search.prover import Stuck, prove
 from .verdict import Step, Verdict
 
 _FIRST_KERNEL = 3  # the paper's first example, at which a claim about a limit is tried
@@ -47,9 +47,10 @@ def check(claim: Any, *, assuming: Any = True) -> Verdict:
     """
     claim = _claim(claim, assuming)
     try:
-        return _decide(claim)
+        verdict = _decide(claim)
     except RecursionError:
         raise ValueError("claim is nested too deeply") from None
+    return replace(verdict, reason=verdict.reason + caution(claim))
 
 
 def named(name: str) -> Claim:
@@ -71,7 +72,8 @@ def _claim(claim: Any, assuming: Any) -> Claim:
             f"claim must be a name, a Claim or sympy.Eq(lhs, rhs), not {shown(claim.statement)}"
         )
     given = [claim.assuming, *(assuming if isinstance(assuming, list | tuple) else [assuming])]
-    return replace(claim, assuming=sympy.And(*map(_condition, given)))
+    assumed: Claim = replace(claim, assuming=sympy.And(*map(_condition, given)))
+    return assumed
 
 
 def _condition(c: Any) -> Boolean:
@@ -94,15 +96,17 @@ def _decide(claim: Claim) -> Verdict:
         reason = "no values were found that satisfy the assumptions, which may be contradictory"
         return Verdict(claim, "undecided", reason)
     survey = Survey(claim, origin)
-    with allowance(seconds / 20):
-        survey.grow(2)
+    with allowance(seconds / 400):  # most false claims fail at once
+        survey.grow(3)
     if not survey.counterexample:
         try:
             with allowance(seconds / 2):
                 return _argue(claim)
+        except Stuck as stuck:
+            unproved = f"{stuck} for {shown(balanced(stuck.goal.terms))}"
         except FAILURES as error:
             unproved = str(error)
-        with allowance(seconds / 5):
+        with allowance(seconds / 10):
             survey.grow()
         with allowance(seconds / 10):
             survey.probe()
@@ -112,7 +116,9 @@ def _decide(claim: Claim) -> Verdict:
         reasons = dict.fromkeys([unproved, survey.obstacle or "the first instance is too large"])
         return Verdict(claim, "undecided", f"{', and '.join(reasons)}{advice(claim)}")
     tried = (
-        f"at the {survey.count} admissible points with {survey.range()}" if origin else "as it is"
+        f"at the {survey.count} admissible points with {survey.range()}"
+        if origin
+        else "when both sides are evaluated"
     )
     return Verdict(claim, "checked", f"exact {tried}, but not proved: {unproved}{advice(claim)}")
 
@@ -128,10 +134,10 @@ def _argue(claim: Claim) -> Verdict:
 
     def steps() -> Iterator[Step]:
         for series in reader.series:
-            yield narrator.step([("The limit is", equation(*series))])
+            yield narrator.step([("The limit is", Equation(*series))])
         for goal, events in zip(goals, proofs, strict=True):
             case = [("for", conditions(goal.region))] if goal.region else []
-            lines = [("To show:", equation(total(goal.terms), S.Zero)), *case]
+            lines = [("To show:", balanced(goal.terms)), *case]
             yield narrator.step(lines, *reader.facts)
             yield from narrator.proof(events)
         yield from narrator.appendix()
@@ -156,12 +162,12 @@ def _unbounded(claim: Claim) -> Verdict:
         lines = [
             ("By the Cauchy–Schwarz inequality with", certificate.witness),
             ("the quantity is at least", top**2 / bottom),
-            ("which is positive, and whose ratio of successive values tends to", Listed(rate)),
+            ("which is positive, and whose ratio of successive values tends to", rate),
         ]
         steps = [narrator.step(lines, "cauchy-schwarz", "growth")]
     sides = parts(quantity, certificate.witness)
     for side, form, events in zip(sides, (top, bottom), proofs, strict=True):
-        steps += [narrator.step([("For this,", equation(side, form))]), *narrator.proof(events)]
+        steps += [narrator.step([("For this,", Equation(side, form))]), *narrator.proof(events)]
     where = f"at {described(point)}, " if point else ""
     reason = f"{where}the quantity tends to infinity with {v}"
     return Verdict(claim, "refuted", reason, (*steps, *narrator.appendix()))

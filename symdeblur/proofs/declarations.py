@@ -1,6 +1,7 @@
 """Faults in the way a claim is written, and what to do about each."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import sympy
 from sympy import Basic, Symbol
@@ -26,11 +27,39 @@ def faults(claim: Claim) -> Iterator[str]:
     scopes += [b.function.free_symbols | set(b.variables) for b in both.atoms(*_BINDERS)]
     for symbols in scopes:
         names = sorted(str(s) for s in symbols)
-        for name in (a for a, b in zip(names, names[1:], strict=False) if a == b):
+        for name in (a for a, b in pairwise(names) if a == b):
             yield f"two symbols are named {shown(name)}, with different assumptions; use only one"
+    for name in _out_of_range(both, sympy.Integral):
+        yield (
+            f"{shown(name)} is integrated over values that its assumptions exclude, so SymPy may "
+            "have changed the integrand; use a plain or a real symbol"
+        )
     for s in both.free_symbols:
         if not (isinstance(s, Symbol) and s.is_commutative) or both.has(sympy.Indexed):
             yield "only commuting symbols are understood; write a sequence as Function('a')(k)"
+
+
+def _out_of_range(e: Basic, kind: type) -> list[str]:
+    """Bound symbols that may take values which their own assumptions exclude."""
+    limits = (limit for binder in e.atoms(kind) for limit in binder.limits)
+    signs = [f"is_extended_{s}" for s in ("positive", "nonnegative", "negative", "nonpositive")]
+    names = set()
+    for v, *ends in limits:
+        # An integral does not see its two ends, nor a sum an upper limit below its lower.
+        tried, seen = (signs[1::2], ends) if kind is sympy.Integral else (signs, ends[:1])
+        crossed = any(getattr(v, s) and not getattr(end, s) for s in tried for end in seen)
+        if crossed or (kind is sympy.Integral and v.is_rational):
+            names.add(str(v))
+    return sorted(names)
+
+
+def caution(claim: Claim) -> str:
+    """A warning about an index of summation that leaves its own assumptions, if there is one."""
+    names = _out_of_range(claim.statement, sympy.Sum)
+    return (
+        f"; {', '.join(names)} may run beyond its assumptions, under which SymPy may have changed "
+        "the summand to the one shown"
+    ) * bool(names)
 
 
 def advice(claim: Claim) -> str:

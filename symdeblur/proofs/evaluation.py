@@ -27,7 +27,14 @@ _SMOOTH = (
     sympy.cosh,
     sympy.tanh,
 )
-_SIGNS = {"==": {0}, "!=": {-1, 1, None}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+_SIGNS: dict[str, set[int | None]] = {
+    "==": {0},
+    "!=": {-1, 1, None},
+    "<": {-1},
+    "<=": {-1, 0},
+    ">": {1},
+    ">=": {0, 1},
+}
 
 
 class Undefined(Rejected):
@@ -54,7 +61,8 @@ class Instance:
         left, right = (e if infinite and e.is_infinite else self.value(e, scope) for e in c.args)
         require(not (left - right).free_symbols, "a condition depends on a variable of integration")
         found = int(sympy.sign(left - right)) if infinite else sign(left - right)
-        if c.rel_op not in ("==", "!=") and not (left.is_extended_real and right.is_extended_real):
+        real = found is not None and left.is_extended_real and right.is_extended_real
+        if not (real or c.rel_op in ("==", "!=")):
             raise Undefined(f"{shown(c)} compares numbers that may not be real")
         return found in _SIGNS[c.rel_op]
 
@@ -67,7 +75,7 @@ class Instance:
 
     def _value(self, e: Expr, scope: Values) -> Expr:
         spend()
-        require(isinstance(e, Expr) and e.is_commutative, f"{shown(e)} is not a number")
+        require(isinstance(e, Expr) and not e.is_Matrix, f"{shown(e)} is not a number")
         if not e.args:
             return scope.get(e, e)
         if isinstance(e, sympy.Piecewise):
@@ -125,16 +133,14 @@ class Instance:
             e.is_Add or e.is_Mul or e.is_Pow or isinstance(e, (*_SMOOTH, OrthogonalPolynomial))
         ):
             # SymPy decides floors, maxima and the like in floating point unless they are rational.
-            exact = all(a.is_Rational for a in arguments) or isinstance(e, sympy.conjugate)
+            exact = all(a.is_Rational for a in arguments)
             require(exact, f"no exact value is known for {shown(e)}")
         return build(e.func, arguments)
 
     def _derivative(self, e: sympy.Derivative, scope: Values) -> Expr:
         (v, order), *others = e.variable_count
         order, x = self.value(order, scope), Dummy(str(v))
-        require(
-            v in scope or v not in e.expr.free_symbols, f"no exact value is known for {shown(e)}"
-        )
+        require(v.is_Symbol, f"no exact value is known for {shown(e)}")
         if not (order.is_Integer and order >= 0):
             raise Undefined(f"the order of {shown(e)} is not a nonnegative integer")
         f = self.value(sympy.Derivative(e.expr, *others) if others else e.expr, {**scope, v: x})

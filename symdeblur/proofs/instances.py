@@ -47,7 +47,7 @@ def admissible(claim: Claim, start: int = 0) -> Values | None:
 
 def _hints(e: Basic) -> list[Expr]:
     """The numbers in an expression and their neighbours, near which exceptions hide."""
-    numbers = sorted({abs(r) for r in e.atoms(Rational)}, reverse=True)[:12]
+    numbers = sorted({abs(v) for r in e.atoms(Rational) for v in (r, S(r.q))}, reverse=True)[:12]
     near = (sign * r + step for sign in (1, -1) for r in numbers for step in (0, 1, -1))
     return list(dict.fromkeys(near))
 

@@ -51,7 +51,7 @@ def rows(lines: Iterable[Line]) -> list[str]:
         if formula is not None:
             source = latex(formula)
             beside = rf"{texts[-1]}\ {source}" if texts else rf"\qquad {source}"
-            if width(beside) <= LINE:
+            if width(beside) <= LINE and not source.startswith(r"\begin{aligned}"):
                 texts[-1:] = [beside]
             else:
                 texts.append(r"\qquad " * (width(source) + 20 <= LINE) + source)

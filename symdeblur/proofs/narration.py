@@ -9,7 +9,7 @@ from .checker import rules
 from .checker.goals import Goal
 from .checker.rules import Event, Lemma
 from .layout import Line
-from .notation import Listed, conditions, equation, familiar, total
+from .notation import Equation, Listed, balanced, conditions, familiar, total
 from .verdict import Step
 
 
@@ -51,7 +51,7 @@ class Narrator:
         used += [at] if (at := getattr(rule, "term", None)) is not None else []
         old = [goal.terms[i] for i in used]
         new = event.after[0].terms[: len(event.after[0].terms) - len(goal.terms) + len(old)]
-        change = equation(total(old), total(new)) if old else None
+        change = Equation(total(old), total(new)) if new else balanced(old)
         facts = ["linearity"] * any(t.bound for t in old)
         facts += ["fubini"] * any(len(t.variables) > 1 for t in old)
         if isinstance(rule, rules.Rewrite | rules.Telescope | rules.Parts | rules.Use):
@@ -65,11 +65,11 @@ class Narrator:
             case rules.Split():
                 lines = [("Cut a sum where", conditions((rule.form,)))]
             case rules.Residues(symbol=n, modulus=q):
-                where = "In a sum, put" if old else "Put"
+                where = "In a sum, substitute" if old else "Substitute"
                 lines = [(f"{where} for {n.name} each of", Listed(*(q * n + r for r in range(q))))]
             case rules.Fix():
                 lines = [
-                    ("A sum has one term, at" if old else "Put", equation(rule.symbol, rule.value))
+                    ("A sum has one term, at" if old else "Put", Equation(rule.symbol, rule.value))
                 ]
             case rules.Change(symbol=v):
                 lines = [
@@ -80,9 +80,10 @@ class Narrator:
             case rules.Induction():
                 lines, facts = _induction(rule, goal), ["induction", "linearity"]
             case rules.Rewrite():
-                lines = [("By algebra,", change)]
+                same = change.args[0] == change.args[1]
+                lines = [("Both sides have", change.args[0]) if same else ("By algebra,", change)]
             case rules.Telescope(index=k):
-                g = equation(Function("G")(k), familiar(rule.antidifference))
+                g = Equation(Function("G")(k), familiar(rule.antidifference))
                 lines = [(f"The summand is G({k.name} + 1) - G({k.name}), with", g), ("so", change)]
             case rules.Parts():
                 parts = rule.antiderivative != 0
@@ -113,6 +114,6 @@ def _induction(rule: rules.Induction, goal: Goal) -> list[Line]:
         value = error(*(n + dict(e.shift).get(n, 0) for n in symbols))
         earlier.append(e.coefficient * (value if e.along is None else Derivative(value, e.along)))
     return [
-        ("By induction, 0 is the value of", equation(error(*symbols), total(goal.terms))),
-        ("which satisfies", equation(rule.lead * error(*symbols), Add(S.Zero, *earlier))),
+        ("Use induction on the difference", Equation(error(*symbols), total(goal.terms))),
+        ("with the recurrence", Equation(rule.lead * error(*symbols), Add(S.Zero, *earlier))),
     ]

@@ -35,7 +35,7 @@ def _waves(e: Expr, x: Symbol) -> list[_Wave]:
     spend()
     one = Poly(1, x)
     if not e.has(x):
-        return [(e, S.Zero, one)]
+        return [(e, S.Zero, one)] if e != 0 else []
     if e == x:
         return [(S.One, S.Zero, Poly(x, x))]
     if isinstance(e, exp):
@@ -60,7 +60,7 @@ def _waves(e: Expr, x: Symbol) -> list[_Wave]:
     for waves in factors:
         spend(len(product) * len(waves), 2_000)
         for _, _, p in product:
-            spend(p.length() * max(r.length() for _, _, r in waves), 10**6)
+            spend(p.length() * max((r.length() for _, _, r in waves), default=0), 10**6)
         product = _collected([(c * d, q + s, p * r) for c, q, p in product for d, s, r in waves])
     return product
 
@@ -70,7 +70,7 @@ def _collected(waves: list[_Wave]) -> list[_Wave]:
     for constant, exponent, polynomial in waves:
         number, rest = constant.as_coeff_Mul()
         sums[rest, exponent] = polynomial * number + sums.get((rest, exponent), 0)
-    return [(constant, exponent, p) for (constant, exponent), p in sums.items()]
+    return [(constant, exponent, p) for (constant, exponent), p in sums.items() if not p.is_zero]
 
 
 def _primitive(coefficients: list[Expr], b: Expr, at: Expr) -> Expr:

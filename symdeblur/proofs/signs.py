@@ -20,7 +20,7 @@ def sign(number: Expr) -> int | None:
     if not number.is_Rational:
         number = expanded(number)
     if number.is_Rational:
-        return (number.p > 0) - (number.p < 0)
+        return int(sympy.sign(number))
     for bits in _BITS:
         context = MPIntervalContext()
         context.prec = bits
@@ -51,11 +51,11 @@ def _enclosure(e: Expr, context: Any) -> Any:
     parts = [_enclosure(a, context) for a in e.args]
     if e.is_Add or e.is_Mul:
         return sum(parts) if e.is_Add else math.prod(parts)
-    if e.is_Pow or isinstance(e, sympy.log | sympy.gamma):
-        require(parts[0].imag == 0 and parts[0].real.a > 0, f"{shown(e)} is near a cut or a pole")
+    if e.is_Pow or isinstance(e, sympy.log):
+        require(parts[0].imag == 0 and parts[0].real.a > 0, f"{shown(e)} may lie on a branch cut")
     if e.is_Pow:
         return context.exp(context.log(parts[0]) * parts[1])
-    if isinstance(e, sympy.gamma) and context.prec < _BITS[-1]:
+    if isinstance(e, sympy.gamma) and e.args[0].is_Rational and context.prec < _BITS[-1]:
         return context.gamma(parts[0])
     require(e.func in _FUNCTIONS, f"no bounds are known for {shown(e)}")
     spend(float(abs(parts[0]).b), 1e15)

@@ -11,7 +11,7 @@ from .layout import Line, Readable, aligned, rows
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
-_PAGE = 500  # points of height, a little less than an article's
+_PAGE = 540  # points of height, a little less than an article's
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,7 +70,7 @@ class Verdict(Readable):
         for done, step in enumerate(self.steps):
             more = rows(step.lines)
             if _height(shown + more + ending) > _PAGE:
-                note = f"... and {len(self.steps) - done} more steps, each in the verdict's steps."
+                note = f"... and {len(self.steps) - done} more; typeset each of .steps for all."
                 shown += rows([(note, None)])
                 break
             shown += more
@@ -80,5 +80,5 @@ class Verdict(Readable):
 def _height(latex_rows: list[str]) -> int:
     """An estimate in points, on the high side."""
     lines = [line for row in latex_rows for line in row.split("\\\\")]
-    tall = {r"\sum": 38, r"\frac": 30, r"\int": 30, r"\binom": 30, r"\lim": 22, "": 16}
+    tall = {r"\sum": 38, r"\frac": 30, r"\int": 30, r"\binom": 30, r"\lim": 22, "": 15}
     return sum(next(h for mark, h in tall.items() if mark in line) for line in lines)

@@ -42,10 +42,16 @@ class Algebra(Field):
         super().__init__(set().union(*(e.atoms(Symbol, floor) for e in expressions)))
         self._hermites = set().union(*(e.atoms(hermite) for e in expressions))
         self._rational_bases: dict[Expr, Ratio] = {S.NegativeOne: self.ratio(S.NegativeOne)}
+        self._forms: dict[Expr, Form] = {}
         self._one = self.ratio(S.One)
 
     def form(self, e: Expr) -> Form:
         """The normal form. It is empty for zero."""
+        if e not in self._forms:
+            self._forms[e] = self._form(e)
+        return self._forms[e]
+
+    def _form(self, e: Expr) -> Form:
         if e.is_Rational or e in self.symbols:
             return {PLAIN: self.ratio(e)} if e != 0 else {}
         if e.is_Add:
@@ -77,7 +83,7 @@ class Algebra(Field):
                     parts = {atom: c % 2 for atom, c in parts.items()}
                 if base in self._rational_bases:
                     steps, parts[S.One] = divmod(parts.get(S.One, S.Zero), 1)
-                    scale *= self._rational_bases[base] ** int(steps)
+                    scale = scale * self._rational_bases[base] ** int(steps) if steps else scale
                 exponent = Add(*(c * atom for atom, c in parts.items()))
             if exponent != 0:
                 kept.append((base, exponent))
@@ -127,7 +133,7 @@ class Algebra(Field):
         parts = dict(linear(z))
         steps, rest = divmod(parts.pop(S.One, S.Zero), 1)
         moving = Add(*(c * atom for atom, c in parts.items()))
-        if not parts:
+        if z.is_Integer:
             return self._monomial([(gamma(z), S.One)])
         if all(c.is_Integer for c in parts.values()) and (d := math.gcd(*parts.values())) > 1:
             spend(d, 24)  # Gauss's multiplication formula

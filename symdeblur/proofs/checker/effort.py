@@ -68,7 +68,8 @@ def build(function: Any, arguments: Sequence[Basic]) -> Basic:
         spend(bits * abs(arguments[1]), _POWER_BITS)
     elif isinstance(function, sympy.FunctionClass):
         sizes = [abs(a) for a in arguments if a.is_Rational]
-        spend(max(sizes, default=0), _LARGEST_ARGUMENT.get(function, 200))
+        slow = function is sympy.binomial and not arguments[0].is_Integer
+        spend(max(sizes, default=0), 200 if slow else _LARGEST_ARGUMENT.get(function, 200))
     return function(*arguments)
 
 

@@ -39,6 +39,9 @@ class Term:
             self.variables + other.variables,
         )
 
+    def __neg__(self) -> "Term":
+        return replace(self, body=-self.body)
+
     def where(self, *guards: Expr) -> "Term":
         return replace(self, guards=self.guards + guards)
 

@@ -16,6 +16,7 @@ from .regions import Region, discrete, empty, implies, linear, negation, whole
 from .regularity import GaussianDerivative, Known, derivative, holds, regular
 
 Scope = Mapping[Symbol, Expr]
+_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _BINDERS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative, sympy.Subs)
 
 
@@ -24,11 +25,14 @@ def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Read
     require(isinstance(equation, sympy.Eq), "only equations are proved")
     reader, given = Reader(), list(And.make_args(assuming))
     symbols = sorted(equation.free_symbols | assuming.free_symbols, key=sympy.default_sort_key)
-    scope = {}
+    # An integer q in q^k is read as any number, which claims more.
+    powers = (p for p in equation.atoms(sympy.Pow) if not p.exp.is_number)
+    bases, scope = set().union(*(p.base.free_symbols for p in powers)), {}
     for s in symbols:
         require(s.is_Symbol and s.is_commutative, f"{shown(s)} is not a number")
         above_zero = s.is_positive or sympy.Gt(s, 0, evaluate=False) in given
-        kind = {"integer": True} if s.is_integer else {"positive": True} if above_zero else {}
+        index = s.is_integer and s not in bases
+        kind = {"integer": True} if index else {"positive": True} if above_zero else {}
         scope[s] = reader.fresh(s.name, **kind)
         given += _declared(s)
     free = frozenset(scope.values())
@@ -40,7 +44,7 @@ def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Read
     for region in reader.all_of(understood, scope, ()):
         left, right = (reader.terms(side, scope, region) for side in equation.args)
         goal = Goal(free, region, ())
-        terms = map(goal.admit, left + [term * Term(S.NegativeOne) for term in right])
+        terms = map(goal.admit, left + [-term for term in right])
         goals.append(goal.becomes(terms, region))
     return goals, reader
 
@@ -88,16 +92,9 @@ class Reader:
         require(c.is_Relational and not c.has(*_BINDERS), f"no rule covers {shown(c)}")
         found = []
         for guards, d in self._pieces(put(c.lhs, scope) - put(c.rhs, scope), region):
-            below, above = negation(d), negation(-d)
-            yes, no = {
-                "==": ([(d, -d)], [(below,), (above,)]),
-                "!=": ([(below,), (above,)], [(d, -d)]),
-                ">=": ([(d,)], [(below,)]),
-                "<": ([(below,)], [(d,)]),
-                "<=": ([(-d,)], [(above,)]),
-                ">": ([(above,)], [(-d,)]),
-            }[c.rel_op]
-            found += [guards + more for more in (yes if truth else no)]
+            signs: dict[str, list[Region]] = {"<": [(negation(d),)], ">": [(negation(-d),)]}
+            signs |= {"<=": [(-d,)], ">=": [(d,)], "==": [(d, -d)], "!=": signs["<"] + signs[">"]}
+            found += [guards + more for more in signs[c.rel_op if truth else _OPPOSITE[c.rel_op]]]
         return [guards for guards in found if not empty(region + guards)]
 
     def all_of(
@@ -225,6 +222,8 @@ class Reader:
         terms = self.terms(sympy.Derivative(e.expr, *others) if others else e.expr, scope, region)
         for term in terms:
             Goal(frozenset(term.symbols) - set(term.bound), region, ()).admit(term)
+        self.facts |= {"fubini" for term in terms if term.variables}
+        self.facts |= {"hermite" for term in terms if term.body.has(hermite)}
         for _ in range(n):
             terms = [
                 replace(t, body=b) for t in terms for b in Add.make_args(derivative(t.body, v))
@@ -296,12 +295,12 @@ def _definition(e: Expr) -> Expr | None:
     if isinstance(e, sympy.rf | sympy.ff) and whole(b):
         top = a + b - 1 if isinstance(e, sympy.rf) else a
         return sympy.binomial(top, b) * sympy.factorial(b)
-    if isinstance(e, sympy.binomial) and holds(linear, a) and whole(b):
+    if isinstance(e, sympy.binomial) and holds(linear, a) and discrete(b):
         fac = sympy.factorial
         usual = fac(a) / (fac(b) * fac(a - b))
         if not discrete(a) or (whole(a - a.as_coeff_Add()[0]) and not whole(a)):
-            return usual
-        if not whole(a):
+            return usual if whole(b) else None
+        if not (whole(a) and whole(b)):
             return Piecewise((usual, a >= 0))
         if a.is_negative:
             usual = S.Zero

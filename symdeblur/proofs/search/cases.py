@@ -49,11 +49,15 @@ def parities(goal: Goal) -> Iterator[Residues]:
 
 def fractions(goal: Goal) -> Iterator[Residues]:
     """For whatever floors and fractions of indices are left."""
+    closed = not any(term.bound for term in goal.terms)
     for i, term in enumerate(goal.terms):
-        parts = (term.body, *term.guards, *goal.region[: 99 * (not term.indices)])
+        parts = (term.body, *term.guards, *(goal.region if closed else ()))
         forms = {f.args[0] for e in parts for f in e.atoms(floor, gamma)}
         forms |= {p.exp for p in term.body.atoms(Pow) if p.base == -1}
         forms |= {g / c for g in term.guards for k in term.indices if (c := linear(g).get(k))}
+        for form in goal.region:  # an equation such as 2n = 3m
+            if implies(goal.region, -form):
+                forms.add(form / min(abs(c) for atom, c in linear(form).items() if atom != 1))
         for form in ordered(forms):
             yield from _residues(form, set(term.indices), i)
             yield from _residues(form, set(goal.free), None)

@@ -8,7 +8,7 @@ from sympy import Add, Expr, Mul, Poly, S, Symbol, exp, hermite, pi, powsimp, sq
 from ..checker.algebra import Algebra
 from ..checker.effort import expanded, spend
 from ..checker.goals import Goal, Term
-from ..checker.regularity import GaussianDerivative, derivative, exponent_and_rest, holds, quadratic
+from ..checker.regularity import GaussianDerivative, derivative, exponent_and_rest, quadratic
 from ..checker.rules import Change, Parts, Rewrite, Rule, Use
 from . import lemmas
 from .cases import ordered
@@ -56,7 +56,7 @@ def _step(goal: Goal, i: int, x: Symbol) -> Rule:
         return Change(i, x, 1 / sqrt(a), b / (2 * a))
     if len(arguments) == 1 and arguments != {x}:
         zero, slope, offset = quadratic(arguments.pop(), x)
-        if zero == 0:
+        if zero == 0 and slope.is_real and slope.is_nonzero:
             return Change(i, x, 1 / slope, -offset / slope)
     factor = replace(term.without(x), body=outside * scale * exp(c))
     indices = dict(zip("nj", (h.args[0] for h in hermites), strict=False))
@@ -125,6 +125,4 @@ def by_parts(goal: Goal) -> Iterator[Parts]:
                 ours, theirs = algebra.form(total), algebra.form(slope)
                 if ours.keys() == theirs.keys():
                     ratio = next(ours[m] / theirs[m] for m in ours)
-                    rule = Parts(group, x, powsimp(algebra.product(ratio) * g, combine="exp"))
-                    if holds(rule.apply, goal):
-                        yield rule
+                    yield Parts(group, x, powsimp(algebra.product(ratio) * g, combine="exp"))

@@ -1,6 +1,7 @@
 """The strategy: the first rule that makes progress, and else an induction."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -19,11 +20,11 @@ Tactic = Callable[[Goal], Iterator[Rule]]
 _FIRST: list[Tactic] = [groups.cancel, cases.pinned]
 _THEN: list[Tactic] = [
     integrals.integrate,
+    cases.few,
     cases.parities,
     sums.binomial_theorem,
     cases.conditions,
     cases.rival_ends,
-    cases.few,
     integrals.write_out,
     sums.align,
     cases.supports,
@@ -46,11 +47,10 @@ def prove(goal: Goal, within: str = "", inductions: int = 0, depth: int = 0) -> 
     while goal.terms:
         spend(len(rules), _RULES)
         spend(depth, _BRANCHINGS)
-        rule = next(_candidates(goal, within), None)
+        rule, goals = next(_moves(goal, within), (None, []))
         if rule is None:
             last = _induct(goal, within, inductions, depth)
             return Proof((*rules, *last.rules), last.branches)
-        goals = rule.apply(goal)
         rules.append(replace(rule, lemma=_proved(rule.lemma)) if isinstance(rule, Use) else rule)
         if len(goals) > 1:
             return Proof(
@@ -60,9 +60,14 @@ def prove(goal: Goal, within: str = "", inductions: int = 0, depth: int = 0) -> 
     return Proof(tuple(rules))
 
 
-def _candidates(goal: Goal, within: str) -> Iterator[Rule]:
+def _moves(goal: Goal, within: str) -> Iterator[tuple[Rule, list[Goal]]]:
+    """The rules that the tactics suggest and the checker accepts, with what they leave."""
     for tactic in [*_FIRST, *[integrals.by_parts] * bool(within), *_THEN]:
-        yield from _useful(tactic, goal, within)
+        with suppress(Rejected):
+            for rule in _useful(tactic, goal, within):
+                with suppress(Rejected):
+                    yield rule, rule.apply(goal)
+        spend()
 
 
 def _useful(tactic: Tactic, goal: Goal, within: str) -> Iterator[Rule]:
@@ -73,7 +78,7 @@ def _useful(tactic: Tactic, goal: Goal, within: str) -> Iterator[Rule]:
 
 
 def _induct(goal: Goal, within: str, inductions: int, depth: int) -> Proof:
-    for tactic in [sums.inductions] * (inductions < _INDUCTIONS) + [partial(cases.few, most=30)]:
+    for tactic in [sums.inductions] * (inductions < _INDUCTIONS) + [partial(cases.few, most=64)]:
         for rule in _useful(tactic, goal, within):
             nested = inductions + (not isinstance(rule, Split))
             try:

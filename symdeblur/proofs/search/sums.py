@@ -75,7 +75,7 @@ def _avoid(goal: Goal, group: Group, k: Symbol, cause: Expr) -> Iterator[Split]:
 @lru_cache(maxsize=64)
 def _antidifference(body: Expr, k: Symbol) -> Expr | None:
     first = Add.make_args(body)[0]
-    core = Mul(*(f for f in Mul.make_args(first) if not f.is_rational_function()))
+    core = Mul(*(f for f in Mul.make_args(first) if set(Algebra(f).form(f)) != {PLAIN}))
     algebra, (step, multiple, *_) = _ratios(core, put(core, {k: k + 1}), body, k)
     found = step and multiple and gosper(step, [multiple], algebra.symbols.index(k))
     return _absorbed(algebra, found[1], core) if found else None
@@ -92,32 +92,32 @@ def _ratios(term: Expr, *others: Expr) -> tuple[Algebra, list[Ratio | None]]:
 
 
 def _absorbed(algebra: Algebra, ratio: Ratio, core: Expr) -> Expr:
-    """ratio·core, with poles and zeros cancelled by z Γ(z) = Γ(z + 1)."""
+    """ratio·core, with zeros and poles cancelled by z Γ(z) = Γ(z + 1)."""
     number, factors = algebra.factors(ratio)
-    powers = dict(factors)
-    parts = [f.as_base_exp() for f in Mul.make_args(core)]
-    gammas = [
-        [b.args[0], 1 if e > 0 else -1]
-        for b, e in parts
-        if isinstance(b, gamma) and e.is_Integer
-        for _ in range(abs(e))
-    ]
-    rest = [b**e for b, e in parts if not (isinstance(b, gamma) and e.is_Integer)]
-    changed = True
-    while changed:
-        changed = False
-        for entry in gammas:
-            z, side = entry
-            # 1/(z Γ(z)) and z Γ(z) move up; Γ(z)/(z − 1) moves down.
-            for edge, wanted, move in [(z, side, 1), (z - 1, -1, -1)][: 1 + (side > 0)]:
-                for f in powers:
-                    c = _proportion(f, edge)
-                    if c and powers[f] * wanted > 0 and entry[0] == z:
-                        powers[f] -= wanted
-                        number, entry[0], changed = number * c**wanted, z + move, True
-    return Mul(
-        number, *(f**e for f, e in powers.items()), *rest, *(gamma(z) ** s for z, s in gammas)
-    )
+    powers, parts = dict(factors), []
+
+    def take(edge: Expr, side: int) -> bool:
+        """Remove a multiple of edge from the numerator (side 1) or the denominator (side −1)."""
+        nonlocal number
+        for f in powers:
+            if powers[f] * side > 0 and (c := _proportion(f, edge)):
+                powers[f] -= side
+                number *= c**side
+                return True
+        return False
+
+    for base, e in (f.as_base_exp() for f in Mul.make_args(core)):
+        if not (isinstance(base, gamma) and e.is_Integer):
+            parts.append(base**e)
+            continue
+        for side in [int(sign(e))] * abs(e):
+            z = base.args[0]
+            while take(z, side):
+                z += 1
+            while side > 0 and take(z - 1, -1):
+                z -= 1
+            parts.append(gamma(z) ** side)
+    return Mul(number, *(f**e for f, e in powers.items()), *parts)
 
 
 def _proportion(f: Expr, g: Expr) -> Expr | None:

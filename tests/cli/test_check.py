@@ -1,0 +1,42 @@
+"""``symdeblur check``."""
+
+from dataclasses import replace
+
+import symdeblur as sd
+from symdeblur.cli.main import main
+from symdeblur.proofs import decision
+
+
+def test_the_table_has_all_twenty_verdicts(capsys):
+    assert main(["check"]) == 0
+    out, err = capsys.readouterr()
+    rows = [line.split()[:2] for line in out.splitlines()[1:]]
+    assert [name for name, _ in rows] == list(sd.claims)
+    assert [status for _, status in rows] == ["proved"] * 16 + ["refuted"] * 4
+    assert not err
+
+
+def test_an_unexpected_verdict_fails_the_command(capsys, monkeypatch):
+    broken = replace(sd.claims["lemma1"], statement=sd.claims["hermite-orthonormal"].statement)
+    monkeypatch.setattr(decision, "claims", {"lemma1": broken})
+    assert main(["check", "lemma1"]) == 1
+    assert capsys.readouterr().err == "symdeblur: lemma1 is refuted, not proved\n"
+
+
+def test_steps_shows_the_proof(capsys):
+    assert main(["check", "lemma1", "--steps"]) == 0
+    assert "Base case" in capsys.readouterr().out
+
+
+def test_an_unknown_name_is_refused_before_any_work(capsys):
+    assert main(["check", "lemma1", "theorm"]) == 2
+    out, err = capsys.readouterr()
+    assert not out
+    assert "did you mean 'theorem'?" in err
+
+
+def test_a_long_proof_runs_over_pages(capsys, pdflatex):
+    assert main(["check", "lemma3", "--steps", "--latex"]) == 0
+    log = pdflatex(capsys.readouterr().out)
+    assert "Overfull" not in log
+    assert "(1 page" not in log

@@ -1,0 +1,190 @@
+"""The checker accepts a certificate as it was found, and rejects it once tampered with."""
+
+import ast
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import pytest
+from sympy import Eq, I, Integral, S, Sum, Symbol, binomial, exp, gamma, hermite, oo, symbols
+
+import symdeblur as sd
+from symdeblur.proofs import checker
+from symdeblur.proofs.checker import rules
+from symdeblur.proofs.checker.effort import Rejected
+from symdeblur.proofs.checker.goals import Goal, Term
+from symdeblur.proofs.checker.growth import bounded_quantity, diverges
+from symdeblur.proofs.checker.reading import read
+from symdeblur.proofs.checker.rules import Earlier, Induction, Lemma, Proof, verify
+from symdeblur.proofs.search import lemmas
+from symdeblur.proofs.search.divergence import find_divergence
+from symdeblur.proofs.search.prover import prove
+
+k, n = symbols("k n", integer=True)
+x = Symbol("x")
+ROW = Eq(Sum(binomial(n, k), (k, 0, n)), 2**n)
+SHIFTED = Eq(Integral(exp(-((x - 1) ** 2)) * (x - 1) * hermite(n, x - 1), (x, -oo, oo)), 0)
+
+
+@cache
+def samples():
+    """Goals with their proofs, which between them hold every kind of rule."""
+    claims = [sd.claims[name] for name in ("lemma3", "semigroup")]
+    equations = [(c.statement, c.assuming) for c in claims]
+    equations += [(ROW, n >= 0), (SHIFTED, n >= 2), (lemmas.MOMENTS.lemma.statement, S.true)]
+    found = [(goal, prove(goal)) for equation in equations for goal in read(*equation)[0]]
+    return [*found, (found[-1][0], found[-1][1].rules[0].lemma.proof)]
+
+
+def with_rule_changed(proof, kind, change):
+    """The proof with its first rule of a kind changed, or None if it has none."""
+    for i, rule in enumerate(proof.rules):
+        if isinstance(rule, kind):
+            return replace(proof, rules=(*proof.rules[:i], change(rule), *proof.rules[i + 1 :]))
+    for i, branch in enumerate(proof.branches):
+        if changed := with_rule_changed(branch, kind, change):
+            return replace(proof, branches=(*proof.branches[:i], changed, *proof.branches[i + 1 :]))
+    return None
+
+
+def doubled(earlier):
+    return tuple(replace(e, coefficient=2 * e.coefficient) for e in earlier)
+
+
+def false_lemma(lemma):
+    return replace(lemma, statement=Eq(*(lemma.statement.lhs, 2 * lemma.statement.rhs)))
+
+
+TAMPERINGS = {
+    "another cut": (rules.Split, lambda r: replace(r, form=r.form - 1)),
+    "another modulus": (rules.Residues, lambda r: replace(r, modulus=3)),
+    "one residue": (rules.Residues, lambda r: replace(r, modulus=1)),
+    "another value": (rules.Fix, lambda r: replace(r, value=r.value + 1)),
+    "another offset": (rules.Change, lambda r: replace(r, offset=r.offset + 1)),
+    "an imaginary scale": (rules.Change, lambda r: replace(r, scale=I)),
+    "another recurrence": (Induction, lambda r: replace(r, earlier=doubled(r.earlier))),
+    "no measure": (Induction, lambda r: replace(r, measure=S.Zero)),
+    "a measure without bottom": (Induction, lambda r: replace(r, measure=-r.measure)),
+    "a term left out": (rules.Rewrite, lambda r: replace(r, group=r.group[1:])),
+    "a term taken twice": (rules.Rewrite, lambda r: replace(r, group=r.group * 2)),
+    "a remainder": (rules.Rewrite, lambda r: replace(r, bodies=(S(10) ** -80,))),
+    "a WZ mate": (rules.Telescope, lambda r: replace(r, antidifference=2 * r.antidifference)),
+    "a float": (rules.Telescope, lambda r: replace(r, antidifference=1.0 * r.antidifference)),
+    "a pole": (
+        rules.Telescope,
+        lambda r: replace(r, antidifference=r.antidifference + 1 / (n - 7)),
+    ),
+    "a primitive": (
+        rules.Parts,
+        lambda r: replace(r, antiderivative=r.antiderivative + exp(-(x**2))),
+    ),
+    "a boundary term": (rules.Parts, lambda r: replace(r, antiderivative=r.antiderivative + 1)),
+    "a factor": (rules.Use, lambda r: replace(r, factor=-r.factor)),
+    "other indices": (
+        rules.Use,
+        lambda r: replace(r, values=tuple((s, v + 1) for s, v in r.values)),
+    ),
+    "a false lemma": (rules.Use, lambda r: replace(r, lemma=false_lemma(r.lemma))),
+    "an unproved lemma": (rules.Use, lambda r: replace(r, lemma=replace(r.lemma, proof=Proof()))),
+}
+
+
+def test_the_samples_are_accepted_and_hold_every_kind_of_rule():
+    kinds = {type(event.rule) for goal, proof in samples() for event in verify(goal, proof, {})}
+    assert kinds == set(rules.RULES)
+
+
+@pytest.mark.parametrize("name", TAMPERINGS)
+def test_a_tampered_certificate_is_rejected(name):
+    tampered = [(goal, with_rule_changed(proof, *TAMPERINGS[name])) for goal, proof in samples()]
+    tampered = [pair for pair in tampered if pair[1]]
+    assert tampered
+    for goal, proof in tampered:
+        with pytest.raises(Rejected):
+            verify(goal, proof, {})
+
+
+def test_a_proof_with_a_case_or_a_step_left_out_is_rejected():
+    for goal, proof in samples():
+        shorter = (
+            replace(proof, branches=proof.branches[:-1])
+            if proof.branches
+            else Proof(proof.rules[:-1])
+        )
+        with pytest.raises(Rejected):
+            verify(goal, shorter, {})
+
+
+def test_a_rule_from_outside_the_checker_is_rejected():
+    class Oracle:
+        def apply(self, goal):
+            return [goal.becomes([])]
+
+    with pytest.raises(Rejected, match="out of place"):
+        verify(samples()[0][0], Proof((Oracle(),)), {})
+
+
+def goal_of(*terms):
+    return Goal(frozenset({n}), (n,), terms)
+
+
+@pytest.mark.parametrize(
+    ("rule", "reason"),
+    [
+        (Induction(n, n - 5, (Earlier(n - 5, ((n, -1),)),)), "undefined"),
+        (Induction(n, S.One, (Earlier(S.One, ((n, 0),)),)), "nothing falls"),
+        (Induction(n, S.One, (Earlier(S.One, ((n, 1),)),)), "nothing falls"),
+        (Induction(n, S.One, (Earlier(S.One, ((n, -S.Half),)),)), "shift"),
+        (Induction(n, S.One, (Earlier(1 / (n - 3), ((n, -1),)),)), "undefined"),
+        (rules.Fix(n, S.Zero), "other values"),
+        (rules.Change(0, k, S(2), S.Zero), "misses integers"),
+        (rules.Residues(k, 2), "out of place"),
+        (rules.Split(k - 1), "unknown"),
+        # Both have the right difference, but a pole inside the range.
+        (rules.Telescope(((0, (k,)),), k, k + 1 / (n - 2)), "undefined"),
+        (rules.Telescope(((0, (k,)),), k, k * gamma(k) * (k * gamma(k + 1) ** -1)), "undefined"),
+        (lemmas.BINOMIAL.use(0, Term(S.One), k, a=1, b=1, n=n - 1), "does not cover"),
+    ],
+)
+def test_an_unsound_step_is_rejected(rule, reason):
+    with pytest.raises(Rejected, match=reason):
+        rule.apply(goal_of(Term(S.One, (k, n - k), (k,))))
+
+
+def test_an_induction_leaves_every_base_case():
+    rule = Induction(n, S.One, (Earlier(S.One, ((n, -3),)),), valid=(n - 1,))
+    _, *bases = rule.apply(goal_of(Term(S.One)))
+    covered = [i for i in range(9) for b in bases if all(f.subs(n, i) >= 0 for f in b.region)]
+    assert covered == [0, 1, 2]
+
+
+def test_a_lemma_is_not_used_beyond_the_assumptions_of_its_symbols():
+    t = Symbol("t", positive=True)
+    lemma = Lemma("root", Eq((t**2 + 2 * t + 1) ** S.Half, t + 1, evaluate=False), Proof())
+    with pytest.raises(Rejected, match="does not cover"):
+        rules.Use(0, lemma, ((t, S(-2)),), Term(S.One)).apply(goal_of(Term(S.One)))
+
+
+def test_a_tampered_divergence_is_rejected():
+    quantity, m = bounded_quantity(sd.claims["weighted-convergence"].statement)
+    found = find_divergence(quantity)
+    assert diverges(quantity, m, found, {})[1] == 4
+    for change in (
+        {"forms": (2 * found.forms[0], found.forms[1])},
+        {"forms": (found.forms[0], found.forms[1] / 2**m)},
+        {"witness": I * found.witness},
+        {"witness": None},
+        {"proofs": found.proofs[:1]},
+    ):
+        with pytest.raises(Rejected):
+            diverges(quantity, m, replace(found, **change), {})
+
+
+def test_the_checker_uses_neither_the_search_nor_heuristics():
+    heuristics = {"simplify", "integrate", "doit", "evalf", "nsimplify", "limit", "summation"}
+    for path in Path(checker.__file__).parent.glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level != 2, path
+            if isinstance(node, ast.Call):
+                assert getattr(node.func, "attr", getattr(node.func, "id", "")) not in heuristics
