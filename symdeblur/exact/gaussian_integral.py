@@ -114,9 +114,11 @@ def _root_of_determinant(a: Matrix, covariance: Matrix, sign: int) -> Expr:
     pivots = _pivots(a, covariance, sign)
     # Two pivots together stay off the cut of the square root. Three complex ones may cross it.
     coupled = not (a.is_diagonal() and covariance.is_diagonal())
-    if coupled and (a.rows == 2 or all(entry.is_real for entry in a.values())):
+    widths = covariance.free_symbols
+    parts = (part for entry in a.values() for part in sympy.fraction(entry))
+    if coupled and (a.rows == 2 or all(_is_real(part, widths) for part in parts)):
         pivots = [tidy(Mul(*pivots))]
-    return Mul(*(_reciprocal_root(p, covariance.free_symbols) for p in pivots))
+    return Mul(*(_reciprocal_root(p, widths) for p in pivots))
 
 
 def _reciprocal_root(p: Expr, widths: Set[Symbol]) -> Expr:
@@ -124,13 +126,16 @@ def _reciprocal_root(p: Expr, widths: Set[Symbol]) -> Expr:
     if p.is_number:
         return square_root(tidy(1 / p)) if abs(p) < 1 else 1 / square_root(p)
     top, bottom = sympy.fraction(p)
-    gap = expanded(top - bottom).xreplace({width: Dummy(real=True) for width in widths})
-    if gap.is_real and not (top.is_number or bottom.is_number):
+    if _is_real(expanded(top - bottom), widths) and not (top.is_number or bottom.is_number):
         # Both lie on one side of the real axis, or on it with one sign, so the root may be split.
         unblurred = Add(*(u for u in Add.make_args(expanded(bottom)) if not depends(u, widths)))
         sign = -1 if unblurred.could_extract_minus_sign() else 1
         return square_root(sign * bottom) / square_root(sign * top)
     return sqrt(tidy(1 / p)) if top.is_number else 1 / sqrt(p)
+
+
+def _is_real(value: Expr, widths: Set[Symbol]) -> bool:
+    return bool(value.xreplace({width: Dummy(real=True) for width in widths}).is_real)
 
 
 def _enforce_cost(a: Matrix, covariance: Matrix) -> None:

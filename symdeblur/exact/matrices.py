@@ -1,13 +1,13 @@
 """Covariances, and the little linear algebra that Gaussian integrals need."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy
-from sympy import Expr, Matrix, Pow
+from sympy import Add, Dummy, Expr, Matrix, Mul, Pow
 
 from ..arguments import shown
-from .assembly import to_rational
+from .assembly import assemble, to_rational
 from .expansion import Ring, expanded
 from .values import exact
 
@@ -21,22 +21,36 @@ def tidy(value: Expr) -> Expr:
     divisors = [power for power in value.atoms(Pow) if power.exp.is_negative]
     if not any(d.free_symbols or (d.base.is_Add and d.exp.is_Integer) for d in divisors):
         return value
-    if len(sympy.Add.make_args(value)) > _FACTORED_TERMS:
+    if all(d.exp.is_Integer for d in divisors) and _in_symbols(*(d.base for d in divisors)):
+        depths = {d.base: -d.exp for d in sorted(divisors, key=lambda d: -d.exp)}
+        common = Mul(*map(Pow, depths, depths.values()))
+        top = Add(*(term * common for term in Add.make_args(value)))
+        if _in_symbols(top):
+            return _factor([top, *(base**-n for base, n in depths.items())])
+    if len(Add.make_args(value)) > _FACTORED_TERMS:
         return value
     if value.is_number and value.is_algebraic:
         return sympy.expand(sympy.radsimp(value))
-    return sympy.Mul(*map(_factor, sympy.Mul.make_args(sympy.together(value))))
+    return _factor(Mul.make_args(sympy.together(value)))
 
 
-def _factor(power: Expr) -> Expr:
-    """SymPy's `factor`, but by FLINT where only symbols occur: SymPy takes minutes on six."""
-    base, n = power.as_base_exp()
-    generators = Ring((), base).generators
-    if not (base.is_Add and n.is_Integer and generators and all(g.is_Symbol for g in generators)):
-        return sympy.factor(power)
-    ring = Ring(sympy.Poly(sympy.Add(*generators)).gens)
-    content, factors = ring(base).factor()
-    return sympy.Mul(to_rational(content) ** n, *(ring.to_expr(f) ** (n * k) for f, k in factors))
+def _factor(powers: Iterable[Expr]) -> Expr:
+    """Their product, factored. FLINT does it where only symbols occur: SymPy is slow on six."""
+    factors = []
+    for power in powers:
+        base, n = power.as_base_exp()
+        if base.is_number or not (n.is_Integer and _in_symbols(base)):
+            factors.append(sympy.factor(power))
+            continue
+        ring = Ring(sympy.Poly(Add(*base.free_symbols)).gens)
+        content, primes = ring(base).factor()
+        factors += [to_rational(content) ** n, *(ring.to_expr(f) ** (n * k) for f, k in primes)]
+    return Mul(*factors)
+
+
+def _in_symbols(*expressions: Expr) -> bool:
+    """Whether these are polynomials in symbols, over the rationals."""
+    return all(generator.is_Symbol for generator in Ring((), *expressions).generators)
 
 
 def eliminate(matrix: Matrix) -> Iterator[Matrix]:
@@ -56,9 +70,13 @@ def inverse(matrix: Matrix) -> Matrix:
     """The inverse, found without dividing by anything but the determinant."""
     if matrix.is_diagonal():
         return sympy.diag(*(tidy(1 / tidy(entry)) for entry in matrix.diagonal()))
-    adjugate, determinant = (domain_matrix := matrix.to_DM()).adj_det()
-    scale = tidy(1 / tidy(domain_matrix.domain.to_sympy(determinant)))
-    return adjugate.to_Matrix().applyfunc(lambda entry: tidy(entry * scale))
+    # SymPy sorts entries on the way, which fails at √2·i. So each generator goes in as a symbol.
+    ring = Ring((), *matrix)
+    names = {Dummy(): generator for generator in ring.generators}
+    plain = matrix.applyfunc(lambda entry: assemble(ring(entry).terms(), list(names))).to_DM()
+    adjugate, determinant = plain.adj_det()
+    scale = tidy(1 / tidy(plain.domain.to_sympy(determinant).xreplace(names)))
+    return adjugate.to_Matrix().applyfunc(lambda entry: tidy(entry.xreplace(names) * scale))
 
 
 def covariance_matrix(covariance: Any) -> Matrix:

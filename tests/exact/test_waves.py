@@ -135,8 +135,9 @@ def test_a_round_trip_gives_back_the_very_expression(f):
     assert sd.deblur(sd.blur(f)) == f
 
 
-def test_a_product_of_sines_is_coupled_by_a_covariance():
-    f, covariance, point = sin(x) * cos(y), [[1, 0.5], [0.5, 1]], [0.3, -0.8]
+@pytest.mark.parametrize("f", [sin(x) * cos(y), x * exp(I * sqrt(2) * y**2 / 9)], ids=str)
+def test_a_covariance_couples_factors_in_different_variables(f):
+    covariance, point = [[1, 0.5], [0.5, 1]], [0.3, -0.8]
     expected = quadrature(f, [x, y], covariance, point)
     assert at(sd.blur(f, covariance=covariance), [x, y], point) == pytest.approx(expected)
 
@@ -159,7 +160,9 @@ def test_a_gaussian_takes_a_covariance_of_six_symbols():
     general = sympy.Matrix(3, 3, lambda i, j: sympy.Symbol(f"s{min(i, j)}{max(i, j)}"))
     special, point = sympy.Matrix([[3, 1, 0], [1, 2, -1], [0, -1, 4]]) / 10, [0.3, -0.8, 0.1]
     f = exp(-(x**2) - y**2 - z**2 / 2)
-    blurred = sd.blur(f, covariance=general).xreplace(dict(zip(general, special, strict=True)))
+    blurred = sd.blur(f, covariance=general)
+    assert sd.deblur(blurred, covariance=general) == f
+    blurred = blurred.xreplace(dict(zip(general, special, strict=True)))
     expected = quadrature(f, [x, y, z], special.tolist(), point, nodes=30)
     assert at(blurred, [x, y, z], point) == pytest.approx(expected, rel=1e-10)
 
