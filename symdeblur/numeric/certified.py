@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -25,7 +25,7 @@ def enforce_size(profile: Profile, count: int, dps: int) -> None:
     """Refuse too many points, from their number alone."""
     limits.enforce("the number of digits in all values", count * dps, limits.TOTAL_DIGITS)
     # At best they form a grid of small integers, on which a separable kernel repeats its factors.
-    factors = count ** (1 / len(profile.groups(range(profile.kernel.dim))))
+    factors = count ** (1 / profile.factors)
     _enforce_cost(profile, count, {0: factors}, _first_bits(profile, count, dps))
 
 
@@ -36,10 +36,11 @@ def values_at(profile: Profile, points: Sequence[Point], dps: int) -> list[Round
     pending = dict(zip(keys, points, strict=True))
     values: dict[Key, Rounded] = {}
     for attempt, bits in enumerate(rising(_first_bits(profile, len(keys), dps), "a value")):
-        groups = {group for key in pending for group in profile.groups(key)}
-        _enforce_cost(profile, len(pending), Counter(map(_heights(profile), groups)), bits)
+        heights = _heights(profile, {group for key in pending for group in profile.groups(key)})
+        _enforce_cost(profile, len(pending), Counter(heights.values()), bits)
         with precision(bits):
-            amplitude, factor = to_ball(profile.amplitude), _factor(profile)
+            amplitude = to_ball(profile.amplitude) / profile.polynomial.denom() ** profile.factors
+            factor = _factor(profile, heights)
             for key in progress(list(pending), "values"):
                 ball = math.prod(map(factor, profile.groups(key)), start=amplitude)
                 value = round_ball(ball, dps)
@@ -61,28 +62,33 @@ def _first_bits(profile: Profile, count: int, dps: int) -> int:
     return int(dps_to_prec(dps)) + spare
 
 
-def _heights(profile: Profile) -> Callable[[Key], float]:
-    """A bound on the bits of u as a fraction, for the keys of a group; infinite if irrational."""
+def _heights(profile: Profile, groups: Iterable[Key]) -> dict[Key, float]:
+    """For the keys of each group, a bound on the bits of the fraction u; infinite if it is none."""
     scale = to_fmpq(profile.scale).height_bits() if profile.scale.is_Rational else math.inf
-    return lambda group: (
-        scale + sum([2 * max(x).bit_length() + 1 if type(x) is tuple else math.inf for x in group])
-    )
+    return {
+        group: sum(
+            [2 * max(x).bit_length() if type(x) is tuple else math.inf for x in group], scale
+        )
+        for group in groups
+    }
 
 
-def _factor(profile: Profile) -> Callable[[Key], arb]:
-    """exp(-decay·u)·P(u) for the keys of a group of coordinates, at the working precision."""
-    scale, polynomial = to_ball(profile.scale), arb_poly(profile.polynomial)
-    rate = -fmpq(*profile.decay.as_integer_ratio())
-    exponential, heights = _exponentials(), _heights(profile)
+def _factor(profile: Profile, heights: Mapping[Key, float]) -> Callable[[Key], arb]:
+    """exp(-decay·u) times the numerator of P(u), for the keys of a group of coordinates."""
+    # With short integer coefficients FLINT needs only about 2√m products at full precision.
+    integral = profile.polynomial.numer()
+    scale, polynomial = to_ball(profile.scale), arb_poly(integral)
+    exact_scale = to_fmpq(profile.scale) if profile.scale.is_Rational else fmpq(0)
+    rate, exponential = -fmpq(*profile.decay.as_integer_ratio()), _exponentials()
     m, step = polynomial.degree(), product_seconds(ctx.prec)
     farthest = arb(10) ** limits.EXPONENT_DIGITS
 
     @lru_cache(maxsize=4096)
     def factor(group: Key) -> arb:
-        if (height := heights(group)) < 3 * limits.EXPONENT_DIGITS:
-            u = to_fmpq(profile.scale) * sum([fmpq(p * p, q * q) for p, q in group])
+        if (height := heights[group]) < 3 * limits.EXPONENT_DIGITS:
+            u = exact_scale * sum([fmpq(p * p, q * q) for p, q in group])
             exactly = _exact_step_seconds(m, height) < step
-            return exponential(rate * u) * (profile.polynomial(u) if exactly else polynomial(u))
+            return exponential(rate * u) * (integral if exactly else polynomial)(u)
         coordinates = [arb(fmpq(*x)) if type(x) is tuple else to_ball(x) for x in group]
         ball = scale * sum([x * x for x in coordinates])
         if ball > farthest:

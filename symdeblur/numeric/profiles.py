@@ -29,6 +29,11 @@ class Profile:
     decay: Fraction
     polynomial: fmpq_poly
 
+    @property
+    def factors(self) -> int:
+        """The number of groups."""
+        return 1 if self.kernel.isotropic else self.kernel.dim
+
     def groups(self, point: Sequence[T]) -> list[tuple[T, ...]]:
         """All coordinates together if the kernel is isotropic, else each alone."""
         return [tuple(point)] if self.kernel.isotropic else [(x,) for x in point]

@@ -36,7 +36,8 @@ T = TypeVar("T")
 def pixel_sigma(name: str, value: Any) -> Expr:
     """An exact width in pixels, from 0 to the limit."""
     sigma = certifiable(name, value)
-    if not sigma.is_nonnegative:
+    # Asked for the sign of a long integer, SymPy may first test it for primality.
+    if not (sigma.p >= 0 if sigma.is_Rational else sigma.is_nonnegative):
         raise ValueError(f"{name} must be zero or positive, not {shown(value)}")
     if sigma > limits.SIGMA:
         raise ValueError(f"{name} is {shown(value)}, above the limit of {limits.SIGMA:,} pixels")
