@@ -35,12 +35,13 @@ def resolve(f: Any, variables: Sequence[Any], parameters: Set[Symbol]) -> tuple[
 
     A Poly has its generators and a Kernel its `variables`; an Expr's symbols are sorted by name.
     """
-    function = f.expr if isinstance(f, Kernel) else f
-    present: Set[Symbol] = getattr(function, "free_symbols", set())
     if isinstance(f, Poly):
+        present = f.free_symbols_in_domain
         symbols = [s for g in f.gens for s in sorted(g.free_symbols, key=_by_name)]
+    elif isinstance(f, Kernel):
+        present, symbols = f.expr.free_symbols, list(f.variables)
     else:
-        symbols = list(f.variables) if isinstance(f, Kernel) else sorted(present, key=_by_name)
+        present = symbols = sorted(getattr(f, "free_symbols", ()), key=_by_name)
     for x in variables:
         if not isinstance(x, Symbol):
             raise TypeError(f"each variable must be a SymPy symbol, not {shown(x)}")
