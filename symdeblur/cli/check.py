@@ -2,12 +2,8 @@
 
 import argparse
 import sys
-from typing import TYPE_CHECKING
 
 from .options import Commands, add_command
-
-if TYPE_CHECKING:
-    from ..proofs import Verdict
 
 
 def register(commands: Commands) -> None:
@@ -30,35 +26,24 @@ def _run(arguments: argparse.Namespace) -> int:
     from ..proofs import check, claims
     from ..proofs.decision import named
     from ..proofs.paper import ERRATA
+    from ..proofs.verdict import displays
 
     chosen = [named(name) for name in arguments.names or claims]
     names = max(len("claim"), *(len(claim.name) for claim in chosen))
     places = max(len(claim.place) for claim in chosen)
-    table = not (arguments.steps or arguments.latex)
-    if table:
-        print(f"{'claim':{names}}  {'verdict':9}  {'place':{places}}  reason")
+    row = f"{{:{names}}}  {{:9}}  {{:{places}}}  {{}}".format
+    if not (arguments.steps or arguments.latex):
+        print(row("claim", "verdict", "place", "reason"))
     status = 0
     for claim in chosen:
         verdict = check(claim)
-        if table:
-            text = f"{claim.name:{names}}  {verdict.status:9}  {claim.place:{places}}  {verdict.reason}"
+        if arguments.latex:
+            print(*displays(verdict, arguments.steps), sep="\n")
+        elif arguments.steps:
+            print(verdict, end="\n\n")
         else:
-            text = _typeset(verdict, arguments.steps) if arguments.latex else f"{verdict}\n"
-        print(text, flush=True)
+            print(row(claim.name, verdict.status, claim.place, verdict.reason), flush=True)
         if verdict.status != (expected := "refuted" if claim.name in ERRATA else "proved"):
             print(f"symdeblur: {claim.name} is {verdict.status}, not {expected}", file=sys.stderr)
             status = 1
     return status
-
-
-def _typeset(verdict: "Verdict", steps: bool) -> str:
-    """One display for each step, so that a long proof runs over pages."""
-    from ..proofs.layout import aligned, rows
-
-    blocks = [verdict._heading()]
-    if steps:
-        blocks += [*(list(step.lines) for step in verdict.steps), verdict._assumed()]
-    # Each is as wide as the page, which keeps it flush left.
-    rule = r"\hspace{\linewidth} \\[-\baselineskip]"
-    displays = (aligned(rows(lines)).replace("\n", f"\n&{rule}\n", 1) for lines in blocks if lines)
-    return "\n".join(rf"\[{display}\]" for display in displays)

@@ -1,5 +1,6 @@
 """What `check` returns."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -77,8 +78,19 @@ class Verdict(Readable):
         return aligned(shown + ending)
 
 
+def displays(verdict: Verdict, steps: bool) -> Iterator[str]:
+    """LaTeX with one display for each step, so that a long proof runs over pages."""
+    blocks: list[Sequence[Line]] = [verdict._heading()]
+    if steps:
+        blocks += [*(step.lines for step in verdict.steps), verdict._assumed()]
+    # An empty row as wide as the page keeps a display flush left.
+    strut = "\n&\\hspace{\\linewidth} \\\\[-\\baselineskip]\n"
+    for lines in filter(None, blocks):
+        yield r"\[" + aligned(rows(lines)).replace("\n", strut, 1) + r"\]"
+
+
 def _height(latex_rows: list[str]) -> int:
     """An estimate in points, on the high side."""
     lines = [line for row in latex_rows for line in row.split("\\\\")]
-    tall = {r"\sum": 38, r"\frac": 30, r"\int": 30, r"\binom": 30, r"\lim": 22, "": 15}
+    tall = {r"\sum": 42, r"\int": 42, r"\frac": 32, r"\binom": 30, r"\lim": 22, "": 15}
     return sum(next(h for mark, h in tall.items() if mark in line) for line in lines)

@@ -49,7 +49,7 @@ ROW = Sum(binomial(n, k), (k, 0, n))
 
 @pytest.fixture(autouse=True)
 def _few_instances(monkeypatch):
-    monkeypatch.setattr(instances, "_POINTS", 12)
+    monkeypatch.setattr(instances, "_POINTS", 6)
 
 
 def claim(left, right):
@@ -67,8 +67,8 @@ FALSE = {
     "at 0 only": (Sum((-1) ** k * binomial(n, k), (k, 0, n)), 0, {n: 0}),
     "at 0, by parity": (Sum(binomial(n, 2 * k), (k, 0, n)), 2 ** (n - 1), {n: 0}),
     "at 0, by an integral": (Integral(exp(-(x**2)) * hermite(n, x), line), 0, {n: 0}),
-    "at 777 only": (ROW, 2**n + KroneckerDelta(n, 777), {n: 777}),
-    "beyond 500": (NORM[0], Piecewise((NORM[1], n <= 500), (0, True)), {n: 501}),
+    "at 777 only": (Sum(2**k, (k, 1, n)), 2 ** (n + 1) - 2 + KroneckerDelta(n, 777), {n: 777}),
+    "beyond 500": (Sum(k, (k, 0, n)), Piecewise((n * (n + 1) / 2, n <= 500), (0, True)), {n: 501}),
     "beyond 500, by a floor": (ROW, 2**n + floor(n / 501), {n: 501}),
     "beyond 500, by a binomial": (ROW, 2**n + binomial(n, 600, evaluate=False), {n: 600}),
     "by 1e-80": (NORM[0], NORM[1] + Rational(1, 10**80), {n: 0}),

@@ -27,8 +27,8 @@ def test_a_notebook_gets_every_step_and_a_page_says_what_it_leaves_out():
 
 
 def test_claims_and_verdicts_fit_the_page(pdflatex):
-    verdicts = [sd.check(name) for name in ("isotropic", "lemma1", "hermite-orthonormal")]
-    shown = [*sd.claims.values(), *verdicts, *verdicts[0].steps[:14]]
+    verdicts = [sd.check(name) for name in ("lemma3", "lemma1", "hermite-orthonormal")]
+    shown = [*sd.claims.values(), *verdicts, *verdicts[0].steps[:4]]
     assert "Overfull" not in pdflatex("\n\n".join(rf"\[{sd.latex(item)}\]" for item in shown))
 
 

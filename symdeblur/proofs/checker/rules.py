@@ -1,6 +1,6 @@
 """The certificates. Each reduces a goal to simpler ones, or is rejected."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -90,7 +90,7 @@ class Split:
             return [goal.becomes(goal.terms, (*goal.region, side)) for side in sides]
         term = goal.terms[self.term]
         require(self.form.free_symbols <= goal.free | set(term.indices), "a symbol is unknown")
-        return _replace(goal, [self.term], [term.where(side) for side in sides])
+        return _replace(goal, self.term, [term.where(side) for side in sides])
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class Change:
         require(v in term.variables and positive(size, region), "the scale is not real")
         regular(value, region)
         changed = replace(term, body=size * put(term.body, {v: value}))
-        return _replace(goal, [self.term], [goal.admit(changed)])
+        return _replace(goal, self.term, [goal.admit(changed)])
 
 
 def _substitute(goal: Goal, at: int | None, n: Symbol, values: list[Expr]) -> list[Goal]:
@@ -154,7 +154,7 @@ def _substitute(goal: Goal, at: int | None, n: Symbol, values: list[Expr]) -> li
     require(all(value.free_symbols <= known for value in values), "a symbol is unknown")
     if at is not None:
         term = term if values[0].has(n) else term.without(n)
-        return _replace(goal, [at], [t for v in values for t in term.at({n: v}, goal.region)])
+        return _replace(goal, at, [t for v in values for t in term.at({n: v}, goal.region)])
     regions = [tuple(put(form, {n: value}) for form in goal.region) for value in values]
     return [
         goal.becomes((t for term in goal.terms for t in term.at({n: value}, region)), region)
@@ -226,7 +226,7 @@ class Rewrite:
         term = merged(goal, self.group)
         parts = [goal.admit(replace(term, body=body)) for body in self.bodies]
         _equal(goal, term, Add(*self.bodies))
-        return _replace(goal, [i for i, _ in self.group], parts)
+        return _replace(goal, self.group, parts)
 
 
 @dataclass(frozen=True)
@@ -245,7 +245,7 @@ class Telescope:
         _equal(goal, term, put(g, {k: k + 1}) - g)
         rest = replace(term.without(k), guards=outer)
         parts = [replace(rest, body=put(s * g, {k: end})) for s, end in ((1, high + 1), (-1, low))]
-        return _replace(goal, [i for i, _ in self.group], parts)
+        return _replace(goal, self.group, parts)
 
 
 @dataclass(frozen=True)
@@ -271,7 +271,7 @@ class Parts:
             require(not constant.has(x), "the Gaussian is not bare")
             value = constant * sqrt(pi) / sqrt(a) * exp((c + b**2 / (4 * a)).expand())
         result = goal.admit(replace(term.without(x), body=value))
-        return _replace(goal, [i for i, _ in self.group], [result])
+        return _replace(goal, self.group, [result])
 
 
 @dataclass(frozen=True)
@@ -309,7 +309,7 @@ class Use:
         require(implies(region, *(put(g, origin) for g in old.guards)), "a sum may be empty")
         require(goal.alike(term, product := goal.admit(old * factor)), "the ranges differ")
         _equal(goal, term, product.body)
-        return _replace(goal, [self.term], [goal.admit(new * factor) for new in news])
+        return _replace(goal, self.term, [goal.admit(new * factor) for new in news])
 
 
 RULES = (Split, Residues, Fix, Change, Induction, Rewrite, Telescope, Parts, Use)
@@ -344,7 +344,8 @@ def _equal(goal: Goal, term: Term, body: Expr) -> None:
     require(vanishes(term.body - body, goal.region + term.guards), "an identity does not hold")
 
 
-def _replace(goal: Goal, positions: Sequence[int], terms: list[Term]) -> list[Goal]:
+def _replace(goal: Goal, at: int | Group, terms: list[Term]) -> list[Goal]:
+    positions = [at] if isinstance(at, int) else [i for i, _ in at]
     require(all(0 <= i < len(goal.terms) for i in positions), "no such term")
     kept = tuple(term for i, term in enumerate(goal.terms) if i not in positions)
     return [replace(goal, terms=goal.becomes(terms).terms + kept)]
