@@ -23,7 +23,7 @@ _BINDERS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivat
 def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Reader"]:
     """One goal for each case of the assumptions. An assumption out of reach is left out."""
     require(isinstance(equation, sympy.Eq), "only equations are proved")
-    reader, given = Reader(), list(And.make_args(assuming))
+    reader, given = Reader(), list(sympy.ordered(And.make_args(assuming)))
     symbols = sorted(equation.free_symbols | assuming.free_symbols, key=sympy.default_sort_key)
     # An integer q in q^k is read as any number, which claims more.
     powers = (p for p in equation.atoms(sympy.Pow) if not p.exp.is_number)
