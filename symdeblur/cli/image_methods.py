@@ -117,7 +117,7 @@ def _method(job: Job) -> tuple[Callable[..., Array], str]:
         chosen = _choice(job)
         options |= {"order": chosen.order, "isotropic": chosen.isotropic, "noise": None}
         reason = f", chosen for noise {chosen.noise:.3g}"
-        if not chosen.order:
+        if chosen.order == 1:
             reason += "; it only smooths, as sharpening would gain nothing at this sigma"
     shape = "isotropic" if options.get("isotropic") else "separable"
     setting = f"kernel: order {options['order']}, {shape}, {sigma}{reason}"
@@ -139,17 +139,18 @@ def _restored(job: Job, page: Array, sigma: Sequence[Fraction], channel_axis: in
 
 def _choice(job: Job) -> "Choice":
     """One kernel for all pages, so that they can be compared."""
-    from ..imaging.choice import choose_kernel
+    from ..imaging.choice import choose
     from ..imaging.inputs import axis_sigmas
-    from ..imaging.missing import fill_missing
+    from ..imaging.missing import clear_box, fill_missing
 
     samples, options = job.samples, job.options
     widths = [*[0] * (samples.ndim - len(job.sigma) - 1), *job.sigma]
+    sigmas = axis_sigmas(widths, samples.ndim, -1)
     if options.get("nan_policy") == "interpolate":
-        sigmas = axis_sigmas(widths, samples.ndim, -1)
-        samples = fill_missing(samples, sigmas=sigmas, mode=options.get("mode", "reflect"))
-    given = {name: options.get(name) for name in ("isotropic", "noise")}
-    return choose_kernel(samples, widths, channel_axis=-1, **given)
+        filled = fill_missing(samples, sigmas, options.get("mode", "reflect"))
+        samples = filled[clear_box(samples, sigmas)]
+    given = {name: options[name] for name in ("isotropic", "noise", "sampling") if name in options}
+    return choose(samples, sigmas, **given)
 
 
 def _described(job: Job) -> str:

@@ -7,12 +7,10 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-
-COMMANDS = ("demo", "kernel", "expressions", "check", "tables", "images")
+from . import check, demo, expressions, images, kernel, tables
 
 
 class _Parser(argparse.ArgumentParser):
@@ -40,11 +38,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"symdeblur {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMANDS:
-        try:
-            import_module(f".{name}", __package__).register(commands)
-        except ModuleNotFoundError:
-            continue
+    for module in demo, kernel, expressions, check, tables, images:
+        module.register(commands)
     return parser
 
 

@@ -36,11 +36,11 @@ def add_command(
     return parser
 
 
-def add_width(parser: argparse.ArgumentParser) -> None:
+def add_width(parser: argparse.ArgumentParser, read: Callable[[str], object], forms: str) -> None:
     """--sigma or --t."""
     width = parser.add_mutually_exclusive_group()
-    width.add_argument("--sigma", type=number, metavar="S", help="standard deviation of the blur")
-    width.add_argument("--t", type=number, metavar="T", help="sigma^2/2 (default: 1/4)")
+    width.add_argument("--sigma", type=read, metavar="S", help=f"standard deviation: {forms}")
+    width.add_argument("--t", type=read, metavar="T", help="sigma^2/2 instead (default: 1/4)")
 
 
 def number(text: str) -> Fraction:

@@ -33,7 +33,7 @@ def register(commands: Commands) -> None:
     table.add_argument(
         "--dim", type=int, default=1, metavar="D", help="dimensions, each with the same points"
     )
-    add_width(table)
+    add_width(table, number, "0.25 or 1/4")
     table.add_argument("--isotropic", action="store_true", help="the radial kernel")
 
     taps = add_command(

@@ -1,6 +1,7 @@
 """Users' numbers, indices and widths as exact SymPy values."""
 
 import itertools
+import math
 import numbers
 from decimal import Decimal
 from typing import Any
@@ -86,10 +87,13 @@ def square_root(value: Expr) -> Expr:
     content, rest = value.as_content_primitive() if value.is_Add else value.as_coeff_Mul()
     if content < 0:
         content, rest = -content, -rest
-    for n in content.p, content.q:
-        if not fmpz(n).is_square():
+    squares = [fmpz(n).is_square() for n in (content.p, content.q)]
+    for n, square in zip((content.p, content.q), squares, strict=True):
+        if not square:
             digits = n.bit_length() * 3 // 10
             limits.enforce("the number of digits under a root", digits, limits.RADICAND_DIGITS)
+    if all(squares):  # SymPy may test a long square for primality, which takes minutes.
+        return Rational(math.isqrt(content.p), math.isqrt(content.q)) * sympy.sqrt(rest)
     return sympy.sqrt(value) if value.is_number else sympy.sqrt(content) * sympy.sqrt(rest)
 
 
@@ -111,7 +115,7 @@ def _from_decimal(name: str, value: Decimal) -> Expr:
 
 def _from_binary(name: str, value: Any) -> Expr:
     sign, mantissa, exponent, bits = value._mpf_
-    if bits < 0:
+    if not mantissa and value != 0:
         raise ValueError(f"{name} must be finite, not {value}")
     digits = abs(exponent + bits) * 3 // 10
     limits.enforce(f"the decimal exponent of {name}", digits, limits.DIGITS)

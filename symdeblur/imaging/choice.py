@@ -19,7 +19,6 @@ from .lazy import check_lazy
 from .spectrum import estimate_spectrum
 from .transfer import isotropic_sum
 
-_MAX_ORDER = 64
 _TILES = 5
 _TILE_SIZE = 2**18
 
@@ -59,8 +58,8 @@ def choose_kernel(
     Returns
     -------
     Choice
-        With `order`, `isotropic` and `noise`. The order is even, since D_2m+1 = D_2m, and at
-        most 64. It is 0, one more blur, where smoothing the noise gains more than sharpening.
+        With `order`, `isotropic` and `noise`. The order is odd, since D_2m = D_2m+1, and at
+        most 65. It is 1, one more blur, where smoothing the noise gains more than sharpening.
 
     Examples
     --------
@@ -69,24 +68,25 @@ def choose_kernel(
     >>> scene = np.kron(random.uniform(0, 255, (16, 16)), np.ones((8, 8)))
     >>> choice = choose_kernel(blur_image(scene, 2) + random.normal(0, 3, scene.shape), 2)
     >>> choice.order, choice.isotropic, round(choice.noise)
-    (6, True, 3)
+    (7, True, 3)
     """
-    if isotropic is not None:
-        isotropic = flag("isotropic", isotropic)
-    noise = amount("noise", noise)
     sigmas = axis_sigmas(sigma, (image if is_lazy(image) else as_array(image)).ndim, channel_axis)
-    return choose(image, sigmas, [S.Zero] * len(sigmas), isotropic, noise)
+    return choose(image, sigmas, isotropic=isotropic, noise=noise)
 
 
 def choose(
     image: Any,
     sigmas: Sequence[Expr],
-    remaining: Sequence[Expr],
-    isotropic: bool | None,
-    noise: float | None,
+    remaining: Sequence[Expr] = (),
+    *,
+    isotropic: bool | None = None,
+    noise: Any = None,
     sampling: str = "lattice",
 ) -> Choice:
-    """The best kernel for taking the blur from `sigmas` down to `remaining`."""
+    """The best kernel for taking the blur from `sigmas` down to `remaining`, or to none."""
+    if isotropic is not None:
+        isotropic = flag("isotropic", isotropic)
+    noise, remaining = amount("noise", noise), remaining or [S.Zero] * len(sigmas)
     if is_lazy(image):
         check_lazy(image, None)
     elif not np.ma.isMaskedArray(image):
@@ -95,7 +95,7 @@ def choose(
         cosines = Cosines.of(*_sample(image, sigmas))
         if cosines.flat:
             # Every kernel keeps a flat image. The mildest sharpening suits what the tiles missed.
-            return Choice(2, bool(isotropic), noise or 0.0)
+            return Choice(3, bool(isotropic), noise or 0.0)
         # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
         borders = max(1 / 16, *(cosines.values.shape[a] / image.shape[a] for a in cosines.axes))
         spectrum = estimate_spectrum(cosines, noise, borders)
@@ -104,18 +104,18 @@ def choose(
         widths = list(map(undone, sigmas, remaining))
         shapes = (False, True) if isotropic is None else (isotropic,)
         # Taps cost more with the order, so look further only while the last order is the best.
-        for top in (16, 32, _MAX_ORDER):
+        for top in (16, 32, 64):
             taps = [float_tap_orders(top, width, sampling, float) for width in widths]
             rows = [spectrum.responses(i, taps[axis]) for i, axis in enumerate(cosines.axes)]
             errors = {
-                (2 * m, shape): spectrum.expected_error(blur, _transfer(rows, m, shape), target)
+                (2 * m + 1, shape): spectrum.expected_error(blur, _transfer(rows, m, shape), target)
                 for m, shape in product(range(top // 2 + 1), shapes)
                 if m == 0 or _gain(taps, m, shape) * cosines.eps < 0.1
             }
             # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
             enough = 1.001 * min(errors.values())
             order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
-            if order < top - 2:
+            if order < top - 1:
                 break
     return Choice(order, shape, spectrum.noise)
 

@@ -10,7 +10,7 @@ from .. import limits
 from ..arguments import choice, flag, integer, shown
 from ..numeric.sampling import SAMPLINGS
 from .borders import MODES
-from .choice import choose_kernel
+from .choice import choose
 from .inputs import (
     as_array,
     axis_sigmas,
@@ -164,9 +164,7 @@ def _filter_image(
 
     if order is None:
         sample = complete[clear_box(image, sigmas)] if interpolate else image
-        chosen = choose_kernel(
-            sample, sigma, isotropic=isotropic, noise=noise, channel_axis=channel_axis
-        )
+        chosen = choose(sample, sigmas, isotropic=isotropic, noise=noise, sampling=sampling)
         order, isotropic = chosen.order, chosen.isotropic
 
     if dps is not None:

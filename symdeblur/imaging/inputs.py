@@ -134,14 +134,19 @@ def float_image(image: Any) -> Array:
         return array.astype(result_type(array.dtype), copy=False)
 
 
-def border_value(cval: Any, dtype: np.dtype[Any]) -> complex:
-    """`cval` as a number that an image of this float type can hold."""
+def border_number(cval: Any, real: bool) -> Expr:
+    """`cval` as an exact number, which must be real if the image is."""
     number = exact("cval", int(cval) if isinstance(cval, bool | np.bool_) else cval)
     if not number.is_number:
         raise ValueError(f"cval must be a number, not {shown(cval)}")
-    value = complex(number)
-    if value.imag and dtype.kind != "c":
+    if real and not number.as_real_imag()[1].is_zero:
         raise ValueError(f"cval must be real for a real image, not {shown(cval)}")
+    return number
+
+
+def border_value(cval: Any, dtype: np.dtype[Any]) -> complex:
+    """`cval` as a number that an image of this float type can hold."""
+    value = complex(border_number(cval, dtype.kind != "c"))
     if max(abs(value.real), abs(value.imag)) > float(np.finfo(dtype).max):
         raise ValueError(f"cval must be within the range of {dtype}, not {shown(cval)}")
     return value
@@ -155,4 +160,7 @@ def _missing(what: str) -> str:
 
 
 def _beyond_float64() -> str:
-    return "image has values beyond the range of float64; scale it down, or give dps"
+    return (
+        "image has values beyond the range of float64; scale it down, "
+        "or give dps, an order and nan_policy='raise'"
+    )

@@ -12,8 +12,7 @@ import numpy as np
 from sympy import Expr
 
 from .. import limits
-from ..arguments import integer, shown
-from ..exact.values import exact
+from ..arguments import integer
 from ..numeric.balls import certifiable, precision, rising, to_ball
 from ..numeric.sampling import fixed_tap_orders, fixed_taps
 from ..progress import progress
@@ -28,7 +27,7 @@ from .fixed_values import (
     to_mpmath,
     top_of,
 )
-from .inputs import Array
+from .inputs import Array, border_number
 from .transfer import filtered_axes
 
 # Beyond dps: 2 because the peak is known within a factor of 4, 1 because the errors of a real and
@@ -98,12 +97,8 @@ def filter_precisely(
 
 def _border(cval: Any, parts: int, mode: str) -> list[Expr]:
     """The real part of cval and, for a complex image, its imaginary part; none if it is unused."""
-    number = exact("cval", int(cval) if isinstance(cval, bool | np.bool_) else cval)
-    if not number.is_number:
-        raise ValueError(f"cval must be a number, not {shown(cval)}")
+    number = border_number(cval, parts == 1)
     real, imaginary = (certifiable("cval", part) for part in number.as_real_imag())
-    if parts == 1 and imaginary != 0:
-        raise ValueError(f"cval must be real for a real image, not {shown(cval)}")
     return [real, imaginary][:parts] if mode == "constant" else []
 
 

@@ -12,6 +12,7 @@ from itertools import count
 from flint import acb, acb_poly, arb, arb_poly, ctx
 
 from ..exact.coefficients import hermite_polynomial
+from ..progress import progress
 
 
 def solve(degrees: Sequence[int], variance: arb) -> list[list[arb]]:
@@ -35,7 +36,7 @@ def solve(degrees: Sequence[int], variance: arb) -> list[list[arb]]:
     # `row` holds Σ_j g·p_k·N_l for l ≥ k, where the p_k are the monic orthogonal polynomials.
     upper, middle = [], []
     row, last = moments, [arb(1)] + [arb(0)] * (2 * m + 2)
-    for k in range(m + 1):
+    for k in progress(range(m + 1), "solving"):
         upper.append([s / row[0] for s in row[1 : m + 1 - k]])
         middle.append(wanted[k] / row[0])
         wanted[k + 1 :] = [
@@ -114,7 +115,7 @@ def _moments(most: int, variance: arb) -> list[arb]:
     small = arb(2) ** -ctx.prec
     gaussians: list[arb] = []
     moments = []
-    for n in range(most + 1):
+    for n in progress(range(most + 1), "moments"):
         total, basis = arb(0.5 if n == 0 else 0), arb(math.factorial(2 * n) // 2 or 1)
         for j in count(max(n, 1)):
             if j > len(gaussians):

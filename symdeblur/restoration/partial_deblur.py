@@ -48,7 +48,7 @@ def partial(
     left = remaining_sigmas(remaining, sigmas, channel_axis)
     isotropic = None
     if order is None:
-        choice = choose(image, sigmas, left, None, None)
+        choice = choose(image, sigmas, left)
         order, isotropic = choice.order, choice.isotropic
     return deblur_image(image, list(map(undone, sigmas, left)), order, isotropic=isotropic)
 

@@ -117,6 +117,11 @@ def test_a_kernel_is_a_value():
         kernel.order = 3
 
 
+def test_a_width_of_thousands_of_digits_has_its_exact_root():
+    sigma = Rational(10**4400 + 1, 3 * 10**4400)
+    assert Kernel(3, t=sigma**2 / 2).sigma == sigma
+
+
 def test_sympy_takes_a_kernel_as_its_expression():
     kernel = Kernel(3)
     assert sympy.diff(kernel, x) == kernel.expr.diff(x)

@@ -10,7 +10,6 @@ from scipy.ndimage import gaussian_filter
 from sympy import S
 
 import symdeblur as sd
-from symdeblur.imaging.choice import choose
 
 
 def blocks(*shape):
@@ -77,10 +76,7 @@ def test_slight_blur_of_a_texture_is_not_taken_for_cut_borders():
 @pytest.mark.parametrize("sigma", [S(7) / 10, S.One])
 def test_choice_for_other_taps_stops_before_they_alias(sampling, sigma):
     image = sd.blur_image(SCENE, sigma, sampling=sampling).round()
-    choice = choose(image, [sigma] * 2, [S.Zero] * 2, None, None, sampling)
-    restored = sd.deblur_image(
-        image, sigma, choice.order, isotropic=choice.isotropic, sampling=sampling
-    )
+    restored = sd.deblur_image(image, sigma, sampling=sampling)
     assert np.linalg.norm(restored - SCENE) < 0.8 * np.linalg.norm(image - SCENE)
 
 
@@ -143,7 +139,7 @@ def test_flat_image_stays_flat(level):
 
 
 def test_pure_noise_is_smoothed():
-    assert sd.choose_kernel(noisy(np.zeros((64, 64)), 1), 2).order == 0
+    assert sd.choose_kernel(noisy(np.zeros((64, 64)), 1), 2).order == 1
 
 
 @pytest.mark.parametrize("shape", [(1,), (2,), (3,), (1, 1), (2, 2), (3, 5), (2, 1, 3), (2,) * 6])
@@ -168,7 +164,7 @@ def test_huge_dask_array_is_judged_from_a_few_chunks():
     choice = sd.choose_kernel(image, 2)
     assert 0 < len(seen) <= 20
     results = {
-        n: sd.deblur_image(period, 2, n, isotropic=True, mode="wrap") for n in range(0, 22, 2)
+        n: sd.deblur_image(period, 2, n, isotropic=True, mode="wrap") for n in range(1, 23, 2)
     }
     assert choice.order == min(results, key=lambda n: np.std(results[n] - scene))
 

@@ -74,8 +74,7 @@ def is_letter(text: str) -> bool:
 
 def add_symbolic_width(parser: argparse.ArgumentParser) -> None:
     """--sigma or --t, which take a letter as well as a number."""
-    options.add_width(parser)
-    parser.register("type", options.number, _number_or_letter)
+    options.add_width(parser, _number_or_letter, "a number or a letter")
 
 
 def _number_or_letter(text: str) -> Fraction | str:
