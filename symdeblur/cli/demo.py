@@ -61,7 +61,7 @@ def _photograph() -> Any:
     with needs("plot"):
         from matplotlib.cbook import get_sample_data
         from PIL import Image
-    with get_sample_data("grace_hopper.jpg") as stream, Image.open(stream) as image:  # type: ignore[arg-type]
+    with Image.open(str(get_sample_data("grace_hopper.jpg", asfileobj=False))) as image:
         return np.asarray(image.convert("L"))[:480]
 
 

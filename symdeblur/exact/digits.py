@@ -3,7 +3,7 @@
 from typing import Any
 
 from flint import fmpz
-from sympy import Rational
+from sympy import CRootOf, Rational, Symbol
 from sympy.printing.str import StrPrinter
 
 
@@ -19,6 +19,17 @@ def text_integer(text: str) -> int:
 
 class PlainPrinter(StrPrinter):  # type: ignore[misc]
     """SymPy's ``str``, for numbers of any length."""
+
+    def doprint(self, expression: Any) -> str:
+        try:
+            return str(super().doprint(expression))
+        except ValueError:  # To sort a power, SymPy prints its base with Python's own ``str``.
+            self._settings["order"] = "none"
+            return str(super().doprint(expression))
+
+    def _print_ComplexRootOf(self, root: CRootOf) -> str:
+        # SymPy's cache gives a root the variable with which it was first made.
+        return f"CRootOf({self._print(root.poly.as_expr(Symbol('x')))}, {root.index})"
 
     def _print_Rational(self, number: Rational) -> str:
         top = integer_text(number.p)

@@ -55,33 +55,33 @@ def deblur(
     return _diffuse("g", g, variables, t, sigma, covariance, -1)
 
 
-def convolve(D: Kernel, g: Any, *variables: Symbol) -> Expr | Poly:
-    """D ∗ g exactly, for whatever `blur` takes. It is `deblur` while g's degree is within D's.
+def convolve(kernel: Kernel, g: Any, *variables: Symbol) -> Expr | Poly:
+    """kernel ∗ g exactly, for whatever `blur` takes. It is `deblur` up to the kernel's order.
 
     >>> from sympy.abc import x
     >>> convolve(Kernel(3), blur(x**3)), convolve(Kernel(3), blur(x**4))
     (x**3, x**4 - 3)
     """
-    if not isinstance(D, Kernel):
-        raise TypeError(f"D must be a Kernel, not {shown(D)}")
-    function, m = function_of("g", g), sympy.floor(D.order / sympy.Integer(2))
-    found = resolve(g, variables, (D.t + m).free_symbols)
-    if not variables and len(found) < D.dim:
-        found += tuple(Dummy() for _ in range(D.dim - len(found)))
-    _match("the kernel", D.dim, found)
-    diagonal = [(i, i, D.t) for i in range(D.dim)]
-    series = Series([diagonal] if D.isotropic else [[entry] for entry in diagonal], m)
+    if not isinstance(kernel, Kernel):
+        raise TypeError(f"kernel must be a Kernel, not {shown(kernel)}")
+    function, m = function_of("g", g), sympy.floor(kernel.order / sympy.Integer(2))
+    found = resolve(g, variables, (kernel.t + m).free_symbols)
+    if not variables and len(found) < kernel.dim:
+        found += tuple(Dummy() for _ in range(kernel.dim - len(found)))
+    _match("the kernel", kernel.dim, found)
+    diagonal = [(i, i, kernel.t) for i in range(kernel.dim)]
+    series = Series([diagonal] if kernel.isotropic else [[entry] for entry in diagonal], m)
     function = _in(function, found)
     if isinstance(function, Poly) or not non_polynomial_parts(function, found):
         return like(g, series(function, found))
     if not m.is_Integer:
-        raise ValueError(f"with the symbolic order {shown(D.order)}, g must be a polynomial")
+        raise ValueError(f"with the symbolic order {shown(kernel.order)}, g must be a polynomial")
 
     # D = P·K, so D ∗ g at x is the blur in z of P(z)·g(x − z), at z = 0.
     z = [Dummy() for _ in found]
-    p = substitute(D.polynomial.as_expr(), dict(zip(D.variables, z, strict=True)))
+    p = substitute(kernel.polynomial.as_expr(), dict(zip(kernel.variables, z, strict=True)))
     shift = {x: x - offset for x, offset in zip(found, z, strict=True)}
-    spread, origin = 2 * D.t * sympy.eye(D.dim), [0] * D.dim
+    spread, origin = 2 * kernel.t * sympy.eye(kernel.dim), [0] * kernel.dim
     waves = split(function, found)
     for wave in waves:
         require_convergence(wave, found, spread, 1)

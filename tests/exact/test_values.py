@@ -66,6 +66,17 @@ def test_an_enormous_exponent_is_refused_before_it_is_expanded():
         sd.Kernel(3, t=Decimal("1e999999999"))
 
 
+def test_the_root_of_a_long_number_is_printed():
+    root = sympy.Pow(10**5000 + 1, Rational(1, 2), evaluate=False)
+    text = plain(sympy.Mul(x, root, evaluate=False))
+    assert text == f"x*sqrt(1{'0' * 4999}1)"
+
+
+def test_a_root_is_printed_in_x_whatever_it_was_made_with():
+    z = sympy.Symbol("z")
+    assert plain(sympy.CRootOf(z**5 - z - 3, 0)) == "CRootOf(x**5 - x - 3, 0)"
+
+
 def test_text_of_numbers_has_no_limit_on_digits():
     assert integer_text(-(10**5000)) == "-1" + "0" * 5000
     assert text_integer("9" * 5000) == 10**5000 - 1
