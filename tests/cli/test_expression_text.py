@@ -11,6 +11,7 @@ from symdeblur.cli.expressions.parser import parse
 from symdeblur.cli.expressions.printer import one_line
 
 NAMES = ["x", "y", "x1", "x2", "N", "S", "E", "I", "e", "i", "gamma", "lambda", "σ", "xy", "sin"]
+NAMES += ["ab", "y3", "xe", "xsin", "Acos", "gain"]
 
 
 @pytest.mark.parametrize(
@@ -37,11 +38,36 @@ NAMES = ["x", "y", "x1", "x2", "N", "S", "E", "I", "e", "i", "gamma", "lambda", 
         ("a x + e + i", a * x + e + i),
         ("exp(I x) E", E * exp(I * x)),
         ("Symbol('I') x^0.5", Symbol("I") * sqrt(x)),
+        ("xˆ2 + x_{1}^2", x**2 + Symbol("x_1") ** 2),
+        ("xe^-x + xycos(x)", x * exp(-x) + x * y * cos(x)),
+        ("sin^2(x) + cos²(x) - sin^{3}(x)", sin(x) ** 2 + cos(x) ** 2 - sin(x) ** 3),
+        ("1/sqrt(2pi) e^(-x^2/2)", exp(-(x**2) / 2) / sqrt(2 * pi)),
+        ("e^x/2 + e^-x / 2", exp(x) / 2 + exp(-x) / 2),
+        ("3*x2 + ab*y", 3 * Symbol("x2") + Symbol("ab") * y),
+        ("gain x + 2mu", Symbol("gain") * x + 2 * Symbol("mu")),
         ("x + x1 + x2", x + Symbol("x1") + Symbol("x2")),
     ],
 )
 def test_text_is_read_exactly(text, expected):
     assert parse(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "written_out"),
+    [
+        ("ax^2 + bx + c", "a*x**2 + b*x + c"),
+        ("2ab^2 + 3*c", "2*a*b**2 + 3*c"),
+        ("A sin(ωx)", "A*sin(ω*x)"),
+        ("Ae^x + Bcos(x)", "A*exp(x) + B*cos(x)"),
+    ],
+)
+def test_letters_side_by_side_are_a_product_with_a_warning(text, written_out):
+    with pytest.warns(UserWarning, match=r"read \w\w as \w\*\w.*for one symbol, write Symbol"):
+        assert parse(text) == sympy.sympify(written_out)
+
+
+def test_variables_side_by_side_are_a_product_without_a_warning():
+    assert parse("2at^2", ["a", "t"]) == 2 * a * t**2
 
 
 def test_a_name_among_the_variables_is_always_one_symbol():
@@ -58,13 +84,21 @@ def test_a_name_among_the_variables_is_always_one_symbol():
         ("x +\r\n 1 000", "line 2, column 4", "a sign is missing"),
         ("x\ny", "line 2, column 1", "give one expression"),
         ("1/2x", "column 4", "a/bc could mean"),
-        ("1/xy", "column 3", "a/bc could mean"),
+        ("1/xy", "column 4", "a/bc could mean"),
         ("e^2x", "column 4", "e^2x could mean"),
         ("e⁻ˣ²", "column 4", "a power of a superscript"),
         ("x²^3", "column 3", "a power of a superscript"),
         ("x² ³", "column 3", "a power of a superscript"),
         ("1½", "column 2", "a mixed number"),
-        ("ax^2", "column 1", "one symbol or several"),
+        ("ax*y", "column 1", "one symbol or several"),
+        ("2abc", "column 2", "one symbol or several"),
+        ("3x2", "column 2", "write x^2 or x_2"),
+        ("x2 + y2", "column 1", "write x^2 or x_2"),
+        ("(1+2j)*x", "column 5", "the imaginary unit or a symbol"),
+        ("e^(xy i)", "column 7", "the imaginary unit or a symbol"),
+        ("e^-x^2/2", "column 7", "e^-x/2 could mean"),
+        ("1/sqrt(2pi) sigma", "column 13", "a/bc could mean"),
+        ("sin^-1(x)", "column 1", "sin needs brackets"),
         ("3x2 + x", "column 2", "write x^2 or x_2"),
         ("exp(i x)", "column 5", "the imaginary unit or a symbol"),
         ("sin x", "column 1", "sin needs brackets"),
@@ -165,6 +199,7 @@ def power(factor):
     return factor.as_base_exp()
 
 
+@pytest.mark.filterwarnings("ignore:read .* for one symbol")
 @given(st.text("xyeE019.+-*/^()[ ,²₁½√π\n", max_size=12))
 def test_any_text_is_read_exactly_or_refused_in_one_line(text):
     try:

@@ -59,6 +59,8 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
     if variables and expr.free_symbols and expr.free_symbols.isdisjoint(variables):
         warnings.warn("the expression holds none of the variables of --vars", stacklevel=1)
     width = {"t": symbolic(arguments.t), "sigma": symbolic(arguments.sigma)}
+    if not variables and expr.free_symbols and expr.free_symbols <= set(width.values()):
+        warnings.warn("the expression's only symbol is the width, so it is constant", stacklevel=1)
     result = getattr(operators, operation)(expr, *variables, **width)
     if arguments.latex:
         print(latex(result))

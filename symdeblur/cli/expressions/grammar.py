@@ -3,21 +3,21 @@
 sum     = product (("+" | "-") product)*
 product = factor (("*" | "/" | nothing) factor)*
 factor  = ("+" | "-")* operand ("^" factor)?
-operand = number | name | function? "(" sum ")" | "√" (number | name)
+operand = number | name | (function ("^" digits)?)? "(" sum ")" | "√" (number | name)
 """
 
-from collections.abc import Collection, Iterator
-from itertools import pairwise
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ... import limits
 from ...arguments import shown
-from .names import CONSTANTS, COORDINATES, FUNCTIONS, is_product, objection, unknown
+from .names import COORDINATES, FUNCTIONS, unknown
 from .tokens import Refusal, Token
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _LEAVES = {"number", "symbol", "constant"}
 _OPERANDS = {"function", *_LEAVES, *_BRACKETS}
+_WAVES = {"E", *FUNCTIONS} - {"sqrt"}
 
 
 class Step(NamedTuple):
@@ -29,37 +29,12 @@ class Step(NamedTuple):
 
 
 def steps(tokens: list[Token], variables: Collection[str]) -> list[Step]:
-    """The steps that compute an expression. The names in `variables` are never in doubt."""
-    reader = _Reader(list(_classified(tokens, variables)), variables)
+    """The steps that compute an expression, from tokens whose names are classified."""
+    reader = _Reader(tokens, variables)
     reader.sum(0)
     if reader.next.kind != "end":
         raise Refusal(reader.next.place, f"{shown(reader.next.text)} closes no bracket")
     return reader.steps
-
-
-def _classified(tokens: list[Token], variables: Collection[str]) -> Iterator[Token]:
-    """The tokens, with each name turned into a function, a constant or symbols."""
-    euler = any(a[:2] == ("name", "e") and b.kind == "^" for a, b in pairwise(tokens))
-    euler = euler and "e" not in variables
-    others = {token.text for token in tokens if token.kind in ("name", "symbol")}
-    others |= {*variables, *["exp"] * euler}
-    for token in tokens:
-        name = token.text
-        if token.kind != "name":
-            yield token
-        elif name in variables:
-            yield token._replace(kind="symbol")
-        elif name in (*FUNCTIONS, "√"):
-            yield token._replace(kind="function")
-        elif name in CONSTANTS or (name == "e" and euler):
-            yield token._replace(kind="constant", text="E" if name == "e" else name)
-        elif is_product(name):
-            yield token._replace(kind="symbol", text=name[0])
-            yield from (Token("symbol", letter, token.place, "") for letter in name[1:])
-        elif cause := objection(name, others):
-            raise Refusal(token.place, cause)
-        else:
-            yield token._replace(kind="symbol")
 
 
 class _Reader:
@@ -100,6 +75,9 @@ class _Reader:
                 self.check_unwritten_product(start, sign)
                 sign = None
             elif self.next.kind in ("*", "/"):
+                if self.next.kind == "/" and self.open_exponent(start) > 1:
+                    cause = "e^-x/2 could mean (e^-x)/2 or e^(-x/2): write one of those"
+                    raise Refusal(self.next.place, cause)
                 sign = self.take()
             else:
                 break
@@ -115,8 +93,12 @@ class _Reader:
             negative ^= self.take().kind == "-"
         token = self.take()
         if token.kind == "function":
+            exponent = self.function_exponent()
             self.argument(token, depth)
             self.emit("call", 1, token)
+            if exponent:
+                self.emit("number", 0, exponent)
+                self.emit("power", 2, exponent)
         elif token.kind in _BRACKETS:
             self.sum(depth + 1)
             self.close(token)
@@ -128,6 +110,15 @@ class _Reader:
             self.emit("power", 2, sign)
         if negative:
             self.emit("negate", 1, token)
+
+    def function_exponent(self) -> Token | None:
+        """The 2 of sin^2(x) or sin²(x). It has no sign, since sin⁻¹ is another function."""
+        for shape in ("^ number", "^ ( number )", "^ { number }"):
+            ahead = self.tokens[self.position : self.position + len(shape.split())]
+            if [token.kind for token in ahead] == shape.split():
+                self.position += len(ahead)
+                return ahead[len(ahead) // 2]
+        return None
 
     def argument(self, function: Token, depth: int) -> None:
         token, name = self.take(), function.text
@@ -166,27 +157,38 @@ class _Reader:
 
         The factor before it began at the token `start`, after `sign`.
         """
-        following, last = self.next, self.tokens[self.position - 1]
-        while self.tokens[start].kind in ("+", "-"):
-            start += 1
+        following = self.next
         if "\n" in following.gap or "\r" in following.gap:
             cause = "no sign joins this line to the one before: give one expression"
         elif following.kind == "number":
             cause = "a sign is missing before this number: write * for a product or ^ for a power"
-        elif sign and sign.kind == "/" and not (following.gap and self.is_fraction(start)):
+        elif sign and sign.kind == "/" and not self.ends_fraction(start):
             cause = "a/bc could mean (a/b)*c or a/(b*c): write one of those"
-        elif (
-            self.tokens[start][:2] == ("constant", "E")
-            and self.position > start + 1
-            and last.kind not in _BRACKETS.values()
-            and not following.gap
-        ):
+        elif self.open_exponent(start):
             cause = "e^2x could mean e^2*x or e^(2x): write one of those"
         else:
             return
         raise Refusal(following.place, cause)
 
-    def is_fraction(self, start: int) -> bool:
-        """Whether the divisor at `start` ends a bare fraction such as 3/4."""
+    def open_exponent(self, start: int) -> int:
+        """If the factor at `start` is a power of e that no bracket or space ends, its exponent's
+        length in tokens; otherwise 0.
+        """
+        start = self.unsigned(start)
+        closed = self.next.gap or self.tokens[self.position - 1].kind in _BRACKETS.values()
+        if closed or self.tokens[start][:2] != ("constant", "E"):
+            return 0
+        return max(self.position - start - 2, 0)
+
+    def ends_fraction(self, start: int) -> bool:
+        """Whether a space ends the divisor at `start`, as in 3/4 x and 1/sqrt(pi) exp(x)."""
+        start, following = self.unsigned(start), self.next
         kinds = [token.kind for token in self.tokens[start - 2 : self.position]]
-        return kinds == ["number", "/", "number"] and self.tokens[start - 3].kind not in ("^", "/")
+        bare = kinds == ["number", "/", "number"] and self.tokens[start - 3].kind not in ("^", "/")
+        wave = following.kind in ("function", "constant") and following.text in _WAVES
+        return bool(following.gap) and (bare or wave)
+
+    def unsigned(self, start: int) -> int:
+        while self.tokens[start].kind in ("+", "-"):
+            start += 1
+        return start

@@ -31,8 +31,10 @@ _RUN_TOGETHER = re.compile(
 )
 
 
-def objection(name: str, others: Collection[str]) -> str | None:
+def objection(name: str, others: Collection[str], handwritten: bool = False) -> str | None:
     """Why a name cannot be taken for a symbol in a text that also holds the `others`.
+
+    Where the text is `handwritten`, as against a program's, products and powers lack their signs.
 
     >>> objection("gamma", ["x"]), objection("ab", ["x"])
     (None, None)
@@ -42,23 +44,51 @@ def objection(name: str, others: Collection[str]) -> str | None:
     if _UNKNOWN.fullmatch(name):
         return unknown(name)
     if name == "i" and "exp" in others:
-        return "'i' could be the imaginary unit or a symbol: write I or Symbol('i')"
-    if re.fullmatch(r"\w[2-9]", name) and name[0] in others and f"{name[0]}1" not in others:
+        return imaginary(name)
+    raised = name[0] in others or (handwritten and name[0] in COORDINATES)
+    if re.fullmatch(r"\w[2-9]", name) and raised and f"{name[0]}1" not in others:
         power, symbol = f"{name[0]}^{name[1]}", f"{name[0]}_{name[1]}"
         return f"{shown(name)} could be a power or a symbol: write {power} or {symbol}"
     if len(name) == 1 or _GREEK.fullmatch(name):
         return None
-    if _RUN_TOGETHER.fullmatch(name) or all(c in others or c in COORDINATES for c in name):
-        return (
-            f"{shown(name)} could be one symbol or several run together: "
-            f"put * between them, or write Symbol({shown(name)})"
-        )
+    known = all(c in others or c in COORDINATES for c in name)
+    if known or _RUN_TOGETHER.fullmatch(name) or factors(name, others, handwritten)[1:]:
+        return run_together(name)
     return None
 
 
-def is_product(name: str) -> bool:
-    """Whether a name is coordinates side by side, as in 2xy."""
-    return len(name) == len(set(name) & set(COORDINATES)) > 1
+def factors(name: str, others: Collection[str], handwritten: bool) -> list[str]:
+    """The names that stand side by side in one word.
+
+    >>> [factors(name, [], True) for name in ("xy", "ab", "xsin", "mu", "gain")]
+    [['x', 'y'], ['a', 'b'], ['x', 'sin'], ['mu'], ['gain']]
+    """
+    if not name.isalpha() or is_word(name) or _UNKNOWN.fullmatch(name):
+        return [name]
+    if call := re.fullmatch(rf"([xyz]+|.)({'|'.join(FUNCTIONS)})", name):
+        return [*call[1], call[2]]
+    letters = set(name) - set(COORDINATES)
+    likely = len(name) == 2 or len(letters) == 1 or all(c in others for c in letters)
+    distinct = len(set(name)) == len(name)
+    return list(name) if distinct and (not letters or (handwritten and likely)) else [name]
+
+
+def is_word(name: str) -> bool:
+    """Whether a name is a function, pi, or a Greek letter spelled out."""
+    return bool(re.fullmatch(_KNOWN_WORD, name))
+
+
+def run_together(name: str) -> str:
+    """The message for a name that may be a product."""
+    return (
+        f"{shown(name)} could be one symbol or several run together: "
+        f"put * between them, or write Symbol({shown(name)})"
+    )
+
+
+def imaginary(name: str) -> str:
+    """The message for i or j."""
+    return f"{name!r} could be the imaginary unit or a symbol: write I or Symbol({name!r})"
 
 
 def unknown(name: str) -> str:

@@ -18,6 +18,7 @@ from ...exact.expansion import expanded
 from ...exact.sizes import Size, size_of_product, size_of_sum
 from .grammar import Step, steps
 from .tokens import Refusal, tokens
+from .words import classified
 
 _DIGITS_PER_BIT = math.log10(2)
 _FLAT_HEIGHT = 40  # a taller tree is multiplied out, since SymPy walks trees by recursion
@@ -45,7 +46,7 @@ def parse(text: str, variables: Collection[str] = ()) -> Expr:
         found = tokens(text)
         if len(found) == 1:
             raise ValueError("the expression is empty")
-        return _Builder().run(steps(found, variables))
+        return _Builder().run(steps(classified(found, variables, "*" in text), variables))
     except Refusal as refusal:
         raise refusal.located(text) from None
 

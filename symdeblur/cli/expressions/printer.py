@@ -23,10 +23,16 @@ def one_line(expr: Expr) -> str:
     """
     names = {symbol.name for symbol in expr.atoms(Symbol)}
     others = names | {"exp"} if expr.has(sympy.exp) else names
-    quoted = {name for name in names if _is_reserved(name) or objection(name, others)}
+    quoted = set(filter(_is_reserved, names))
     if "e" in names and any(power.base == Symbol("e") for power in expr.atoms(Pow)):
         quoted.add("e")
-    return str(_Printer(quoted).doprint(expr))
+
+    def printed(handwritten: bool) -> str:
+        doubtful = {name for name in names if objection(name, others, handwritten)}
+        return str(_Printer(quoted | doubtful).doprint(expr))
+
+    text = printed(handwritten=False)
+    return text if "*" in text else printed(handwritten=True)
 
 
 def print_line(expr: Expr) -> None:

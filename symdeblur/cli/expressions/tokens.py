@@ -10,12 +10,14 @@ from ...arguments import shown
 _TOKEN = re.compile(
     r"(?P<space>\s+)|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"""|Symbol\((?P<quote>['"])(?P<symbol>[^\W\d]\w*)(?P=quote)\)"""
-    r"|(?P<name>[π√]|[^\W\d_π][^\Wπ]*)|(?P<sign>\*\*|[-+*/^()\[\]{}])|(?P<other>.)"
+    r"|(?P<name>[π√]|[^\W\d_π][^\Wπ]*(?:(?<=_)\{\w+\})?)"
+    r"|(?P<sign>\*\*|[-+*/^()\[\]{}])|(?P<other>.)"
 )
 _SPELLINGS = {
     **dict.fromkeys("−–‐‑‒", "-"),
     **dict.fromkeys("·×⋅∗∙•", "*"),
     **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys("ˆ˄", "^"),  # from dead keys and PDFs; to Unicode the first is a letter
     **dict.fromkeys("\ufeff\u200b\u2060\u00ad\x1a", ""),  # marks that nobody sees
     **{"ⅈ": "I", "\u2061": "", "\u2062": "*"},  # the last two are MathML's invisible operators
 }
@@ -30,7 +32,7 @@ _ADVICE = {
 class Token(NamedTuple):
     """`kind` is "number", "name", "symbol" (a quoted name), "end", or the sign itself.
 
-    The grammar turns each "name" into a "function", a "constant" or a "symbol".
+    `words` turns each "name" into a "function", a "constant" or a "symbol".
     """
 
     kind: str
@@ -67,6 +69,7 @@ def tokens(text: str) -> list[Token]:
         if kind == "other":
             raise Refusal(place, _ADVICE.get(match[0], f"{shown(text[place])} is not understood"))
         word = _ALIASES.get(match[kind], match[kind])
+        word = word.replace("_{", "_").rstrip("}") if kind == "name" else word  # x_{1}
         found.append(Token(word if kind == "sign" else kind, word, place, gap))
         gap = ""
     return [*found, Token("end", "", len(text.rstrip()), gap)]
