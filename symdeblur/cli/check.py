@@ -26,14 +26,14 @@ def _run(arguments: argparse.Namespace) -> int:
     from ..proofs import check, claims
     from ..proofs.decision import named
     from ..proofs.paper import ERRATA
-    from ..proofs.verdict import displays
+    from ..proofs.verdict import displays, methods
 
     chosen = [named(name) for name in arguments.names or claims]
     names = max(len("claim"), *(len(claim.name) for claim in chosen))
     places = max(len(claim.place) for claim in chosen)
-    row = f"{{:{names}}}  {{:9}}  {{:{places}}}  {{}}".format
+    row = f"{{:{names}}}  {{:7}}  {{:{places}}}  {{}}".format
     if not (arguments.steps or arguments.latex):
-        print(row("claim", "verdict", "place", "reason"))
+        print(row("claim", "verdict", "place", "method or reason"))
     status = 0
     for claim in chosen:
         verdict = check(claim)
@@ -42,7 +42,9 @@ def _run(arguments: argparse.Namespace) -> int:
         elif arguments.steps:
             print(verdict, end="\n\n")
         else:
-            print(row(claim.name, verdict.status, claim.place, verdict.reason), flush=True)
+            used = methods(verdict)
+            why = ", ".join(used[:2] + ["..."] * (len(used) > 2)) if verdict else verdict.reason
+            print(row(claim.name, verdict.status, claim.place, why), flush=True)
         if verdict.status != (expected := "refuted" if claim.name in ERRATA else "proved"):
             print(f"symdeblur: {claim.name} is {verdict.status}, not {expected}", file=sys.stderr)
             status = 1

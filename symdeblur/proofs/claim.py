@@ -27,7 +27,7 @@ class Claim(Readable):
 
     def _lines(self) -> list[Line]:
         heading: list[Line] = [(f"{self.name} ({self.place}). {self.summary}", None)]
-        return heading * bool(self.name) + [(" ", self.statement), *self._condition()]
+        return heading * bool(self.name) + [("  ", self.statement), *self._condition()]
 
     def _condition(self) -> list[Line]:
         return [] if self.assuming is S.true else [("  assuming", self.assuming)]

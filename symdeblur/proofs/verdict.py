@@ -4,23 +4,31 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sympy import Basic, Expr
+from sympy import Basic, Expr, Integral
 
 from .checker.facts import FACTS
 from .claim import Claim
 from .layout import Line, Readable, aligned, rows
+from .notation import Replaced, Restricted
+from .printers import whole_line
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
+_BLANK: Line = ("", None)
+_EXPLAINED = Integral, Replaced, Restricted
 _PAGE = 540  # points of height, a little less than an article's
 
 
 @dataclass(frozen=True, repr=False)
 class Step(Readable):
-    """One verified step, with the keys of the assumed facts that it uses."""
+    """One verified step, with the keys of the assumed facts that it uses.
+
+    On the main line of a proof, `method` names its certificate.
+    """
 
     lines: tuple[Line, ...]
     facts: frozenset[str] = frozenset()
+    method: str = ""
 
     def _lines(self) -> tuple[Line, ...]:
         return self.lines
@@ -55,19 +63,40 @@ class Verdict(Readable):
         return tuple(text for key, text in FACTS.items() if key in used)
 
     def _heading(self) -> list[Line]:
-        return [*self.claim._lines(), (f"{self.status.capitalize()}: {self.reason}.", None)]
+        status = f"{self.status.capitalize()}: {self.reason}."
+        how: list[Line] = [(f"Method: {', '.join(methods(self))}.", None)] if self else []
+        return [*self.claim._lines(), (status, None), *how]
 
-    def _assumed(self) -> list[Line]:
-        facts: list[Line] = [(f"  - {fact}", None) for fact in self.facts]
-        return [("Assumed:", None), *facts] if facts else []
+    def _ending(self, steps: Sequence[Step]) -> list[Line]:
+        """The facts, and a key to the notation of the claim and of these steps."""
+        lines = [*self.claim._lines(), *(line for step in steps for line in step.lines)]
+        parts = {p for _, f in lines if f is not None for p in f.atoms(*_EXPLAINED)}
+        notation = {
+            "an integral without limits runs over the real line": any(map(whole_line, parts)),
+            "a condition in square brackets is 1 if it holds, and else 0": any(
+                isinstance(p, Restricted) and not p.args[1] for p in parts
+            ),
+            "a ↦ b puts b in place of a": any(isinstance(p, Replaced) for p in parts),
+        }
+        lists = {
+            "Assumed:": self.facts * bool(steps),
+            "Notation:": [*filter(notation.get, notation)],
+        }
+        found = [
+            row
+            for title, items in lists.items()
+            if items
+            for row in (title, *(f"  - {item}" for item in items))
+        ]
+        return [(row, None) for row in [""] * bool(found) + found]
 
     def _lines(self) -> list[Line]:
         steps = [line for step in self.steps for line in step.lines]
-        return self._heading() + steps + self._assumed()
+        return self._heading() + [_BLANK] * bool(steps) + steps + self._ending(self.steps)
 
     def _latex(self, printer: Any) -> str:
         """One display cannot run over a page, so a long proof is cut short and says so."""
-        shown, ending = rows(self._heading()), rows(self._assumed())
+        shown, ending = rows(self._heading()), rows(self._ending(self.steps))
         for done, step in enumerate(self.steps):
             more = rows(step.lines)
             if _height(shown + more + ending) > _PAGE:
@@ -78,15 +107,19 @@ class Verdict(Readable):
         return aligned(shown + ending)
 
 
+def methods(verdict: Verdict) -> list[str]:
+    """The certificates of the main line of a proof, in the order of their first use."""
+    return list(dict.fromkeys(step.method for step in verdict.steps if step.method)) or ["algebra"]
+
+
 def displays(verdict: Verdict, steps: bool) -> Iterator[str]:
     """LaTeX with one display for each step, so that a long proof runs over pages."""
-    blocks: list[Sequence[Line]] = [verdict._heading()]
-    if steps:
-        blocks += [*(step.lines for step in verdict.steps), verdict._assumed()]
+    shown = verdict.steps if steps else ()
+    blocks = [verdict._heading(), *(step.lines for step in shown), verdict._ending(shown)]
     # An empty row as wide as the page keeps a display flush left.
     strut = "\n&\\hspace{\\linewidth} \\\\[-\\baselineskip]\n"
     for lines in filter(None, blocks):
-        yield r"\[" + aligned(rows(lines)).replace("\n", strut, 1) + r"\]"
+        yield r"\[" + aligned(filter(None, rows(lines))).replace("\n", strut, 1) + r"\]"
 
 
 def _height(latex_rows: list[str]) -> int:

@@ -1,5 +1,6 @@
 """``symdeblur check``."""
 
+import re
 from dataclasses import replace
 
 import symdeblur as sd
@@ -13,6 +14,8 @@ def test_the_table_has_all_twenty_verdicts(capsys):
     rows = [line.split()[:2] for line in out.splitlines()[1:]]
     assert [name for name, _ in rows] == list(sd.claims)
     assert [status for _, status in rows] == ["proved"] * 16 + ["refuted"] * 4
+    assert re.search("lemma1 .* induction, integration by parts", out)
+    assert re.search("hermite-orthonormal .* fails at m = 0, n = 0", out)
     assert not err
 
 
