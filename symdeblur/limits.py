@@ -30,6 +30,8 @@ ROOT = 16  # the denominator of a typed exponent
 LONG_NUMBERS = 20  # in typed text: Σ (digits / DIGITS)² over the numbers that it makes
 IMAGE_SAMPLES = 2**31  # in one file, judged from its header
 PROOF_SECONDS = 20  # of CPU for one verdict: half for a proof, the rest for instances
+CLAIM_PARTS = 100_000  # of the expression tree of one claim
+CLAIM_DEPTH = 100  # of that tree
 SECONDS = 1_800  # the estimated running time of one call
 
 
