@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 from typing import Any
 
@@ -17,10 +17,13 @@ from .cosines import Cosines
 from .inputs import Array, as_array, axis_sigmas, float_image, is_lazy
 from .lazy import check_lazy
 from .spectrum import estimate_spectrum
-from .transfer import isotropic_sum
+from .spectrum_modes import in_mode
+from .transfer import filtered_axes, isotropic_sum
 
 _TILES = 5
 _TILE_SIZE = 2**18
+_NOISY_ORDER = 19  # 8-bit data bears no more
+_WHOLE_SIZE = 2**25  # of an image that is judged whole if it is too clean for tiles: about 1 GB
 
 
 @dataclass(frozen=True)
@@ -43,12 +46,13 @@ def choose_kernel(
     """Choose the kernel that deblurs an image with the least expected squared error.
 
     The noise, the spectrum of the scene and the mismatch at the borders are estimated from the
-    image, or from five tiles of a large one. The choice is for reflect borders and lattice taps.
+    image. A large one is judged from five tiles, unless it is so clean that their cut edges would
+    decide and has at most 2²⁵ samples. The choice is for reflect borders and lattice taps.
 
     Parameters
     ----------
     image, sigma, channel_axis
-        As in `blur_image`. Of a large Dask array only the tiles are computed.
+        As in `blur_image`. Of a large Dask array only what is judged is computed.
     isotropic : bool, optional
         Consider only the isotropic kernel, or only the paper's product kernel.
     noise : number, optional
@@ -82,6 +86,7 @@ def choose(
     isotropic: bool | None = None,
     noise: Any = None,
     sampling: str = "lattice",
+    mode: str = "reflect",
 ) -> Choice:
     """The best kernel for taking the blur from `sigmas` down to `remaining`, or to none."""
     if isotropic is not None:
@@ -91,33 +96,61 @@ def choose(
         check_lazy(image, None)
     elif not np.ma.isMaskedArray(image):
         image = as_array(image)
+    tile = _tile_shape(image.shape, [float(sigma) for sigma in sigmas])
+    best = partial(_best, remaining=remaining, isotropic=isotropic, noise=noise, sampling=sampling)
     with np.errstate(all="ignore"):
-        cosines = Cosines.of(*_sample(image, sigmas))
-        if cosines.flat:
-            # Every kernel keeps a flat image. The mildest sharpening suits what the tiles missed.
-            return Choice(3, bool(isotropic), noise or 0.0)
-        # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
-        borders = max(1 / 16, *(cosines.values.shape[a] / image.shape[a] for a in cosines.axes))
-        spectrum = estimate_spectrum(cosines, noise, borders)
-        blur = spectrum.blur([sigmas[axis] for axis in cosines.axes])
-        target = spectrum.blur([remaining[axis] for axis in cosines.axes])
-        widths = list(map(undone, sigmas, remaining))
-        shapes = (False, True) if isotropic is None else (isotropic,)
-        # Taps cost more with the order, so look further only while the last order is the best.
-        for top in (16, 32, 64):
-            taps = [float_tap_orders(top, width, sampling, float) for width in widths]
-            rows = [spectrum.responses(i, taps[axis]) for i, axis in enumerate(cosines.axes)]
-            errors = {
-                (2 * m + 1, shape): spectrum.expected_error(blur, _transfer(rows, m, shape), target)
-                for m, shape in product(range(top // 2 + 1), shapes)
-                if m == 0 or _gain(taps, m, shape) * cosines.eps < 0.1
-            }
-            # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
-            enough = 1.001 * min(errors.values())
-            order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
-            if order < top - 1:
-                break
-    return Choice(order, shape, spectrum.noise)
+        if image.size > _TILES * math.prod(tile):
+            # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
+            shares = (tile[axis] / image.shape[axis] for axis in filtered_axes(sigmas))
+            tiles = Cosines.of(_tiles(image, tile), [*sigmas, S.Zero])
+            choice, leaky = best(tiles, sigmas, max([1 / 16, *shares]))
+            if not leaky or image.size > _WHOLE_SIZE:
+                return choice
+        whole = Cosines.of(float_image(image.compute() if is_lazy(image) else image), sigmas)
+        choice, _ = best(in_mode(whole, mode), sigmas, 1)
+        if mode == "antireflect" and choice.order <= _NOISY_ORDER:
+            # An odd reflection spreads the noise of the edge over all waves, where it passes for a
+            # leak. So the cosines judge noisy data better.
+            plain, _ = best(whole, sigmas, 1)
+            return plain if plain.order <= _NOISY_ORDER else choice
+        return choice
+
+
+def _best(
+    cosines: Cosines,
+    sigmas: Sequence[Expr],
+    borders: float,
+    remaining: Sequence[Expr],
+    isotropic: bool | None,
+    noise: float | None,
+    sampling: str,
+) -> tuple[Choice, bool]:
+    """The choice, and whether it is held down by the leak of the borders more than by the noise."""
+    if cosines.flat:
+        # Every kernel keeps a flat image. The mildest sharpening suits what the tiles missed.
+        return Choice(3, bool(isotropic), noise or 0.0), False
+    spectrum = estimate_spectrum(cosines, noise, borders)
+    blur = spectrum.blur([sigmas[axis] for axis in cosines.axes])
+    target = spectrum.blur([remaining[axis] for axis in cosines.axes])
+    widths = list(map(undone, sigmas, remaining))
+    shapes = (False, True) if isotropic is None else (isotropic,)
+    # Taps cost more with the order, so look further only while the last order is the best.
+    for top in (16, 32, 64):
+        taps = [float_tap_orders(top, width, sampling, float) for width in widths]
+        rows = [spectrum.responses(i, taps[axis]) for i, axis in enumerate(cosines.axes)]
+        errors = {
+            (2 * m + 1, shape): spectrum.expected_error(blur, _transfer(rows, m, shape), target)
+            for m, shape in product(range(top // 2 + 1), shapes)
+            if m == 0 or _gain(taps, m, shape) * cosines.eps < 0.1
+        }
+        # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
+        enough = 1.001 * min(errors.values())
+        order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
+        if order < top - 1:
+            break
+    amplified = spectrum.counts * _transfer(rows, order // 2, shape) ** 2
+    leaky = np.vdot(amplified, spectrum.leak) > 0.75 * np.vdot(amplified, spectrum.disturbance)
+    return Choice(order, shape, spectrum.noise), bool(leaky)
 
 
 def _transfer(rows: list[Array], m: int, isotropic: bool) -> Array:
@@ -138,11 +171,8 @@ def undone(sigma: Expr, remaining: Expr) -> Expr:
     return (sigma**2 - remaining**2) ** S.Half
 
 
-def _sample(image: Any, sigmas: Sequence[Expr]) -> tuple[Array, Sequence[Expr]]:
-    """The image in floats, or a few tiles of it along a new last axis; and the sigmas for that."""
-    tile = _tile_shape(image.shape, [float(sigma) for sigma in sigmas])
-    if image.size <= _TILES * math.prod(tile):
-        return float_image(image.compute() if is_lazy(image) else image), sigmas
+def _tiles(image: Any, tile: Sequence[int]) -> Array:
+    """A few tiles of the image, in floats, along a new last axis."""
     tiles = []
     for i in range(_TILES):
         # Along each axis the tiles are spread evenly from edge to edge. The first is central.
@@ -155,7 +185,7 @@ def _sample(image: Any, sigmas: Sequence[Expr]) -> tuple[Array, Sequence[Expr]]:
         from dask.base import compute
 
         tiles = compute(*tiles)  # type: ignore[no-untyped-call]
-    return np.stack([float_image(part) for part in tiles], axis=-1), [*sigmas, S.Zero]
+    return np.stack([float_image(part) for part in tiles], axis=-1)
 
 
 def _tile_shape(shape: Sequence[int], sigmas: list[float]) -> list[int]:

@@ -164,7 +164,9 @@ def _filter_image(
 
     if order is None:
         sample = complete[clear_box(image, sigmas)] if interpolate else image
-        chosen = choose(sample, sigmas, isotropic=isotropic, noise=noise, sampling=sampling)
+        chosen = choose(
+            sample, sigmas, isotropic=isotropic, noise=noise, sampling=sampling, mode=mode
+        )
         order, isotropic = chosen.order, chosen.isotropic
 
     if dps is not None:

@@ -29,6 +29,7 @@ class Spectrum:
     mean: float  # the power of the constant one
     scene: Array
     disturbance: Array  # noise and leak
+    leak: Array
     noise: float  # a standard deviation, in the image's units
 
     def expected_error(self, blur: Array, transfer: Array, target: Array | float = 1.0) -> float:
@@ -89,4 +90,4 @@ def estimate_spectrum(cosines: Cosines, noise: float | None = None, borders: flo
     # Ĝ itself is known only to the rounding of float64.
     disturbance = borders * leak + grain + np.finfo(float).eps ** 2 * scene
     mean = float(np.mean(np.abs(cosines.values[cosines.mean]) ** 2))
-    return Spectrum(bins.frequencies, bins.counts, mean, scene, disturbance, noise)
+    return Spectrum(bins.frequencies, bins.counts, mean, scene, disturbance, borders * leak, noise)

@@ -80,6 +80,32 @@ def test_choice_for_other_taps_stops_before_they_alias(sampling, sigma):
     assert np.linalg.norm(restored - SCENE) < 0.8 * np.linalg.norm(image - SCENE)
 
 
+@pytest.mark.parametrize("mode", ["wrap", "mirror", "antireflect"])
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_clean_image_gets_a_high_order_in_the_mode_of_its_blur(mode, unit):
+    scene = (SCENE + np.arange(112)) * unit
+    image = sd.blur_image(scene, 2, mode=mode)
+    chosen, given = (sd.deblur_image(image, 2, n, mode=mode) - scene for n in (None, 41))
+    assert np.std(chosen) < np.std(given)
+
+
+def test_seam_of_a_periodic_image_does_not_hold_the_order_down():
+    scene = SCENE + np.arange(112)
+    assert loss(scene, gaussian_filter(scene, 2, mode="wrap").round(), 2, mode="wrap") < 0.2
+
+
+@pytest.mark.parametrize("mode", ["wrap", "mirror", "antireflect"])
+def test_clean_image_with_other_borders_than_the_mode_is_not_ruined(mode):
+    assert loss(SCENE, sd.blur_image(SCENE, 2), 2, mode=mode) < 3
+
+
+def test_large_clean_image_gets_the_order_of_its_repeated_part():
+    part = sd.blur_image(blocks(150), 2)
+    image = np.pad(part, (0, 150 * 9999), "symmetric")
+    assert sd.choose_kernel(image, 2).order == sd.choose_kernel(part, 2).order == 65
+    assert sd.choose_kernel(da.from_array(image, 10**6), 2).order == 65
+
+
 def test_deblur_image_applies_the_choice():
     choice = sd.choose_kernel(PHOTO, 2)
     explicit = sd.deblur_image(PHOTO, 2, choice.order, isotropic=choice.isotropic)
