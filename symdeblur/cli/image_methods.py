@@ -149,7 +149,9 @@ def _choice(job: Job) -> "Choice":
     if options.get("nan_policy") == "interpolate":
         filled = fill_missing(samples, sigmas, options.get("mode", "reflect"))
         samples = filled[clear_box(samples, sigmas)]
-    given = {name: options[name] for name in ("isotropic", "noise", "sampling") if name in options}
+    given = {
+        name: options[name] for name in {"isotropic", "noise", "sampling", "mode"} & {*options}
+    }
     return choose(samples, sigmas, **given)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import limits
 from ..arguments import integer, shown
-from .options import Commands, add_command, number
+from .options import Commands, add_command, number, whole
 
 MODES = ("reflect", "mirror", "nearest", "wrap", "constant", "antireflect")
 
@@ -81,7 +81,7 @@ def _add_methods(parser: argparse.ArgumentParser) -> None:
     def add(name: str, meaning: str, **settings: Any) -> None:
         group.add_argument(f"--{name}", help=f"{meaning} [{', '.join(_takers(name))}]", **settings)
 
-    add("order", "order of the kernel; chosen from the image if left out", type=int, metavar="N")
+    add("order", "order of the kernel; chosen from the image if left out", type=whole, metavar="N")
     add("isotropic", "treat all directions alike", action=argparse.BooleanOptionalAction)
     add("noise", "standard deviation of the noise; estimated if left out", type=_real, metavar="S")
     add("remaining", "sigma of the blur to leave in", type=_widths, metavar="S")
@@ -129,7 +129,8 @@ def _real(text: str) -> float:
 def _bounds(text: str) -> tuple[float | None, ...]:
     if text.count(",") != 1:
         raise argparse.ArgumentTypeError(f"{shown(text)} is not a pair such as 0,255 or 0,")
-    return tuple(_real(end) if end.strip() else None for end in text.split(","))
+    ends = zip(text.split(","), ("-inf", "inf"), strict=True)
+    return tuple(None if end.strip() in ("", endless) else _real(end) for end, endless in ends)
 
 
 def _takers(option: str) -> list[str]:

@@ -4,7 +4,7 @@ import argparse
 
 from ..arguments import shown
 from .expressions.names import add_symbolic_width, is_letter, symbolic
-from .options import Commands, add_command
+from .options import Commands, add_command, whole
 
 
 def register(commands: Commands) -> None:
@@ -21,7 +21,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "order", type=_order, metavar="ORDER", help="the highest degree restored, or a letter"
     )
-    parser.add_argument("--dim", type=int, default=1, metavar="D", help="dimensions (default: 1)")
+    parser.add_argument("--dim", type=whole, default=1, metavar="D", help="dimensions (default: 1)")
     add_symbolic_width(parser)
     parser.add_argument("--isotropic", action="store_true", help="radial, not a product of axes")
     parser.add_argument(
@@ -61,7 +61,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _order(text: str) -> int | str:
     try:
-        return text if is_letter(text) else int(text)
-    except ValueError:
+        return text if is_letter(text) else whole(text)
+    except argparse.ArgumentTypeError:
         message = f"{shown(text)} is neither a whole number nor a letter such as N"
         raise argparse.ArgumentTypeError(message) from None

@@ -43,6 +43,14 @@ def add_width(parser: argparse.ArgumentParser, read: Callable[[str], object], fo
     width.add_argument("--t", type=read, metavar="T", help="sigma^2/2 instead (default: 1/4)")
 
 
+def whole(text: str) -> int:
+    """An integer, as in 1000 or 1e3."""
+    value = number(text) if _NUMBER.fullmatch(text.strip()) else None
+    if value is None or value.denominator != 1:
+        raise argparse.ArgumentTypeError(f"{shown(text)} is not a whole number")
+    return value.numerator
+
+
 def number(text: str) -> Fraction:
     """The exact value of 0.25, 1/4 or 2.5e-1."""
     match = _NUMBER.fullmatch(text.strip().replace("−", "-"))

@@ -4,7 +4,7 @@ import argparse
 import itertools
 from typing import TYPE_CHECKING
 
-from .options import Commands, add_command, add_width, number
+from .options import Commands, add_command, add_width, number, whole
 
 if TYPE_CHECKING:
     from ..numeric.formats import Sheet
@@ -19,19 +19,19 @@ def register(commands: Commands) -> None:
         "tabulate a kernel or its multiplier, with every digit right",
         "9 --start 0 --stop 3 --step 0.1 --dps 30 -o d9.csv",
     )
-    table.add_argument("order", type=int, metavar="ORDER", help="the N of D_N")
+    table.add_argument("order", type=whole, metavar="ORDER", help="the N of D_N")
     for name, letter, text in [
         ("--start", "A", "the first point"),
         ("--stop", "B", "the last point, if the steps meet it"),
         ("--step", "H", "the spacing: 0.1 is exactly 1/10"),
     ]:
         table.add_argument(name, type=number, required=True, metavar=letter, help=text)
-    table.add_argument("--dps", type=int, default=50, metavar="P", help="digits (default: 50)")
+    table.add_argument("--dps", type=whole, default=50, metavar="P", help="digits (default: 50)")
     table.add_argument(
         "--of", choices=("kernel", "multiplier"), default="kernel", help="default: kernel"
     )
     table.add_argument(
-        "--dim", type=int, default=1, metavar="D", help="dimensions, each with the same points"
+        "--dim", type=whole, default=1, metavar="D", help="dimensions, each with the same points"
     )
     add_width(table, number, "0.25 or 1/4")
     table.add_argument("--isotropic", action="store_true", help="the radial kernel")
@@ -43,7 +43,7 @@ def register(commands: Commands) -> None:
         "print the filter taps of a kernel",
         "9 --sigma 4.714 -o d9.h",
     )
-    taps.add_argument("order", type=int, metavar="ORDER", help="the N of D_N; 0 is the blur")
+    taps.add_argument("order", type=whole, metavar="ORDER", help="the N of D_N; 0 is the blur")
     taps.add_argument(
         "--sigma", type=number, required=True, metavar="S", help="the blur's width in pixels"
     )
@@ -54,9 +54,9 @@ def register(commands: Commands) -> None:
         help="default: lattice",
     )
     taps.add_argument(
-        "--radius", type=int, metavar="R", help="taps on each side (default: all that matter)"
+        "--radius", type=whole, metavar="R", help="taps on each side (default: all that matter)"
     )
-    taps.add_argument("--dps", type=int, metavar="P", help="digits (default: float64)")
+    taps.add_argument("--dps", type=whole, metavar="P", help="digits (default: float64)")
 
     for parser in (table, taps):
         parser.add_argument(

@@ -40,6 +40,18 @@ def test_the_result_is_one_exact_line(run, arguments, output):
     assert run(*arguments) == (0, output + "\n", "")
 
 
+def test_utf8_arguments_are_read_in_an_ascii_locale(run):
+    arguments = "blur", "θ² − 1", "--vars", "θ", "--sigma", "σ"
+    escaped = (text.encode().decode("ascii", "surrogateescape") for text in arguments)
+    assert run(*escaped) == (0, "θ**2 + σ**2 - 1\n", "")
+
+
+def test_a_width_that_takes_the_only_symbol_gives_a_warning(run):
+    status, output, error = run("blur", "t^2", "--t", "t")
+    assert (status, output) == (0, "t**2\n")
+    assert "only symbol is the width" in error
+
+
 @pytest.mark.parametrize("text", ["N^4 S^2 - gamma^3 lambda/7", "x exp(-x^2/3)", "y cos(2x + 1)"])
 def test_deblur_reads_and_undoes_what_blur_prints(run, text):
     blurred = run("blur", text)[1]

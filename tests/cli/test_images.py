@@ -123,6 +123,7 @@ def test_the_chosen_kernel_is_printed_and_used(run):
         ("band_limited --cutoff 1.5", "band_limited", {"cutoff": 1.5}),
         ("partial --remaining 1/2 --order 5", "partial", {"remaining": 0.5, "order": 5}),
         ("box-constrained --bounds 90,170", "box_constrained", {"bounds": (90, 170)}),
+        ("box-constrained --bounds 90,inf", "box_constrained", {"bounds": (90, None)}),
         ("box-constrained --bounds ,170", "box_constrained", {"bounds": (None, 170)}),
         ("norm-bounded --bound 5000", "norm_bounded", {"bound": 5000}),
         ("norm-bounded --noise 1 --remaining .5", "norm_bounded", {"noise": 1, "remaining": 0.5}),

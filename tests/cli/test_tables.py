@@ -107,3 +107,13 @@ def test_a_bad_command_gives_one_line_and_status_2(capsys, tmp_path, monkeypatch
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+def test_whole_numbers_are_read_as_other_numbers_and_shown_briefly(capsys):
+    assert main(["taps", "0", "--sigma", "0", "--radius", "1e1"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 22
+    for order, cause in ("2.5", "not a whole number"), ("9" * 5000, "above the limit"):
+        assert main(["taps", order, "--sigma", "1"]) == 2
+        error = capsys.readouterr().err
+        assert cause in error
+        assert len(error) < 200

@@ -10,7 +10,7 @@ from ... import limits
 from ...arguments import shown
 from ..options import Commands, add_command
 from .names import FUNCTIONS, add_symbolic_width, symbolic
-from .tokens import Refusal, tokens
+from .tokens import Refusal, decoded, tokens
 
 _EXAMPLES = {
     "blur": ('"x^3 - 2x"', '"a x^2 y" --vars x,y --sigma s --latex'),
@@ -71,7 +71,7 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
 def _variables(text: str) -> list[str]:
     """The names in "x,y" or "x y", spelled as the parser spells them."""
     try:
-        found = tokens(text.replace(",", " "))[:-1]
+        found = tokens(decoded(text).replace(",", " "))[:-1]
     except Refusal:
         found = []
     if not found or any(token.kind not in ("name", "symbol") for token in found):
@@ -85,7 +85,7 @@ def _variables(text: str) -> list[str]:
 def _text(argument: str | None) -> str:
     """The argument itself, or standard input."""
     if argument not in ("-", None):
-        return str(argument)
+        return decoded(str(argument))
     if sys.stdin is None or (argument is None and sys.stdin.isatty()):
         raise ValueError('give an expression such as "x^2", or - to read standard input')
     most = 4 * (limits.EXPRESSION_BYTES + 1)  # in UTF-32, with its mark

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from ...arguments import shown
 from .. import options
+from .tokens import decoded
 
 FUNCTIONS = ("exp", "sqrt", "sin", "cos", "sinh", "cosh")
 CONSTANTS = ("pi", "E", "I")  # as SymPy spells them
@@ -108,6 +109,7 @@ def add_symbolic_width(parser: argparse.ArgumentParser) -> None:
 
 
 def _number_or_letter(text: str) -> Fraction | str:
+    text = decoded(text)
     return text if is_letter(text) else options.number(text)
 
 

@@ -56,6 +56,11 @@ class Refusal(ValueError):
         return ValueError(f"at {where}, near {shown(near)}: {self}")
 
 
+def decoded(argument: str) -> str:
+    """An argument with the bytes that an ASCII locale could not decode read as UTF-8."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
+
+
 def tokens(text: str) -> list[Token]:
     """The tokens of a text, closed by one of the kind "end"."""
     spelled = list(_respelled(text))
