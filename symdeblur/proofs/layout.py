@@ -44,7 +44,9 @@ class Readable:
         return aligned(rows(self._lines()))
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {aligned(rows(self._lines()))}$"
+        # To MathJax 2, \textbf is a macro, and it expands none in a long formula.
+        source = re.sub(r"\\textbf(\{.*?\})", r"{\\bf\\text\1}", aligned(rows(self._lines())))
+        return rf"$\displaystyle {source}$"
 
 
 def rows(lines: Iterable[Line]) -> list[str]:

@@ -64,6 +64,16 @@ class Replaced(Listed):
     separators = " ↦ ", r" \mapsto "
 
 
+class Parity(_Formula):
+    """An integer and its remainder by 2. SymPy would bracket every term that held a Mod."""
+
+    def _text(self, printer: Any) -> str:
+        remainder = sympy.Mod(self.args[0], 2, evaluate=False)
+        return str(printer._print(sympy.Eq(remainder, self.args[1], evaluate=False)))
+
+    _latex = _text
+
+
 class Restricted(_Formula, Expr):  # type: ignore[misc]
     """A body, summed over the indices at which some conditions hold; or, with none, a bracket."""
 
@@ -88,7 +98,9 @@ class Restricted(_Formula, Expr):  # type: ignore[misc]
         if not indices:
             return rf"\left[{printer._print(conditions)}\right]\,{JOINT}{printer._operand(body)}"
         below = r" \\ ".join(map(printer._print, (*self._unclear, *conditions.args)))
-        return rf"\sum_{{\substack{{{below}}}}} {printer._operand(body)}"
+        if r"\\" in below:  # MathJax expands no macro, such as \substack, in a long formula
+            below = rf"\begin{{subarray}}{{c}}{below}\end{{subarray}}"
+        return rf"\sum_{{{below}}} {printer._operand(body)}"
 
 
 def conditions(region: Region, indices: Sequence[Symbol] = ()) -> Listed:
@@ -115,7 +127,7 @@ def conditions(region: Region, indices: Sequence[Symbol] = ()) -> Listed:
 def _parity(form: Expr) -> list[Basic]:
     """That n is even, for 2⌊n/2⌋ − n ≥ 0; that it is odd, for the opposite."""
     return [
-        sympy.Eq(sympy.Mod(2 * f.args[0], 2, evaluate=False), remainder, evaluate=False)
+        Parity(2 * f.args[0], S(remainder))
         for f in form.atoms(floor)
         for remainder, same in enumerate((2 * f - 2 * f.args[0], 2 * f.args[0] - 2 * f - 1))
         if form == same and whole(2 * f.args[0])

@@ -9,7 +9,7 @@ import sympy
 from sympy import Function, I, Integral, Rational, S, Sum, Symbol, exp, factorial, floor, gamma, pi
 from sympy.parsing.sympy_parser import parse_expr
 
-from symdeblur.proofs.notation import Between, Equation, conditions, familiar
+from symdeblur.proofs.notation import Between, Equation, Parity, conditions, familiar
 from symdeblur.proofs.printers import in_ascii, tex, text
 
 j, k, n = sympy.symbols("j k n", integer=True)
@@ -76,6 +76,8 @@ def test_a_coefficient_is_typeset_before_the_function():
 
 
 def is_true(condition, point):
+    if isinstance(condition, Parity):
+        return condition.args[0].subs(point) % 2 == condition.args[1]
     if not isinstance(condition, Between | Equation):
         return condition.subs(point)
     values = [side.subs(point) for side in condition.args]
