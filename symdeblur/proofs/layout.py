@@ -149,8 +149,8 @@ def _wrap_latex(words: str, room: float) -> list[str]:
 
 def _latex_margin(margin: str) -> str:
     """Half an em for each character, which is the width of a digit."""
-    source = re.sub(" +", lambda spaces: rf"\hspace{{{len(spaces[0]) / 2:g}em}}", margin)
-    return re.sub(r"(?<=\d)\.(?=\\)|-", lambda mark: rf"\text{{{mark[0]}}}\;", source)
+    source = re.sub(" +", lambda spaces: rf"\kern{len(spaces[0]) / 2:g}em ", margin)
+    return re.sub(r"(?<=\d)\.(?=\\)|-", lambda mark: rf"\text{{{mark[0]}}}~", source)
 
 
 _TEXT = _Medium(_COLUMNS, 1, " ", str, _wrap, text, len, _broken_text)
@@ -163,7 +163,7 @@ _ASCII = replace(
 _LATEX = _Medium(
     LINE,
     5,
-    r"\ ",
+    "~",  # MathJax expands "\ " as a macro, and KaTeX counts each \hspace
     _latex_margin,
     _wrap_latex,
     tex,

@@ -36,7 +36,7 @@ class _Formula(Basic):  # type: ignore[misc]
 class Listed(_Formula):
     """Formulas with commas between them."""
 
-    separators = ", ", r",\ "
+    separators = ", ", ",~"
 
     def _text(self, printer: Any) -> str:
         separator = self.separators[0].replace(" ", printer.gap)

@@ -87,7 +87,7 @@ def test_a_notebook_gets_every_step_and_a_page_says_what_it_leaves_out():
 def test_a_notebook_gets_no_command_that_mathjax_expands_as_a_macro():
     source = verdict_on("theorem")._repr_latex_()
     assert len(source) > 5 * 1024  # MathJax's buffer for macros
-    assert not re.search(r"\\(substack|textbf|mathrm|mathbf|bmod)", source)
+    assert not re.search(r"\\(substack|textbf|mathrm|hspace| )", source.replace(r"\\", ""))
 
 
 def test_claims_and_verdicts_fit_the_page(pdflatex):
