@@ -153,7 +153,12 @@ def _filter_image(
     lazy = is_lazy(image)
     if lazy:
         check_lazy(image, dps)
-    sigmas = axis_sigmas(sigma, (image if lazy else as_array(image)).ndim, channel_axis)
+    shape = (image if lazy else as_array(image)).shape
+    sigmas = axis_sigmas(sigma, len(shape), channel_axis)
+    if dps is not None:
+        from .precise import checked_dps, filter_precisely
+
+        dps = checked_dps(dps, shape)
 
     complete = image
     if interpolate:
@@ -170,8 +175,6 @@ def _filter_image(
         order, isotropic = chosen.order, chosen.isotropic
 
     if dps is not None:
-        from .precise import filter_precisely
-
         result = filter_precisely(
             patched(image, complete) if interpolate else image,
             sigmas,

@@ -37,6 +37,13 @@ _SPARE_BITS = 10
 Kernel = dict[int, Array]  # for each filtered axis, the rows D_0 … D_2m, or D_2m alone
 
 
+def checked_dps(dps: Any, shape: Sequence[int]) -> int:
+    """The user's `dps`, if an image of this shape can be held to that many digits."""
+    digits = integer("dps", dps, 1, limits.DIGITS)
+    enforce_size(math.prod(shape), digits)
+    return digits
+
+
 def filter_precisely(
     image: Any,
     sigmas: Sequence[Expr],
@@ -46,15 +53,13 @@ def filter_precisely(
     mode: str,
     cval: Any,
     sampling: str,
-    dps: Any,
+    dps: int,
 ) -> Array:
     """D_order, or the blur for order 0, within 10^-dps of the image's largest magnitude."""
-    dps = integer("dps", dps, 1, limits.DIGITS)
     array, axes = exact_array(image), filtered_axes(sigmas)
     rows = order // 2 + 1 if isotropic and len(axes) > 1 else 1
     bits = int(10**dps).bit_length() + _SPARE_BITS
     gain = (order // 2 + 3) * len(axes) + 1  # in bits: a guess, until the taps are known
-    enforce_size(array.size, dps)
     _enforce_cost(array.shape, sigmas, order, rows, bits + gain)
     pixels = read_pixels(array)
     border = _border(cval, pixels.shape[0], mode)

@@ -139,7 +139,9 @@ def _first_bits(m: int, sigma: Expr, sampling: str, bits: int) -> int:
         # exp(-j²/2σ²) loses the bits of its argument, and the polynomial up to 5m by cancellation.
         first = max(bits, 52) + 48 + 2 * max(0, -int(float(width.log_base(2)))) + 5 * m
     if _aliased(m, sigma, sampling, first):  # The solve loses more, the wider the blur is.
-        first += int(m * min(2.5 * float(width), 2.2 * m.bit_length()))
+        wide = min(2.5 * float(width), 2.2 * m.bit_length())
+        # At high orders, log2(mσ²) bits for each degree in all. A second try would triple the cost.
+        first += int(m * max(wide, math.log2(1 + m * float(width) ** 2) - 5))
     return first
 
 

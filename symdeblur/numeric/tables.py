@@ -178,6 +178,8 @@ def _document(data: bytes) -> dict[str, Any]:
         raise ValueError(
             f"it is damaged or not JSON, the one format that loads ({error})"
         ) from None
+    if isinstance(document, dict) and document.get("format") == "symdeblur-taps":
+        raise ValueError("it is not a table but holds taps; read it with json.load")
     if not isinstance(document, dict) or document.get("format") != "symdeblur-table":
         raise ValueError('it is not a table: its "format" is not "symdeblur-table"')
     version = integer("its version", document.get("version"), 1)

@@ -339,3 +339,9 @@ def test_progress_shows_on_a_terminal_only(terminal, monkeypatch):
 def test_bad_or_oversized_input_is_refused(image, options, error, message):
     with pytest.raises(error, match=message):
         sd.deblur_image(image, 1, **{"order": 3, "dps": 20} | options)
+
+
+def test_too_many_digits_are_refused_before_any_pixel_is_read():
+    unusable = np.broadcast_to(np.inf, (4000, 4000))
+    with pytest.raises(ValueError, match="number of digits in the image"):
+        sd.deblur_image(unusable, 2, dps=100)

@@ -85,7 +85,8 @@ def test_no_cut_or_changed_byte_loads_as_another_table(tmp_path):
     [
         ({"version": 2}, "version 2 is newer than 1; upgrade symdeblur"),
         ({"version": "1"}, "version must be an integer"),
-        ({"format": "symdeblur-taps"}, "it is not a table"),
+        ({"format": "symdeblur-taps"}, "it is not a table but holds taps"),
+        ({"format": "other"}, "it is not a table"),
         ({"kernel": {"order": 3}}, "it needs a kernel"),
         ({"kernel": {"order": 3, "dim": 1, "t": "-1", "isotropic": False}}, "t must be positive"),
         ({"kernel": {"order": 3, "dim": 2, "t": "1", "isotropic": False}}, "must be 2 numbers"),

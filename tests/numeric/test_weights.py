@@ -141,6 +141,7 @@ def test_a_tap_on_a_rounding_tie_is_refused_not_guessed():
         (3, 1, {"dps": 0}, ValueError, "dps must be at least 1"),
         (9, 2000, {"dps": 10_000}, ValueError, "number of digits in the taps"),
         (5000, 30, {}, ValueError, "would take an estimated"),
+        (5000, 2, {}, ValueError, "would take an estimated"),
         (2200, 100, {}, ValueError, "overflow float64"),
     ],
 )
