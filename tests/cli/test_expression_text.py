@@ -104,6 +104,7 @@ def test_a_name_among_the_variables_is_always_one_symbol():
         ("sin x", "column 1", "sin needs brackets"),
         ("√2x", "column 1", "√ needs brackets"),
         ("2 + log(x)", "column 5", "'log' is not known"),
+        ("tg(x)", "column 1", "'tg' is not known"),
         ("f(x)", "column 1", "put * before the bracket"),
         ("inf", "column 1", "'inf' is not known"),
         ("y = x", "column 3", "give one side"),

@@ -19,7 +19,8 @@ def classified(tokens: list[Token], variables: Collection[str], starred: bool) -
         for token in tokens
     ]
     glued = {b.place for a, b in pairwise(tokens) if a.kind == "number" and not b.gap}
-    handwritten = glued if starred else {token.place for token in tokens}
+    calls = {a.place for a, b in pairwise(tokens) if b.kind in ("(", "[")}  # as in tg(x)
+    handwritten = (glued if starred else {token.place for token in tokens}) - calls
     tokens = list(_separated(tokens, variables, handwritten))
     euler = any(a[:2] == ("name", "e") and b.kind == "^" for a, b in pairwise(tokens))
     others = _names(tokens, [*variables, *["exp"] * euler])
