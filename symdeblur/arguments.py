@@ -1,5 +1,7 @@
 """Checks of plain arguments, whose errors give the name, the value and what would work."""
 
+import math
+import numbers
 import operator
 from collections.abc import Collection
 from fractions import Fraction
@@ -11,7 +13,9 @@ def shown(value: object) -> str:
     try:
         text = " ".join((str if isinstance(value, Fraction) else repr)(value).splitlines())
     except (ValueError, RecursionError):  # Python prints no integer beyond 4,300 digits
-        return "too large to print"
+        if isinstance(value, numbers.Integral):
+            return f"an integer of about {int(math.log10(abs(int(value)))) + 1:,} digits"
+        return "a value too long to print"
     return text if len(text) <= 80 else f"{text[:50]} ... {text[-25:]}"
 
 

@@ -19,7 +19,8 @@ def test_a_value_in_a_message_is_one_short_line():
     assert arguments.shown("a\nb") == r"'a\nb'"
     assert "\n" not in arguments.shown(np.eye(3))
     assert len(arguments.shown(list(range(1000)))) <= 80
-    assert arguments.shown(10**5000) == "too large to print"
+    assert arguments.shown(10**5000) == "an integer of about 5,001 digits"
+    assert arguments.shown([10**5000]) == "a value too long to print"
 
 
 def test_a_fraction_is_shown_as_it_would_be_typed():

@@ -1,6 +1,7 @@
 """The ``symdeblur`` program: dispatch, and one line on stderr for whatever goes wrong."""
 
 import argparse
+import codecs
 import io
 import os
 import re
@@ -45,8 +46,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    codecs.register_error("symdeblur", _unencodable)
+    sys.stdout = sys.stdout or io.StringIO()  # None if the shell has closed it
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="symdeblur")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", RuntimeWarning)
@@ -71,6 +75,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, TypeError, ImportError) as error:
         _report(str(error))
     return 2
+
+
+def _unencodable(error: UnicodeError) -> tuple[str | bytes, int]:
+    """A path goes out as the bytes that came in; any other character as its escape."""
+    try:
+        return codecs.lookup_error("surrogateescape")(error)
+    except UnicodeError:
+        return codecs.backslashreplace_errors(error)
 
 
 def _report(message: str) -> None:

@@ -87,13 +87,14 @@ def square_root(value: Expr) -> Expr:
     content, rest = value.as_content_primitive() if value.is_Add else value.as_coeff_Mul()
     if content < 0:
         content, rest = -content, -rest
-    squares = [fmpz(n).is_square() for n in (content.p, content.q)]
-    for n, square in zip((content.p, content.q), squares, strict=True):
-        if not square:
-            digits = n.bit_length() * 3 // 10
-            limits.enforce("the number of digits under a root", digits, limits.RADICAND_DIGITS)
-    if all(squares):  # SymPy may test a long square for primality, which takes minutes.
+    # SymPy divides out small primes and may then test the rest for primality, which takes minutes.
+    if fmpz(content.p).is_square() and fmpz(content.q).is_square():
         return Rational(math.isqrt(content.p), math.isqrt(content.q)) * sympy.sqrt(rest)
+    rough, small = fmpz(content.p * content.q), fmpz(math.factorial(1000))
+    while (small := rough.gcd(small)) > 1:
+        rough, small = rough // small, small * small
+    digits = rough.bit_length() * 3 // 10
+    limits.enforce("the number of digits under a root", digits, limits.RADICAND_DIGITS)
     return sympy.sqrt(value) if value.is_number else sympy.sqrt(content) * sympy.sqrt(rest)
 
 

@@ -12,12 +12,13 @@ from typing import Any
 
 import mpmath
 import sympy
-from flint import acb, arb, ctx, fmpq, fmpz_poly
+from flint import acb, arb, ctx, fmpz_poly
 from mpmath.libmp import dps_to_prec, from_man_exp, round_nearest
 from sympy import Expr
 
 from .. import limits
 from ..arguments import shown
+from ..exact.assembly import to_fmpq
 from ..exact.values import real
 
 MOST_BITS = 2**20  # that are spent on telling a number from zero
@@ -108,11 +109,6 @@ def check_parts(name: str, number: Expr) -> None:
         f"{name} holds {shown(number)}, which cannot be shown to lie within the limit of "
         f"10^±{limits.DIGITS:,}"
     )
-
-
-def to_fmpq(number: Expr) -> fmpq:
-    """A SymPy rational as FLINT's."""
-    return fmpq(number.p, number.q)
 
 
 def to_ball(number: Expr) -> arb:

@@ -11,8 +11,9 @@ from mpmath.libmp import dps_to_prec
 from sympy import Expr
 
 from .. import limits
+from ..exact.assembly import to_fmpq
 from ..progress import progress
-from .balls import precision, product_seconds, rising, to_ball, to_fmpq
+from .balls import precision, product_seconds, rising, to_ball
 from .profiles import Profile
 from .rounding import ZERO, Rounded, round_ball, round_rational
 from .zeros import simplified, vanishes

@@ -11,8 +11,9 @@ from mpmath.libmp import dps_to_prec
 from sympy import Expr
 
 from ..arguments import shown
+from ..exact.assembly import to_fmpq
 from ..exact.digits import integer_text, text_integer
-from .balls import precision, to_fmpq, to_mpf
+from .balls import precision, to_mpf
 
 _DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([-+][0-9]{1,1100}))?")
 _HALF = arb(0.5)

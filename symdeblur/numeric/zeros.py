@@ -7,7 +7,8 @@ import sympy
 from flint import arb, arb_poly, fmpq_poly
 from sympy import CRootOf, Expr
 
-from .balls import MOST_BITS, precision, to_ball, to_fmpq
+from ..exact.assembly import to_fmpq
+from .balls import MOST_BITS, precision, to_ball
 
 
 def vanishes(polynomial: fmpq_poly, u: Expr) -> bool:

@@ -1,4 +1,5 @@
 import argparse
+import io
 import os
 import shlex
 import subprocess
@@ -60,6 +61,18 @@ def test_a_closed_pipe_ends_quietly():
     result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (result.returncode, result.stderr) == (141, b"")
+
+
+def test_a_closed_stdout_is_no_error(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", None)
+    assert main(["kernel", "3"]) == 0
+
+
+def test_an_ascii_terminal_gets_a_path_as_its_bytes_and_other_text_escaped(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
+    monkeypatch.setattr(sys, "stderr", stream)
+    assert main(["taps", "3", "--sigma", "1", "-o", "σ/\udcc3\udca9.csv"]) == 2
+    assert rb"\u03c3/" + "é.csv".encode() in stream.buffer.getvalue()
 
 
 @pytest.mark.parametrize("text", ["0.25", "1/4", "2.5e-1", " .5 / 2 ", "+25E-2"])

@@ -120,6 +120,7 @@ def test_a_kernel_is_a_value():
 def test_a_width_of_thousands_of_digits_has_its_exact_root():
     sigma = Rational(10**4400 + 1, 3 * 10**4400)
     assert Kernel(3, t=sigma**2 / 2).sigma == sigma
+    assert Kernel(3, t=Rational(1, 10**6000)).sigma == sqrt(2) / 10**3000
 
 
 def test_sympy_takes_a_kernel_as_its_expression():
@@ -139,7 +140,7 @@ def test_sympy_takes_a_kernel_as_its_expression():
         (lambda: Kernel(3, t=1, sigma=1), ValueError, "not both"),
         (lambda: Kernel(3, sigma=0), ValueError, "sigma must be positive, not 0"),
         (lambda: Kernel(3, t=1j), ValueError, "t must be positive"),
-        (lambda: Kernel(3, t=10**6000 + 1), ValueError, "digits under a root"),
+        (lambda: Kernel(3, t=10**2000 - 1), ValueError, "digits under a root"),
         (lambda: Kernel(3, sigma=10**9000).moment(20_000), ValueError, "digits of one number"),
         (lambda: Kernel(3, t=x), ValueError, "kernel's own variables"),
         (lambda: Kernel(3, isotropic="no"), TypeError, "True or False"),
