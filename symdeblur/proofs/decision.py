@@ -12,12 +12,12 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from .. import limits
 from ..arguments import shown
-from .checker.effort import FAILURES, allowance
+from .checker.effort import FAILURES, allowance, put
 from .checker.growth import bounded_quantity, diverges, parts
 from .checker.reading import read
 from .checker.rules import Event, Lemma, verify
 from .claim import Claim
-from .declarations import advice, caution, faults
+from .declarations import advice, caution, faults, oversized
 from .evaluation import Instance
 from .instances import Survey, admissible, described
 from .narration import Narrator
@@ -26,6 +26,7 @@ from .paper import claims
 from .search.divergence import find_divergence
 from .search.prover import Stuck, prove
 from .verdict import Step, Verdict
+from .watchdog import Overtime, within
 
 _FIRST_KERNEL = 3  # the paper's first example, at which a claim about a limit is tried
 
@@ -45,11 +46,23 @@ def check(claim: Any, *, assuming: Any = True) -> Verdict:
     >>> check(Eq(Sum(binomial(n, k) ** 2, (k, 0, n)), 2**n)).counterexample
     {n: 2}
     """
-    claim = _claim(claim, assuming)
+    claim, given = _claim(claim, assuming)
+    if oversized(claim.statement, *given):
+        reason = (
+            f"the claim, not shown, has over {limits.CLAIM_PARTS:,} parts "
+            f"or is nested over {limits.CLAIM_DEPTH} deep"
+        )
+        return Verdict(
+            replace(claim, statement=sympy.Symbol("..."), assuming=S.true), "undecided", reason
+        )
+    claim = replace(claim, assuming=sympy.And(*map(_condition, given)))
     try:
-        verdict = _decide(claim)
+        with sympy.evaluate(True):
+            verdict = within(limits.PROOF_SECONDS, lambda: _decide(claim))
+    except Overtime:
+        return Verdict(claim, "undecided", "the time allowed ran out")
     except RecursionError:
-        raise ValueError("claim is nested too deeply") from None
+        return Verdict(claim, "undecided", "its evaluation is nested too deeply")
     return replace(verdict, reason=verdict.reason + caution(claim))
 
 
@@ -62,7 +75,7 @@ def named(name: str) -> Claim:
     return claims[name]
 
 
-def _claim(claim: Any, assuming: Any) -> Claim:
+def _claim(claim: Any, assuming: Any) -> tuple[Claim, list[Any]]:
     if isinstance(claim, str):
         claim = named(claim)
     elif not isinstance(claim, Claim):
@@ -72,15 +85,12 @@ def _claim(claim: Any, assuming: Any) -> Claim:
             f"claim must be a name, a Claim or sympy.Eq(lhs, rhs), not {shown(claim.statement)}"
         )
     given = [claim.assuming, *(assuming if isinstance(assuming, list | tuple) else [assuming])]
-    assumed: Claim = replace(claim, assuming=sympy.And(*map(_condition, given)))
-    return assumed
+    return claim, given
 
 
 def _condition(c: Any) -> Boolean:
-    if isinstance(c, sympy.And | sympy.Or | sympy.Not):
-        return c.func(*map(_condition, c.args))
     if isinstance(c, BooleanFunction):
-        return _condition(c.to_nnf(simplify=False))
+        return c.func(*map(_condition, c.args))
     if not isinstance(c, bool | sympy.Rel | BooleanAtom):
         raise TypeError(f"assuming must be a condition such as (k <= n) & (n >= 1), not {shown(c)}")
     return S(c)
@@ -115,11 +125,9 @@ def _decide(claim: Claim) -> Verdict:
     if survey.obstacle or not survey.count:
         reasons = dict.fromkeys([unproved, survey.obstacle or "the first instance is too large"])
         return Verdict(claim, "undecided", f"{', and '.join(reasons)}{advice(claim)}")
-    tried = (
-        f"at the {survey.count} admissible points with {survey.range()}"
-        if origin
-        else "when both sides are evaluated"
-    )
+    points = "one admissible point" if survey.count == 1 else f"{survey.count} admissible points"
+    box = survey.range()
+    tried = f"at the {points} with {box}" if box else "when both sides are evaluated"
     return Verdict(claim, "checked", f"exact {tried}, but not proved: {unproved}{advice(claim)}")
 
 
@@ -150,7 +158,9 @@ def _unbounded(claim: Claim) -> Verdict:
     quantity, v = bounded_quantity(claim.statement)
     point = admissible(claim, _FIRST_KERNEL) or {}
     point = {s: value for s, value in point.items() if s in quantity.free_symbols - {v}}
-    quantity = quantity.subs(point)
+    for s, value in point.items():
+        free = s.as_dummy()  # `subs` spares bound symbols, and `put` refuses what is too large
+        quantity = put(quantity.subs(s, free), {free: value})
     lemmas: dict[Lemma, list[Event]] = {}
     certificate = find_divergence(quantity)
     proofs, rate = diverges(quantity, v, certificate, lemmas)

@@ -4,13 +4,26 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import sympy
-from sympy import Basic, Symbol
+from sympy import Basic, Dummy, Expr, Symbol
+from sympy.core.function import AppliedUndef
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
+from .. import limits
 from ..arguments import shown
 from .claim import Claim
 
 _BINDERS = (sympy.Sum, sympy.Product, sympy.Integral)
+
+
+def oversized(*expressions: object) -> bool:
+    """Whether they have too many parts to be read, each counted as often as it occurs."""
+    level, count = [e for e in expressions if isinstance(e, Basic)], 0
+    for _ in range(limits.CLAIM_DEPTH):
+        count += sum(len(e.args) for e in level)
+        if count > limits.CLAIM_PARTS:
+            return True
+        level = [part for e in level for part in e.args if isinstance(part, Basic)]
+    return bool(level)
 
 
 def faults(claim: Claim) -> Iterator[str]:
@@ -21,12 +34,15 @@ def faults(claim: Claim) -> Iterator[str]:
             f"SymPy evaluated the equation to {statement} before it could be checked; "
             "write Eq(lhs, rhs, evaluate=False)"
         )
+    for side in statement.args:
+        if not isinstance(side, Expr) or side.is_Matrix or isinstance(side, sympy.Lambda):
+            yield f"{shown(side)} is not a number"
     for number in sorted(both.atoms(sympy.Float))[:1]:
         yield f"{shown(number)} is a float, which may have been rounded; write it as a Rational"
     scopes = [both.free_symbols]
     scopes += [b.function.free_symbols | set(b.variables) for b in both.atoms(*_BINDERS)]
     for symbols in scopes:
-        names = sorted(str(s) for s in symbols)
+        names = sorted(str(s) for s in symbols if not isinstance(s, Dummy))
         for name in (a for a, b in pairwise(names) if a == b):
             yield f"two symbols are named {shown(name)}, with different assumptions; use only one"
     for name in _out_of_range(both, sympy.Integral):
@@ -34,21 +50,26 @@ def faults(claim: Claim) -> Iterator[str]:
             f"{shown(name)} is integrated over values that its assumptions exclude, so SymPy may "
             "have changed the integrand; use a plain or a real symbol"
         )
-    for s in both.free_symbols:
-        if not (isinstance(s, Symbol) and s.is_commutative) or both.has(sympy.Indexed):
-            yield "only commuting symbols are understood; write a sequence as Function('a')(k)"
+    plain = all(isinstance(s, Symbol) for s in both.free_symbols) and not both.has(sympy.Indexed)
+    if not (plain and all(e.is_commutative for e in both.atoms(Symbol, AppliedUndef))):
+        yield "only commuting symbols are understood; write a sequence as Function('a')(k)"
 
 
 def _out_of_range(e: Basic, kind: type) -> list[str]:
     """Bound symbols that may take values which their own assumptions exclude."""
-    limits = (limit for binder in e.atoms(kind) for limit in binder.limits)
-    signs = [f"is_extended_{s}" for s in ("positive", "nonnegative", "negative", "nonpositive")]
+    ranges = (limit for binder in e.atoms(kind) for limit in binder.limits if len(limit) == 3)
     names = set()
-    for v, *ends in limits:
-        # An integral does not see its two ends, nor a sum an upper limit below its lower.
-        tried, seen = (signs[1::2], ends) if kind is sympy.Integral else (signs, ends[:1])
-        crossed = any(getattr(v, s) and not getattr(end, s) for s in tried for end in seen)
-        if crossed or (kind is sympy.Integral and v.is_rational):
+    for v, low, high in ranges:
+        # An integral does not see single points, nor a sum an upper limit below its lower.
+        if kind is sympy.Integral:
+            above = low.is_extended_nonnegative and high.is_extended_nonnegative
+            below = low.is_extended_nonpositive and high.is_extended_nonpositive
+            values = Dummy(**{"positive" if above else "negative" if below else "nonzero": True})
+        else:
+            above = {s: True for s in ("positive", "nonnegative") if getattr(low, f"is_{s}")}
+            below = {s: True for s in ("negative", "nonpositive") if getattr(high, f"is_{s}")}
+            values = Dummy(integer=True, **(above or below))
+        if not v.assumptions0.items() <= values.assumptions0.items():
             names.add(str(v))
     return sorted(names)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Basic, Expr, Rational, S, Symbol
 from sympy.core.assumptions import check_assumptions
+from sympy.core.function import AppliedUndef
 
 from ..arguments import shown
 from .checker.effort import FAILURES, TooCostly, spend
@@ -131,7 +132,8 @@ class Survey:
                 parts.append(f"{s} from {shown(min(values))} to {shown(max(values))}")
             else:
                 parts.append(f"{s} in {{{', '.join(map(shown, values))}}}")
-        return ", ".join(parts)
+        sequences = sorted({str(call.func) for call in self.claim.statement.atoms(AppliedUndef)})
+        return ", ".join(parts + [f"one sample of {name}" for name in sequences])
 
 
 def described(point: Values) -> str:

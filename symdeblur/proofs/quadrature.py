@@ -6,7 +6,6 @@ This shares no formula with the proofs, so that each is a test of the other.
 import sympy
 from sympy import Add, Expr, Mul, Poly, S, Symbol, exp, oo, pi, sqrt
 
-from ..arguments import shown
 from .checker.effort import Rejected, expanded, require, spend
 from .checker.regularity import quadratic
 
@@ -46,8 +45,8 @@ def _waves(e: Expr, x: Symbol) -> list[_Wave]:
         if all(
             term.as_independent(x, as_Add=False)[1].as_base_exp()[0] in (1, x) for term in e.args
         ):
-            require(e.is_polynomial(x), f"no exact value is known for the integral of {shown(e)}")
-            return [(S.One, S.Zero, Poly(e, x))]
+            require(e.is_polynomial(x), "no exact value is known for the integral of {}", e)
+            return [(S.One, S.Zero, Poly(expanded(e), x))]
         return _collected([wave for term in e.args for wave in _waves(term, x)])
     if e.is_Pow and e.exp.is_Integer and e.exp > 0:
         spend(e.exp, 5_000)
@@ -55,7 +54,7 @@ def _waves(e: Expr, x: Symbol) -> list[_Wave]:
     elif e.is_Mul:
         factors = [_waves(factor, x) for factor in e.args]
     else:
-        raise Rejected(f"no exact value is known for the integral of {shown(e)}")
+        raise Rejected("no exact value is known for the integral of {}", e)
     product: list[_Wave] = [(S.One, S.Zero, one)]
     for waves in factors:
         spend(len(product) * len(waves), 2_000)

@@ -7,7 +7,6 @@ import sympy
 from mpmath.ctx_iv import MPIntervalContext
 from sympy import Expr, S
 
-from ..arguments import shown
 from .checker.algebra import vanishes
 from .checker.effort import Rejected, expanded, require, spend
 
@@ -25,13 +24,18 @@ def sign(number: Expr) -> int | None:
         context = MPIntervalContext()
         context.prec = bits
         box = _enclosure(number, context)
-        if 0 not in box.real or 0 not in box.imag:
+        if _clear(box.real) or _clear(box.imag):
             return (1 if box.real.a > 0 else -1) if box.imag == 0 else None
         if bits == _BITS[0]:
             top = expanded(sympy.together(number.rewrite(sympy.exp)).as_numer_denom()[0])
-            if math.isfinite(box.real.delta) and (top == 0 or vanishes(top)):
+            if box.real.delta < math.inf and (top == 0 or vanishes(top)):
                 return 0
-    raise Rejected(f"it is not known whether {shown(number)} is zero")
+    raise Rejected("it is not known whether {} is zero", number)
+
+
+def _clear(interval: Any) -> bool:
+    """Whether it misses zero by more than its width: mpmath may round a function the wrong way."""
+    return bool(abs(interval).a > interval.delta.b)
 
 
 def _enclosure(e: Expr, context: Any) -> Any:
@@ -52,11 +56,11 @@ def _enclosure(e: Expr, context: Any) -> Any:
     if e.is_Add or e.is_Mul:
         return sum(parts) if e.is_Add else math.prod(parts)
     if e.is_Pow or isinstance(e, sympy.log):
-        require(parts[0].imag == 0 and parts[0].real.a > 0, f"{shown(e)} may lie on a branch cut")
+        require(parts[0].imag == 0 and parts[0].real.a > 0, "{} may lie on a branch cut", e)
     if e.is_Pow:
         return context.exp(context.log(parts[0]) * parts[1])
     if isinstance(e, sympy.gamma) and e.args[0].is_Rational and context.prec < _BITS[-1]:
         return context.gamma(parts[0])
-    require(e.func in _FUNCTIONS, f"no bounds are known for {shown(e)}")
+    require(e.func in _FUNCTIONS, "no bounds are known for {}", e)
     spend(float(abs(parts[0]).b), 1e15)
     return getattr(context, _FUNCTIONS[e.func])(parts[0])

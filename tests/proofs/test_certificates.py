@@ -6,7 +6,21 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from sympy import Eq, I, Integral, S, Sum, Symbol, binomial, exp, gamma, hermite, oo, symbols
+from sympy import (
+    Derivative,
+    Eq,
+    I,
+    Integral,
+    S,
+    Sum,
+    Symbol,
+    binomial,
+    exp,
+    gamma,
+    hermite,
+    oo,
+    symbols,
+)
 
 import symdeblur as sd
 from symdeblur.proofs import checker
@@ -156,6 +170,23 @@ def test_an_induction_leaves_every_base_case():
     _, *bases = rule.apply(goal_of(Term(S.One)))
     covered = [i for i in range(9) for b in bases if all(f.subs(n, i) >= 0 for f in b.region)]
     assert covered == [0, 1, 2]
+
+
+def test_an_induction_does_not_shift_by_an_index_of_summation():
+    m = Symbol("m", integer=True)
+    goal = Goal(frozenset({m, n}), (n,), (Term(m - k, (k, n - k), (k,)),))
+    with pytest.raises(Rejected, match="shift"):
+        Induction(n, S.One, (Earlier(S.One, ((n, -1), (m, k))),)).apply(goal)
+
+
+def test_a_lemma_keeps_the_variable_of_a_derivative_apart():
+    """At y = x, the true ∂(xy)/∂x = y must not turn into 2x = x."""
+    y = Symbol("y")
+    lemma = Lemma("slope", Eq(Derivative(x * y, x), y, evaluate=False), Proof())
+    with pytest.raises(Rejected, match="no rule covers"):
+        rules.Use(0, lemma, ((x, x), (y, x)), Term(S.One), backward=True).apply(
+            Goal(frozenset({x}), (), (Term(x),))
+        )
 
 
 def test_a_lemma_is_not_used_beyond_the_assumptions_of_its_symbols():

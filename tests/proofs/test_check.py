@@ -1,5 +1,8 @@
 """False, undefined, vacuous and unreachable claims, and bad arguments."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import sympy
 from sympy import (
@@ -9,6 +12,7 @@ from sympy import (
     I,
     Integral,
     KroneckerDelta,
+    Min,
     Ne,
     Piecewise,
     Product,
@@ -24,8 +28,10 @@ from sympy import (
     floor,
     gamma,
     hermite,
+    log,
     oo,
     pi,
+    rf,
     sin,
     sqrt,
     symbols,
@@ -33,7 +39,7 @@ from sympy import (
 
 import symdeblur as sd
 from symdeblur import limits
-from symdeblur.proofs import instances
+from symdeblur.proofs import decision, instances
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.search.prover import prove
@@ -71,6 +77,7 @@ FALSE = {
     "beyond 500": (Sum(k, (k, 0, n)), Piecewise((n * (n + 1) / 2, n <= 500), (0, True)), {n: 501}),
     "beyond 500, by a floor": (ROW, 2**n + floor(n / 501), {n: 501}),
     "beyond 500, by a binomial": (ROW, 2**n + binomial(n, 600, evaluate=False), {n: 600}),
+    "beyond 500, by a minimum": (ROW, 2 ** Min(n, 501), {n: 502}),
     "by 1e-80": (NORM[0], NORM[1] + Rational(1, 10**80), {n: 0}),
     "by a factor near 1": (NORM[0], NORM[1] * exp(Rational(1, 10**80)), {n: 0}),
     "below 0": (Sum(binomial(z, k), (k, 0, z)), 2**z, {z: -1}),
@@ -105,6 +112,14 @@ UNDEFINED = {
     "a growing Gaussian": (Integral(x * exp(x**2), line), 0),
     "the same divergence twice": (Integral(exp(x), line), Integral(exp(y), (y, -oo, oo))),
     "a pole in an integral": (Integral(exp(-(x**2)) / x, line), 0),
+    "zero times a divergent integral": (Sum(1, (k, n, n - 1)) * Integral(x, line), 0),
+    "a pole of a rising factorial": (
+        x * rf(x + 1, -KroneckerDelta(n, 1)),
+        x ** (1 - KroneckerDelta(n, 1)),
+    ),
+    "a pole to the power 0": (gamma(n) ** (KroneckerDelta(n, 0) * KroneckerDelta(n, 1)), 1),
+    "a pole in a condition": (Piecewise((1, claim(1 / n, 1 / n)), (0, True), evaluate=False), 1),
+    "a hidden zero": (n / (sin(1) ** 2 + cos(1) ** 2 - 1), 1),
     "a width of any sign": (Integral(x * exp(-y * x**2), line), 0),
 }
 
@@ -112,6 +127,19 @@ UNDEFINED = {
 @pytest.mark.parametrize("name", UNDEFINED)
 def test_a_claim_that_lacks_a_value_somewhere_is_undecided(name):
     assert sd.check(claim(*UNDEFINED[name])).status == "undecided"
+
+
+@pytest.mark.parametrize("assuming", [x >= 1, x <= 1, x > 0, x < 2, Ne(x, -1), Ne(x**2, 4)])
+def test_an_assumption_that_allows_a_pole_does_not_excuse_it(assuming):
+    with pytest.raises(Rejected, match="undefined"):
+        read(claim((x**2 - 1) / (x - 1), x + 1), assuming)
+
+
+def test_operators_are_not_taken_to_commute():
+    a = Function("a", commutative=False)
+    statement = claim(a(n) * a(n + 1), a(n + 1) * a(n))
+    assert "commuting" in sd.check(statement).reason
+    assert not is_provable(statement)
 
 
 def test_a_double_integral_must_converge_absolutely():
@@ -163,6 +191,12 @@ def test_a_counterexample_gives_the_values_of_an_unknown_sequence():
     assert point[a(0)] != point[a(1)]
 
 
+def test_instances_of_an_unknown_sequence_are_called_a_sample():
+    a = Function("a")
+    assert sd.check(a(n) > 0).status == "refuted"
+    assert "one sample of a" in sd.check(a(n) ** 2 >= 0).reason
+
+
 @pytest.mark.parametrize("assuming", [False, (n > m) & (m > n), Eq(2 * n, 2 * m + 1), n**2 < n])
 def test_nothing_is_proved_from_a_contradiction(assuming):
     verdict = sd.check(claim(n, m), assuming=assuming)
@@ -194,6 +228,13 @@ def test_assumptions_may_be_cases_or_out_of_reach():
             claim(Derivative(Function("f")(x), Function("f")(x), evaluate=False), 1),
             "no exact value",
         ),
+        (claim(sympy.Lambda(x, x), sympy.Lambda(y, y)), "is not a number"),
+        (claim(sympy.ImmutableMatrix([n]), sympy.ImmutableMatrix([m])), "is not a number"),
+        (claim(Function("f")(), 1), "no certificate"),
+        (claim(Integral(x ** (10**9) * exp(-(x**2)), line), 1), "too large"),
+        (claim(Integral(x ** (10**9) + 1, (x, 0, 1)), 1), "too large"),
+        (claim(exp(10**9 * (n + 1) * log(3)), 1), "too large"),
+        (claim(sqrt(n + 10**4000 + 7), 1), "too large"),
         (claim(factorial(n + 10**9) + fibonacci(n + 10**9), 1), "too large"),
         (claim(Sum(sin(k), (k, 0, 10**9)), 1), "too large"),
     ],
@@ -206,6 +247,8 @@ def test_an_undecided_verdict_says_why(statement, words):
 
 def test_an_index_that_leaves_its_assumptions_draws_a_warning():
     assert "k may run beyond its assumptions" in sd.check(claim(Sum(abs(k), (k, -n, n)), 0)).reason
+    even = Symbol("j", even=True)
+    assert "j may run beyond" in sd.check(claim(Sum((-1) ** even, (even, 0, n)), n + 1)).reason
     assert "beyond" not in sd.check(claim(Sum(abs(z), (z, -n, n)), n * (n + 1))).reason
 
 
@@ -214,6 +257,42 @@ def test_the_search_ends_when_its_time_is_over(monkeypatch):
     seventh = Sum(binomial(n, k) ** 7 * binomial(m + k, k) ** 3, (k, 0, n))
     mirrored = Sum(binomial(n, k) ** 7 * binomial(m + n - k, m) ** 3, (k, 0, n))
     assert sd.check(claim(seventh, mirrored)).status in ("checked", "undecided")
+
+
+def test_a_call_that_never_returns_is_interrupted_also_in_a_worker_thread(monkeypatch):
+    def endless(goal):
+        while True:
+            pass
+
+    monkeypatch.setattr(limits, "PROOF_SECONDS", 0.1)
+    monkeypatch.setattr(decision, "prove", endless)
+    threads = threading.active_count()
+    with ThreadPoolExecutor(1) as pool:
+        elsewhere = pool.submit(sd.check, claim(n, n)).result()
+    for verdict in (elsewhere, sd.check(claim(n, n))):
+        assert (verdict.status, verdict.reason) == ("undecided", "the time allowed ran out")
+    assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize(("copies", "depth"), [(2, 60), (1, 2000)])
+def test_a_claim_too_large_to_walk_is_undecided_and_prints(copies, depth):
+    e = x
+    for _ in range(depth):
+        e = sympy.Expr(*[e] * copies)
+    statement = sympy.Basic.__new__(Eq, e, S.One)
+    assert "Undecided: the claim, not shown, has over" in " ".join(str(sd.check(statement)).split())
+
+
+def test_a_verdict_does_not_depend_on_sympys_evaluate_switch():
+    statement = claim(Sum(k, (k, 0, n)), n * (n + 1) / 2)
+    with sympy.evaluate(False):
+        verdict = sd.check(statement)
+    assert verdict
+
+
+def test_dummies_of_one_name_are_distinct():
+    i, j = sympy.Dummy("k"), sympy.Dummy("k")
+    assert sd.check(claim(Sum(i * j, (i, 0, n), (j, 0, n)), (n * (n + 1) / 2) ** 2))
 
 
 def test_numbers_of_any_length_are_exact():

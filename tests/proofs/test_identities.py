@@ -60,6 +60,7 @@ IDENTITIES = {
     "norm": (weighted(H(n) ** 2), norm),
     "norm, shifted": (weighted(H(n + 3) ** 2), 2 ** (n + 3) * gamma(n + 4) * sqrt(pi)),
     "norm, doubled": (weighted(H(2 * n) ** 2), 16**n * F(n) * gamma(n + half)),
+    "norm, far apart": (weighted(H(30 * n) ** 2), norm.subs(n, 30 * n)),
     "norm, of a sum": (weighted(H(m + n) ** 2), norm.subs(n, m + n)),
     "norm, lowered": (weighted(H(n - 1) ** 2), norm / (2 * n), n >= 1),
     "neighbours": (weighted(H(n) * H(n + 2)), 0),
@@ -129,6 +130,10 @@ IDENTITIES = {
     "powers of two": (upto(2**k), 2 ** (n + 1) - 1),
     "weighted powers": (upto(k / 2**k), 2 - (n + 2) / 2**n),
     "geometric": (upto(x**k), (1 - x ** (n + 1)) / (1 - x), Ne(x, 1)),
+    "geometric, above 2": (upto(m**k), (m ** (n + 1) - 1) / (m - 1), m >= 3),
+    "geometric, negative": (upto((-m) ** k), (1 - (-m) ** (n + 1)) / (1 + m)),
+    "geometric, off both roots": (upto(x**k), (1 - x ** (n + 1)) / (1 - x), Ne(2 * x**2, 2)),
+    "shifted fractions": (upto(1 / ((k + x) * (k + x + 1))), 1 / x - 1 / (n + x + 1), x >= 1),
     "geometric, cleared": ((1 - x) * upto(x**k, n - 1), 1 - x**n),
     "difference of powers": ((x - y) * upto(x**k * y ** (n - k)), x ** (n + 1) - y ** (n + 1)),
     "row": (upto(C(n, k)), 2**n),
@@ -177,6 +182,9 @@ IDENTITIES = {
     "duplication": (gamma(n + half), F(2 * n) * sqrt(pi) / (4**n * F(n))),
     "double factorials": (factorial2(n) * factorial2(n + 1), F(n + 1)),
     "negative half": (C(-half, n), C(2 * n, n) / (-4) ** n),
+    "gamma of a hidden constant": (gamma(n * (n + 1) - n**2 - n + 4), 6),
+    "a remainder of a remainder": (Mod(2 * Mod(n, 3), 5, evaluate=False), 2 * Mod(n, 3)),
+    "exclusive or": (Piecewise((1, (n > 0) ^ (n > 1)), (0, True)), KroneckerDelta(n, 1)),
     "extremes": (Max(m, n) - Min(m, n), Abs(m - n)),
 }
 

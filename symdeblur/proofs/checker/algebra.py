@@ -11,7 +11,7 @@ from functools import reduce
 
 from sympy import Add, E, Expr, I, Pow, S, Symbol, cancel, exp, factorint, floor, gamma, hermite, pi
 
-from .effort import expanded, require, spend
+from .effort import build, expanded, require, spend
 from .ratios import Field, Ratio
 from .regions import Region, discrete, implies, linear, whole
 from .regularity import positive
@@ -41,6 +41,7 @@ class Algebra(Field):
     def __init__(self, *expressions: Expr) -> None:
         super().__init__(set().union(*(e.atoms(Symbol, floor) for e in expressions)))
         self._hermites = set().union(*(e.atoms(hermite) for e in expressions))
+        self._slopes = [_slopes(g.args[0]) for e in expressions for g in e.atoms(gamma)]
         self._rational_bases: dict[Expr, Ratio] = {S.NegativeOne: self.ratio(S.NegativeOne)}
         self._forms: dict[Expr, Form] = {}
         self._one = self.ratio(S.One)
@@ -129,13 +130,17 @@ class Algebra(Field):
         return self._monomial([(base, exponent)])
 
     def _gamma(self, z: Expr) -> Form:
-        """Γ(z) by one Γ(w), where w has coprime coefficients and a constant term in [0, 1)."""
-        parts = dict(linear(z))
-        steps, rest = divmod(parts.pop(S.One, S.Zero), 1)
+        """Γ(z) by one Γ(w), where w has the least slopes that occur and a constant in [0, 1)."""
+        parts = _slopes(z)
+        steps, rest = divmod(linear(z).get(S.One, S.Zero), 1)
         moving = Add(*(c * atom for atom, c in parts.items()))
-        if z.is_Integer:
-            return self._monomial([(gamma(z), S.One)])
-        if all(c.is_Integer for c in parts.values()) and (d := math.gcd(*parts.values())) > 1:
+        if not (parts or rest):
+            return self.form(build(gamma, [steps]))
+        others = (
+            c.p for other in self._slopes if other.keys() == parts.keys() for c in other.values()
+        )
+        d = math.gcd(*parts.values()) if all(c.is_Integer for c in parts.values()) else 1
+        if d > 1 and (d := d // math.gcd(d, *others)) > 1:
             spend(d, 24)  # Gauss's multiplication formula
             scale = (2 * pi) ** (S(1 - d) / 2) * S(d) ** (z - S.Half)
             return self._product(self.form(scale), *(self._gamma((z + j) / d) for j in range(d)))
@@ -159,6 +164,10 @@ class Algebra(Field):
             terms = self._product(self.form(2 * x), b), self._product(self.form(-2 * (low + j)), a)
             a, b = b, _total(item for term in terms for item in term.items())
         return a
+
+
+def _slopes(form: Expr) -> dict[Expr, Expr]:
+    return {atom: c for atom, c in linear(form).items() if atom != 1}
 
 
 def _canonical(e: Expr) -> Expr:

@@ -10,19 +10,30 @@ from typing import Any
 import sympy
 from sympy import Basic, Expr
 
+from ...arguments import shown
+
 _deadline = ContextVar("deadline", default=math.inf)
 
 _POWER_BITS = 10**6
+_ROOT_BITS = 4_000  # SymPy looks for factors of a number under a root
+_DEGREE = 10**5
 _LARGEST_ARGUMENT = {
     **dict.fromkeys([sympy.gamma, sympy.factorial, sympy.factorial2, sympy.binomial], 20_000),
-    **dict.fromkeys([sympy.floor, sympy.ceiling, sympy.Mod, sympy.KroneckerDelta], math.inf),
-    **dict.fromkeys([sympy.Abs, sympy.sign, sympy.exp], math.inf),
     sympy.hermite: 1_200,
 }
+_QUICK = {sympy.floor, sympy.ceiling, sympy.Mod, sympy.Min, sympy.Max, sympy.Abs, sympy.sign}
+_QUICK |= {sympy.KroneckerDelta, sympy.log, sympy.sin, sympy.cos}
 
 
 class Rejected(Exception):
-    """A statement is outside the checker's reach, or a certificate does not hold."""
+    """A statement is outside the checker's reach, or a certificate does not hold.
+
+    The arguments are a reason and the expressions for each {} in it, printed only when asked for.
+    """
+
+    def __str__(self) -> str:
+        reason, *things = self.args
+        return str(reason).format(*map(shown, things))
 
 
 class TooCostly(Rejected):
@@ -31,15 +42,15 @@ class TooCostly(Rejected):
 
 # SymPy, FLINT and mpmath have their own ways to refuse an expression. Each means: no result.
 FAILURES = (
-    *(Rejected, ArithmeticError, NotImplementedError, TypeError, ValueError),
+    *(Rejected, ArithmeticError, MemoryError, NotImplementedError, TypeError, ValueError),
     sympy.polys.polyerrors.BasePolynomialError,
 )
 
 
-def require(condition: object, reason: str) -> None:
+def require(condition: object, reason: str, *things: Basic) -> None:
     """Reject unless the condition holds."""
     if not condition:
-        raise Rejected(reason)
+        raise Rejected(reason, *things)
 
 
 @contextmanager
@@ -62,15 +73,33 @@ def spend(size: float = 0, most: float = math.inf) -> None:
 
 def build(function: Any, arguments: Sequence[Basic]) -> Basic:
     """function(*arguments), unless SymPy would take too long to evaluate it."""
-    if function is sympy.Pow and arguments[1].is_Rational:
-        numbers = arguments[0].atoms(sympy.Rational)
-        bits = max(((abs(r.p) * r.q).bit_length() - 1 for r in numbers), default=0)
-        spend(bits * abs(arguments[1]), _POWER_BITS)
-    elif isinstance(function, sympy.FunctionClass):
-        sizes = [abs(a) for a in arguments if a.is_Rational]
+    symbolic = function is sympy.Mod and not all(a.is_Rational for a in arguments)
+    if symbolic or function is sympy.Piecewise:
+        # SymPy 1.14 squares the 2 Mod(n, 3) in Mod(2 Mod(n, 3), 5), and may loop on conditions.
+        return function(*arguments, evaluate=False)
+    if function is sympy.Pow:
+        _afford(*arguments)
+    elif function is sympy.exp:  # exp(c log b) becomes b^c
+        for c, rest in (term.as_coeff_Mul() for term in sympy.Add.make_args(arguments[0])):
+            for logarithm in rest.atoms(sympy.log):
+                _afford(logarithm, c)
+    elif isinstance(function, sympy.FunctionClass) and function not in _QUICK:
+        largest = max((abs(a) for a in arguments if a.is_Rational), default=0)
         slow = function is sympy.binomial and not arguments[0].is_Integer
-        spend(max(sizes, default=0), 200 if slow else _LARGEST_ARGUMENT.get(function, 200))
+        spend(largest, 200 if slow else _LARGEST_ARGUMENT.get(function, 200))
+        spend(min(largest, 200) * max(map(_bits, arguments), default=0), _POWER_BITS)
     return function(*arguments)
+
+
+def _afford(base: Expr, exponent: Expr) -> None:
+    """Give up before a power of a number that is too long, or too hard to simplify."""
+    constant, bits = exponent.as_coeff_Add(rational=True)[0], _bits(base)
+    spend(bits * abs(constant), _POWER_BITS)
+    spend(bits * (constant.q > 1), _ROOT_BITS)
+
+
+def _bits(expr: Basic) -> int:
+    return max(((abs(r.p) * r.q).bit_length() - 1 for r in expr.atoms(sympy.Rational)), default=0)
 
 
 def put(expr: Expr, values: Mapping[Any, Expr]) -> Expr:
@@ -87,9 +116,17 @@ def expanded(expr: Expr) -> Expr:
     return expr.expand(power_exp=False, power_base=False, log=False)
 
 
+def factored(expr: Expr) -> Expr:
+    """As a product, unless there are too many terms."""
+    spend(sympy.count_ops(expanded(expr)), 500)
+    return sympy.factor(expr)
+
+
 def _terms(expr: Expr) -> int:
     """At least the number of terms that an expression, or any part of it, expands to."""
     counts = [_terms(a) for a in expr.args]
+    if expr.is_Pow:
+        spend(abs(expr.exp.as_coeff_Add(rational=True)[0]), _DEGREE)
     if expr.is_Pow and expr.exp.is_Rational and counts[0] > 1:
         power = abs(int(expr.exp)) + 1
         spend(max(power, counts[0]), 20_000)

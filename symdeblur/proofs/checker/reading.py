@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Add, And, Basic, Expr, Mul, Piecewise, S, Symbol, exp, floor, gamma, hermite, oo
-from sympy.logic.boolalg import Boolean
+from sympy.logic.boolalg import Boolean, BooleanFunction
 
-from ...arguments import shown
 from .algebra import vanishes
-from .effort import Rejected, build, expanded, put, require, spend
+from .effort import Rejected, build, expanded, factored, put, require, spend
 from .goals import Goal, Term
 from .regions import Region, discrete, empty, implies, linear, negation, whole
 from .regularity import GaussianDerivative, Known, derivative, holds, regular
@@ -23,22 +22,23 @@ _BINDERS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivat
 def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Reader"]:
     """One goal for each case of the assumptions. An assumption out of reach is left out."""
     require(isinstance(equation, sympy.Eq), "only equations are proved")
-    reader, given = Reader(), list(sympy.ordered(And.make_args(assuming)))
     symbols = sorted(equation.free_symbols | assuming.free_symbols, key=sympy.default_sort_key)
+    given = [*sympy.ordered(And.make_args(assuming)), *(c for s in symbols for c in _declared(s))]
+    relations = [c for c in given if c.is_Relational and not c.has(*_BINDERS)]
     # An integer q in q^k is read as any number, which claims more.
-    powers = (p for p in equation.atoms(sympy.Pow) if not p.exp.is_number)
-    bases, scope = set().union(*(p.base.free_symbols for p in powers)), {}
+    reader, scope, powers = Reader(), {}, equation.atoms(sympy.Pow)
+    bases = set().union(*(p.base.free_symbols for p in powers if not p.exp.is_number))
     for s in symbols:
-        require(s.is_Symbol and s.is_commutative, f"{shown(s)} is not a number")
-        above_zero = s.is_positive or sympy.Gt(s, 0, evaluate=False) in given
+        require(s.is_Symbol and s.is_commutative, "{} is not a number", s)
+        above_zero = s.is_positive or _above_zero(s, relations)
         index = s.is_integer and s not in bases
         kind = {"integer": True} if index else {"positive": True} if above_zero else {}
         scope[s] = reader.fresh(s.name, **kind)
-        given += _declared(s)
     free = frozenset(scope.values())
-    apart = (c for c in given if isinstance(c, sympy.Ne | sympy.Lt | sympy.Gt))
-    differences = [put(c.lhs - c.rhs, scope) for c in apart if not c.has(*_BINDERS)]
-    reader.known = {f for d in differences if d.is_polynomial() for f in Mul.make_args(d)}
+    apart = [c.lhs - c.rhs for c in relations if c.rel_op in ("!=", "<", ">")]
+    apart += [p.base for p in powers if any(_above_zero(b, relations) for b in (p.base, -p.base))]
+    products = (factored(put(d, scope)) for d in apart if d.is_polynomial())
+    reader.known = {f.as_base_exp()[0] for d in products for f in Mul.make_args(d)}
     understood = [c for c in given if holds(reader.cases, c, scope, ())]
     goals = []
     for region in reader.all_of(understood, scope, ()):
@@ -52,11 +52,17 @@ def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Read
 def _declared(s: Symbol) -> list[Boolean]:
     """The assumptions on a symbol, as conditions."""
     conditions = [(s.is_zero is False, sympy.Ne, s)]
+    conditions += [(s.is_nonnegative, sympy.Ge, s), (s.is_nonpositive, sympy.Le, s)]
     if s.is_integer:
         rest = sympy.Mod(s, 2, evaluate=False)
-        conditions += [(s.is_nonnegative, sympy.Ge, s), (s.is_nonpositive, sympy.Le, s)]
         conditions += [(s.is_even, sympy.Eq, rest), (s.is_odd, sympy.Ne, rest)]
     return [relation(e, 0, evaluate=False) for declared, relation, e in conditions if declared]
+
+
+def _above_zero(e: Expr, relations: list[Boolean]) -> bool:
+    """Whether e is the gap of an inequality, plus a constant that leaves it positive."""
+    excesses = ((e - c.gts + c.lts, c.rel_op) for c in relations if c.rel_op not in ("==", "!="))
+    return any(d.is_Rational and (d >= 0 if op in ("<", ">") else d > 0) for d, op in excesses)
 
 
 @dataclass
@@ -89,9 +95,13 @@ class Reader:
                 for before in self.all_of(c.args[:i], scope, region, neutral)
                 for guards in self.cases(part, scope, region + before, truth)
             ]
-        require(c.is_Relational and not c.has(*_BINDERS), f"no rule covers {shown(c)}")
+        if isinstance(c, BooleanFunction):
+            return self.cases(plainly(c), scope, region, truth)
+        require(c.is_Relational and not c.has(*_BINDERS), "no rule covers {}", c)
         found = []
-        for guards, d in self._pieces(put(c.lhs, scope) - put(c.rhs, scope), region):
+        for guards, (left, right) in self._jointly([put(e, scope) for e in c.args], region):
+            require(discrete(left) and discrete(right), "no rule covers {}", c)
+            d = left - right
             signs: dict[str, list[Region]] = {"<": [(negation(d),)], ">": [(negation(-d),)]}
             signs |= {"<=": [(-d,)], ">=": [(d,)], "==": [(d, -d)], "!=": signs["<"] + signs[">"]}
             found += [guards + more for more in signs[c.rel_op if truth else _OPPOSITE[c.rel_op]]]
@@ -132,7 +142,9 @@ class Reader:
             require(ends == [-oo, oo], "only integrals over the whole real line are proved")
             body, v = e.func(e.function, *inner) if inner else e.function, self.fresh(x.name)
             line = Term(S.One, variables=(v,))
-            return [t * line for t in self.terms(body, {**scope, x: v}, region)]
+            terms = [t * line for t in self.terms(body, {**scope, x: v}, region)]
+            # Before a factor of zero hides that an integral diverges.
+            return [Goal(frozenset(t.symbols - set(t.bound)), region, ()).admit(t) for t in terms]
         if isinstance(e, sympy.Derivative):
             return self._derivative(e, scope, region)
         if isinstance(e, sympy.Limit):
@@ -142,13 +154,14 @@ class Reader:
             tail = (*region, v)
             return [self._limit(t, v, tail) for t in self.terms(body, {**scope, n: v}, tail)]
         if e.has(*_BINDERS):
-            raise Rejected(f"no rule covers {shown(e)}")
+            raise Rejected("no rule covers {}", e)
         e = put(e, scope)
         if isinstance(e, sympy.laguerre | sympy.assoc_laguerre):
             return self._laguerre(e, region)
         # These are polynomials in a linear argument, though their gamma functions have poles.
         polynomial = isinstance(e, sympy.binomial | sympy.rf | sympy.ff)
-        reader = replace(self, known=None) if polynomial and holds(linear, e.args[0]) else self
+        generic = polynomial and all(holds(linear, a) for a in e.args)
+        reader = replace(self, known=None) if generic else self
         terms = [Term(value, guards) for guards, value in reader._pieces(e, region)]
         for term in terms:
             regular(term.body, region + term.guards, reader.known)
@@ -170,7 +183,7 @@ class Reader:
                 yield from ((g + more, value) for more in self.cases(c, scope, region + g))
             remaining = [g + h for g in remaining for h in self.cases(c, scope, region + g, False)]
             spend(len(remaining), 200)
-        require(not remaining, f"{shown(e)} may have no branch that applies")
+        require(not remaining, "{} may have no branch that applies", e)
 
     def _pieces(self, e: Expr, region: Region) -> list[tuple[Region, Expr]]:
         """Disjoint cases that cover the region, with the value of e in each by basic functions."""
@@ -178,20 +191,24 @@ class Reader:
         if isinstance(e, Piecewise):
             branches = list(self._branches(e, {}, region))
             return [(g + h, v) for g, b in branches for h, v in self._pieces(b, region + g)]
-        found: list[tuple[Region, list[Expr]]] = [((), [])]
-        for a in e.args:
-            found = [(g + h, [*vs, v]) for g, vs in found for h, v in self._pieces(a, region + g)]
-            spend(len(found), 200)
+        entire = e.is_Pow and isinstance(e.base, gamma | sympy.factorial) and e.exp.is_Integer
         pieces = []
-        for guards, arguments in found:
-            if e.is_Add or e.is_Mul:  # before any cancellation hides a pole
-                for argument in arguments:
-                    regular(argument, region + guards, self.known)
+        for guards, arguments in self._jointly(e.args, region):
+            for argument in [] if entire else arguments:  # before evaluation hides a pole
+                regular(argument, region + guards, self.known)
             value = e if tuple(arguments) == e.args else build(e.func, arguments)
             defined = _definition(value)
             more = [((), value)] if defined is None else self._pieces(defined, region + guards)
             pieces += [(guards + h, v) for h, v in more]
         return pieces
+
+    def _jointly(self, parts: Iterable[Expr], region: Region) -> list[tuple[Region, list[Expr]]]:
+        """The `_pieces` of several expressions at once."""
+        found: list[tuple[Region, list[Expr]]] = [((), [])]
+        for e in parts:
+            found = [(g + h, [*vs, v]) for g, vs in found for h, v in self._pieces(e, region + g)]
+            spend(len(found), 200)
+        return found
 
     def _sum(self, e: sympy.Sum, scope: Scope, region: Region) -> list[Term]:
         """As in SymPy, a sum from a to b < a is minus the sum from b + 1 to a − 1."""
@@ -202,26 +219,24 @@ class Reader:
             return self.terms(sympy.Limit(e.func(body, (k, low, n)), n, oo), scope, region)
         require(not (low.has(*_BINDERS) or high.has(*_BINDERS)), "a limit of a sum is not linear")
         i, terms = self.fresh(k.name, integer=True), []
-        for g, a in self._pieces(put(low, scope), region):
-            for h, b in self._pieces(put(high, scope), region + g):
-                require(whole(a) and whole(b), f"the limits of {shown(e)} may not be integers")
-                for sign, ends in ((1, (i - a, b - i)), (-1, (i - b - 1, a - 1 - i))):
-                    frame = Term(S(sign), g + h + ends, (i,))
-                    if not empty(inside := region + frame.guards):
-                        terms += [t * frame for t in self.terms(body, {**scope, k: i}, inside)]
+        for guards, (a, b) in self._jointly([put(low, scope), put(high, scope)], region):
+            require(whole(a) and whole(b), "the limits of {} may not be integers", e)
+            for sign, ends in ((1, (i - a, b - i)), (-1, (i - b - 1, a - 1 - i))):
+                frame = Term(S(sign), guards + ends, (i,))
+                if not empty(inside := region + frame.guards):
+                    terms += [t * frame for t in self.terms(body, {**scope, k: i}, inside)]
         return terms
 
     def _derivative(self, e: sympy.Derivative, scope: Scope, region: Region) -> list[Term]:
         (x, n), *others = e.variable_count
         v = scope.get(x, S.Zero)
-        require(v.is_Symbol and not v.is_integer, f"no rule covers {shown(e)}")
+        alone = not any(value.has(v) for s, value in scope.items() if s != x)
+        require(v.is_Symbol and not v.is_integer and alone, "no rule covers {}", e)
         if not n.is_Integer:
-            require(e.expr == exp(-(x**2)) and not others, f"no rule covers {shown(e)}")
+            require(e.expr == exp(-(x**2)) and not others, "no rule covers {}", e)
             return self.terms(GaussianDerivative(n, x), scope, region)
         spend(n, 32)
         terms = self.terms(sympy.Derivative(e.expr, *others) if others else e.expr, scope, region)
-        for term in terms:
-            Goal(frozenset(term.symbols) - set(term.bound), region, ()).admit(term)
         self.facts |= {"fubini" for term in terms if term.variables}
         self.facts |= {"hermite" for term in terms if term.body.has(hermite)}
         for _ in range(n):
@@ -258,18 +273,30 @@ class Reader:
         n, *alpha, u = e.args
         roots = [s.base for s in Add.make_args(u) if s.is_Pow and s.exp == 2 and s.base.is_Symbol]
         radial = u == Add(*(x**2 for x in roots)) and len(roots) == 2 * sum(alpha) + 2
-        require(radial and whole(n) and implies(region, n), f"no rule covers {shown(e)}")
+        require(radial and whole(n) and implies(region, n), "no rule covers {}", e)
         self.facts.add("laguerre")
         js = tuple(self.fresh("j", integer=True) for _ in roots)
         factors = (hermite(2 * j, x) / gamma(j + 1) for j, x in zip(js, roots, strict=True))
         return [Term(Mul((-S.One / 4) ** n, *factors), (*js, n - sum(js), sum(js) - n), js)]
 
 
+def plainly(c: BooleanFunction) -> Boolean:
+    """An implication, an exclusive or or the like, by and, or and not."""
+    spend(len(c.args), 10)
+    plain = c.to_nnf(simplify=False)
+    require(plain != c, "no rule covers {}", c)
+    return plain
+
+
+def _either(*branches: tuple[Expr | int, Boolean | bool]) -> Expr:
+    return build(Piecewise, branches)
+
+
 def _definition(e: Expr) -> Expr | None:
     """A function by more basic ones, with the values that SymPy gives it."""
     if e.is_Pow and e.base == 0:
-        return Piecewise((1, sympy.Eq(e.exp, 0)), (0, e.exp > 0)) if discrete(e.exp) else S.NaN
-    if not (e.is_Function or isinstance(e, sympy.Min | sympy.Max)):
+        return _either((1, sympy.Eq(e.exp, 0)), (0, e.exp > 0)) if discrete(e.exp) else S.NaN
+    if not (e.args and (e.is_Function or isinstance(e, sympy.Min | sympy.Max))):
         return None
     a, b = e.args[0], e.args[-1]
     if isinstance(e, sympy.factorial):
@@ -281,17 +308,17 @@ def _definition(e: Expr) -> Expr | None:
     if isinstance(e, sympy.Mod) and b.is_Integer and b > 0:
         return a - b * floor(a / b)
     if isinstance(e, sympy.KroneckerDelta) and len(e.args) == 2:
-        return Piecewise((1, sympy.Eq(a, b)), (0, True))
+        return _either((1, sympy.Eq(a, b)), (0, True))
     if isinstance(e, sympy.Abs) and discrete(a):
-        return Piecewise((a, a >= 0), (-a, True))
+        return _either((a, a >= 0), (-a, True))
     if isinstance(e, sympy.Min | sympy.Max) and all(map(discrete, e.args)):
         rest = e.func(*e.args[1:])
-        return Piecewise((a, a <= rest if isinstance(e, sympy.Min) else a >= rest), (rest, True))
+        return _either((a, a <= rest if isinstance(e, sympy.Min) else a >= rest), (rest, True))
     if isinstance(e, sympy.catalan):
         return sympy.factorial(2 * a) / (sympy.factorial(a) * sympy.factorial(a + 1))
     if isinstance(e, sympy.factorial2) and whole(a):
         even = 2 ** (a / 2) * sympy.factorial(a / 2)
-        return Piecewise((even, sympy.Eq(a % 2, 0)), (even * sympy.sqrt(2 / S.Pi), True))
+        return _either((even, sympy.Eq(a, 2 * floor(a / 2))), (even * sympy.sqrt(2 / S.Pi), True))
     if isinstance(e, sympy.rf | sympy.ff) and whole(b):
         top = a + b - 1 if isinstance(e, sympy.rf) else a
         return sympy.binomial(top, b) * sympy.factorial(b)
@@ -301,9 +328,9 @@ def _definition(e: Expr) -> Expr | None:
         if not discrete(a) or (whole(a - a.as_coeff_Add()[0]) and not whole(a)):
             return usual if whole(b) else None
         if not (whole(a) and whole(b)):
-            return Piecewise((usual, a >= 0))
+            return _either((usual, a >= 0))
         if a.is_negative:
             usual = S.Zero
         upper = S.NegativeOne**b * fac(b - a - 1) / (fac(b) * fac(-a - 1))
-        return Piecewise((usual, a >= 0), (upper, b >= 0), (0, True))
+        return _either((usual, a >= 0), (upper, b >= 0), (0, True))
     return None

@@ -6,7 +6,6 @@ from functools import lru_cache
 
 from sympy import Add, Expr, S, expand_mul, floor
 
-from ...arguments import shown
 from .effort import require, spend
 
 # The points at which each of these forms is at least 0.
@@ -20,8 +19,7 @@ def linear(form: Expr) -> dict[Expr, Expr]:
     parts = {atom: c for atom, c in expand_mul(form).as_coefficients_dict().items() if c}
     for atom, c in parts.items():
         known = atom == 1 or atom.is_Symbol or (isinstance(atom, floor) and discrete(atom.args[0]))
-        if not (known and c.is_Rational):
-            require(False, f"{shown(form)} is not linear in the indices")
+        require(known and c.is_Rational, "{} is not linear in the indices", form)
     return parts
 
 
@@ -98,8 +96,7 @@ _order = lru_cache(maxsize=1024)(str)
 
 @lru_cache(maxsize=8192)
 def _row(form: Expr) -> _Row:
-    if not discrete(form):
-        require(False, f"a condition or a limit holds {shown(form)}, which is not an integer")
+    require(discrete(form), "a condition or a limit holds {}, which is not an integer", form)
     parts = linear(form)
     scale = math.lcm(*(c.q for c in parts.values()))
     scaled = {atom: int(c * scale) for atom, c in parts.items()}

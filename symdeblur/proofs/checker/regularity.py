@@ -12,8 +12,7 @@ import sympy
 from sympy import Add, Expr, Mul, Poly, S, Symbol, exp, floor, gamma, hermite
 from sympy.core.function import AppliedUndef
 
-from ...arguments import shown
-from .effort import Rejected, expanded, require, spend
+from .effort import Rejected, expanded, factored, require, spend
 from .regions import Region, discrete, empty, implies, linear, negation, whole
 
 Known = Collection[Expr] | None
@@ -31,7 +30,7 @@ class Singular(Rejected):
     """An expression may have no value where `cause` is zero or negative."""
 
     def __init__(self, expr: Expr, cause: Expr) -> None:
-        super().__init__(f"{shown(expr)} may be undefined for some values of {shown(cause)}")
+        super().__init__("{} may be undefined for some values of {}", expr, cause)
         self.cause = cause
 
 
@@ -58,8 +57,8 @@ def regular(e: Expr, region: Region, known: Known = None) -> None:
         regular(e.args[1], region, known)
     elif isinstance(e, floor):
         linear(e)
-    elif not (isinstance(e, AppliedUndef) and all(map(whole, e.args))):
-        raise Rejected(f"no rule covers {shown(e)}")
+    elif not (isinstance(e, AppliedUndef) and e.is_commutative and all(map(whole, e.args))):
+        raise Rejected("no rule covers {}", e)
 
 
 def _regular_power(e: Expr, region: Region, known: Known) -> None:
@@ -72,7 +71,7 @@ def _regular_power(e: Expr, region: Region, known: Known) -> None:
         return
     constant_base = not any(s.is_integer for s in base.free_symbols)
     if not (discrete(exponent) and (exponent.is_Rational or constant_base)):
-        raise Rejected(f"no rule covers the power {shown(e)}")
+        raise Rejected("no rule covers the power {}", e)
     if not (whole(exponent) or base.is_Rational or positive(base, region)):
         raise Singular(e, base)
     nonzero(base, region, None if whole(exponent) and implies(region, exponent) else known)
@@ -87,8 +86,7 @@ def nonzero(e: Expr, region: Region, known: Known = None) -> None:
     if e.is_Pow and isinstance(e.base, gamma):
         return regular(e.base, region, known)
     if e.is_Add and e.is_rational_function():
-        spend(sympy.count_ops(expanded(e)), 500)
-        e = sympy.factor(e)
+        e = factored(e)
     if e.is_Mul or e.is_Pow:
         for factor in e.args if e.is_Mul else [e.base]:
             nonzero(factor, region, known)
@@ -145,11 +143,11 @@ def integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> None:
     """Reject a regular product unless it is a polynomial times a Gaussian in all the variables."""
     exponent, rest = exponent_and_rest(e)
     if not (_polynomial(rest, variables, region) and _polynomial(exponent, variables, region)):
-        raise Rejected(f"{shown(e)} is not a polynomial times a Gaussian")
+        raise Rejected("{} is not a polynomial times a Gaussian", e)
     for x in variables:  # the pivots of a positive definite matrix are positive
         a, b, c = quadratic(exponent, x)
         if not (a != 0 and not a.has(*variables) and positive(a, region)):
-            raise Rejected(f"the integral of {shown(e)} may diverge")
+            raise Rejected("the integral of {} may diverge", e)
         for y in set(variables) & b.free_symbols:
             for mixed in Add.make_args(b.as_independent(y, as_Add=True)[1]):
                 real = positive(mixed / y, region) or positive(-mixed / y, region)
@@ -172,7 +170,7 @@ def quadratic(q: Expr, x: Symbol) -> tuple[Expr, Expr, Expr]:
         require(power in parts, "an exponent is not quadratic")
         parts[power].append(coefficient)
     a, b, c = (Add(*terms) for terms in parts.values())
-    return sympy.factor(-a), b, c
+    return factored(-a), b, c
 
 
 def _polynomial(e: Expr, variables: Sequence[Symbol], region: Region) -> bool:
@@ -204,5 +202,5 @@ def derivative(e: Expr, x: Symbol) -> Expr:
         return e * derivative(u, x)
     if isinstance(e, hermite):
         return (2 * u * e - hermite(n[0] + 1, u)) * derivative(u, x)
-    require(isinstance(e, GaussianDerivative), f"no rule differentiates {shown(e)}")
+    require(isinstance(e, GaussianDerivative), "no rule differentiates {}", e)
     return GaussianDerivative(n[0] + 1, u) * derivative(u, x)

@@ -191,7 +191,10 @@ class Induction:
         require(whole(self.measure) and implies(goal.region, self.measure), "there is no bottom")
         shifts = [{n: n + S(step) for n, step in e.shift} for e in self.earlier]
         for shift in shifts:
-            require(all(n in goal.free and whole(v) for n, v in shift.items()), "a shift is wrong")
+            steps = (
+                n in goal.free and n.is_integer and (v - n).is_Integer for n, v in shift.items()
+            )
+            require(all(steps), "a shift is wrong")
             require(implies((), self.measure - put(self.measure, shift) - 1), "nothing falls")
         region, bases = goal.region, []
         for form in (*self.valid, *(put(f, shift) for shift in shifts[::-1] for f in goal.region)):
