@@ -10,6 +10,7 @@ from typing import Any, BinaryIO
 import imagecodecs
 import numpy as np
 
+from .. import limits
 from . import tags
 from .picture import (
     CUT,
@@ -23,7 +24,6 @@ from .picture import (
     without_bool,
 )
 
-MAX_SIDE = 65_500  # libjpeg's own limit
 QUALITY = 95
 
 # Not a stuffed zero, a restart or padding: those stand inside a scan.
@@ -97,8 +97,8 @@ def obstacle(picture: Picture) -> str | None:
         return f"{picture.pages} pages"
     if picture.extras:
         return "alpha or other extra channels"
-    if max(map(picture.size, "YX")) > MAX_SIDE:
-        return f"a side of more than {MAX_SIDE:,} pixels"
+    if max(map(picture.size, "YX")) > limits.JPEG_SIDE:
+        return f"a side of more than {limits.JPEG_SIDE:,} pixels"
     return None
 
 

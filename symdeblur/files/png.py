@@ -14,9 +14,6 @@ from .. import limits
 from . import tags
 from .picture import ALPHA, CENTIMETRE, CUT, NO_UNIT, Metadata, Picture, check_size, without_bool
 
-MAX_SIDE = 1_000_000  # libpng's own limit
-MAX_PROFILE_BYTES = 2**24
-
 _HEADER_END = 33  # the signature and the IHDR chunk
 _COLOUR_CHUNKS = (b"cHRM", b"gAMA", b"sRGB", b"cICP")
 
@@ -30,7 +27,7 @@ def read(stream: BinaryIO) -> list[Picture]:
     width, height, _, colour_type = struct.unpack_from(">IIBB", header)
     channels = (3 if colour_type & 2 else 1) + bool(colour_type & 4)
     check_size(width * height * channels)
-    limits.enforce("its longer side", max(width, height), MAX_SIDE)
+    limits.enforce("its longer side", max(width, height), limits.PNG_SIDE)
 
     data += stream.read()
     chunks = {kind: bytes(body) for kind, body in _chunks(data) if kind != b"IDAT"}
@@ -64,9 +61,9 @@ def _metadata(chunks: dict[bytes, bytes]) -> Metadata:
         metadata = replace(metadata, resolution=density or metadata.resolution)
     if b"iCCP" in chunks:
         packed = chunks[b"iCCP"].partition(b"\0")[2][1:]  # after its name and method
-        profile = zlib.decompressobj().decompress(packed, MAX_PROFILE_BYTES + 1)
-        if len(profile) > MAX_PROFILE_BYTES:
-            raise ValueError(f"its profile is above the limit of {MAX_PROFILE_BYTES:,} bytes")
+        profile = zlib.decompressobj().decompress(packed, limits.PROFILE_BYTES + 1)
+        if len(profile) > limits.PROFILE_BYTES:
+            raise ValueError(f"its profile is above the limit of {limits.PROFILE_BYTES:,} bytes")
         metadata = replace(metadata, profile=profile)
     colour = tuple((kind, chunks[kind]) for kind in _COLOUR_CHUNKS if kind in chunks)
     return replace(metadata, png_colour=colour)
@@ -82,8 +79,8 @@ def obstacle(picture: Picture) -> str | None:
         return "CMYK colour"
     if picture.extras not in ((), (ALPHA,)):
         return "extra channels other than plain alpha"
-    if max(map(picture.size, "YX")) > MAX_SIDE:
-        return f"a side of more than {MAX_SIDE:,} pixels"
+    if max(map(picture.size, "YX")) > limits.PNG_SIDE:
+        return f"a side of more than {limits.PNG_SIDE:,} pixels"
     return None
 
 

@@ -7,26 +7,21 @@ given, the taps stop where those left out add up, in magnitude, to less than the
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import lru_cache, partial
-from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
-from flint import arb, arb_poly, ctx, fmpq_poly
+from flint import arb, ctx
 from mpmath.libmp import dps_to_prec
 from numpy.typing import DTypeLike, NDArray
 from sympy import Expr
 
 from .. import limits
 from ..arguments import shown
-from ..exact.coefficients import kernel_polynomial
-from ..exact.kernel import gaussian
 from ..progress import progress
-from . import lattice
+from . import lattice, shapes
 from .balls import certifiable, precision, product_seconds, rising, tight_ball, to_ball
 from .rounding import Rounded, round_ball, to_float
-from .zeros import vanishes
 
 SAMPLINGS = ("lattice", "point", "cell")
 
@@ -153,17 +148,6 @@ def _aliased(m: int, sigma: Expr, sampling: str, bits: int) -> bool:
         return not lattice.aliasing(m, tight_ball(sigma**2, "sigma")) < arb((1, -bits))
 
 
-@dataclass(frozen=True)
-class _Shape:
-    """The taps of some orders at a pixel j ≥ 0, and a polynomial with |tap| ≤ g(j)·majorant(j).
-
-    The majorant has nonnegative coefficients, on the powers of j² or on the basis of `lattice`.
-    """
-
-    taps: Callable[[int], list[arb]]
-    majorant: Callable[[int], arb]
-
-
 def _columns(
     degrees: Sequence[int], sigma: Expr, sampling: str, bits: int, radius: int | None
 ) -> list[list[arb]]:
@@ -176,9 +160,9 @@ def _columns(
     solved = _aliased(m, sigma, sampling, ctx.prec)
     _enforce_cost(degrees, math.sqrt(float(variance)), bits, radius, solved)
     if solved:
-        shape = _solved(degrees, variance)
+        shape = shapes.solved(degrees, variance)
     else:
-        shape = _continuous(degrees, sigma, variance, sampling)
+        shape = shapes.continuous(degrees, sigma, variance, sampling)
     if not shape.majorant(m + 1).is_finite():
         return []
 
@@ -210,61 +194,6 @@ def _columns(
         columns.pop()
     # A ball too wide to place the cut is too wide to round.
     return columns if all(tail.rad() < tolerance / 256 + tail / 256 for tail in tails) else []
-
-
-def _solved(degrees: Sequence[int], variance: arb) -> _Shape:
-    solutions = lattice.solve(degrees, variance)
-    sizes = [sum(map(abs, column), arb(0)) for column in zip_longest(*solutions, fillvalue=arb(0))]
-
-    def taps(j: int) -> list[arb]:
-        bell = (-j * j / (2 * variance)).exp()
-        return [bell * lattice.evaluate(x, j) for x in solutions]
-
-    return _Shape(taps, partial(lattice.evaluate, sizes))
-
-
-def _continuous(degrees: Sequence[int], sigma: Expr, variance: arb, sampling: str) -> _Shape:
-    peak, scale = to_ball(gaussian(0, sigma=sigma)), 1 / (2 * variance)
-    exact = [kernel_polynomial(m) for m in degrees]
-    polynomials = [arb_poly(p) for p in exact]
-    if sampling == "lattice":
-        error = lattice.aliasing(degrees[-1], variance)
-        slack = [arb(0, error / arb.fac_ui(i)) for i in range(degrees[-1] + 1)]
-        polynomials = [p + arb_poly(slack[: len(p)]) for p in polynomials]
-    sizes = sum((arb_poly([abs(c) for c in p.coeffs()]) for p in polynomials), arb_poly())
-
-    def points(j: int) -> list[arb]:
-        u = j * j * scale
-        values = [p(u) for p in polynomials]
-        for i, m in enumerate(degrees):
-            if values[i].contains(0) and vanishes(exact[i], j * j / sigma**2 / 2):
-                values[i] = lattice.correction(m, variance, j) if sampling == "lattice" else arb(0)
-        bell = peak * (-u).exp()
-        return [bell * value for value in values]
-
-    primitives = [_primitive(p) for p in exact if sampling == "cell"]
-
-    @lru_cache(maxsize=2)
-    def past(j: int) -> list[arb]:
-        """The integrals of the kernels from j + 1/2 to infinity."""
-        u = scale * (j + 0.5) * (j + 0.5)
-        mass, edge = u.sqrt().erfc() / 2, peak * (j + 0.5) * (-u).exp()
-        return [mass + edge * q(u) for q in primitives]
-
-    def cells(j: int) -> list[arb]:
-        if j == 0:
-            return [1 - 2 * outer for outer in past(0)]
-        return [inner - outer for inner, outer in zip(past(j - 1), past(j), strict=True)]
-
-    return _Shape(cells if sampling == "cell" else points, lambda j: peak * sizes(j * j * scale))
-
-
-def _primitive(polynomial: fmpq_poly) -> arb_poly:
-    """The Q with -(x·K·Q(u))' = K·(P(u) - 1), that is (2u - 1)·Q - 2u·Q' = P - 1."""
-    q = [polynomial[0] * 0]
-    for k in range(polynomial.degree(), 0, -1):
-        q.append((polynomial[k] + (2 * k + 1) * q[-1]) / 2)
-    return arb_poly(q[:0:-1])
 
 
 def _enforce_cost(
