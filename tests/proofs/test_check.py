@@ -117,7 +117,7 @@ UNDEFINED = {
         x * rf(x + 1, -KroneckerDelta(n, 1)),
         x ** (1 - KroneckerDelta(n, 1)),
     ),
-    "a pole to the power 0": (gamma(n) ** (KroneckerDelta(n, 0) * KroneckerDelta(n, 1)), 1),
+    "a pole in an argument": (binomial(1 / x, -KroneckerDelta(n, 0)), 1 - KroneckerDelta(n, 0)),
     "a pole in a condition": (Piecewise((1, claim(1 / n, 1 / n)), (0, True), evaluate=False), 1),
     "a hidden zero": (n / (sin(1) ** 2 + cos(1) ** 2 - 1), 1),
     "a width of any sign": (Integral(x * exp(-y * x**2), line), 0),
