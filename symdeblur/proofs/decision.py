@@ -12,13 +12,13 @@ from sympy.logic.boolalg import Boolean, BooleanAtom, BooleanFunction
 
 from .. import limits
 from ..arguments import shown
-from .checker.effort import FAILURES, allowance, put
+from .checker.effort import FAILURES, allowance, put, require
 from .checker.growth import bounded_quantity, diverges, parts
 from .checker.reading import read
 from .checker.rules import Event, Lemma, verify
 from .claim import Claim
 from .declarations import advice, caution, faults, oversized
-from .evaluation import Instance
+from .evaluation import Instance, Values
 from .instances import Survey, admissible, described
 from .narration import Narrator
 from .notation import Equation, balanced, conditions, familiar
@@ -29,6 +29,7 @@ from .verdict import Step, Verdict
 from .watchdog import Overtime, within
 
 _FIRST_KERNEL = 3  # the paper's first example, at which a claim about a limit is tried
+_LONGEST_GOAL = 400  # characters; a reason quotes a goal whole or not at all
 
 
 def check(claim: Any, *, assuming: Any = True) -> Verdict:
@@ -113,7 +114,8 @@ def _decide(claim: Claim) -> Verdict:
             with allowance(seconds / 2):
                 return _argue(claim)
         except Stuck as stuck:
-            unproved = f"{stuck} for {shown(balanced(stuck.goal.terms))}"
+            goal = repr(balanced(stuck.goal.terms))
+            unproved = f"{stuck} for {goal}" if len(goal) <= _LONGEST_GOAL else str(stuck)
         except FAILURES as error:
             unproved = str(error)
         with allowance(seconds / 10):
@@ -158,9 +160,7 @@ def _unbounded(claim: Claim) -> Verdict:
     quantity, v = bounded_quantity(claim.statement)
     point = admissible(claim, _FIRST_KERNEL) or {}
     point = {s: value for s, value in point.items() if s in quantity.free_symbols - {v}}
-    for s, value in point.items():
-        free = s.as_dummy()  # `subs` spares bound symbols, and `put` refuses what is too large
-        quantity = put(quantity.subs(s, free), {free: value})
+    quantity = _specialised(quantity, point)
     lemmas: dict[Lemma, list[Event]] = {}
     certificate = find_divergence(quantity)
     proofs, rate = diverges(quantity, v, certificate, lemmas)
@@ -181,6 +181,14 @@ def _unbounded(claim: Claim) -> Verdict:
     where = f"at {described(point)}, " if point else ""
     reason = f"{where}the quantity tends to infinity with {v}"
     return Verdict(claim, "refuted", reason, (*steps, *narrator.appendix()))
+
+
+def _specialised(e: sympy.Basic, point: Values) -> sympy.Basic:
+    """With values for free symbols. SymPy's `subs` has no limits, and may misread a remainder."""
+    binders = e.atoms(sympy.Sum, sympy.Product, sympy.Integral)
+    bound = {v for b in binders for v in b.variables} | {b.args[1] for b in e.atoms(sympy.Limit)}
+    require(bound.isdisjoint(point), "a symbol is both bound and free")
+    return put(e, point)
 
 
 def _refuted(claim: Claim, instance: Instance) -> Verdict:

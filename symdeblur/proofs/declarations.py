@@ -96,7 +96,8 @@ def advice(claim: Claim) -> str:
         elif isinstance(e, sympy.Derivative):
             indices += [order for _, order in e.variable_count]
     found = sympy.Tuple(*indices).free_symbols & claim.statement.free_symbols
-    bounded = claim.assuming.free_symbols
+    bounds = (c for c in claim.assuming.atoms(sympy.Rel) if c.rel_op != "!=")
+    bounded = sympy.Tuple(*bounds).free_symbols
     lacking = sorted(
         str(s) for s in found if not (s.is_integer and (s.is_nonnegative or s in bounded))
     )

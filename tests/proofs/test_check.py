@@ -12,9 +12,13 @@ from sympy import (
     I,
     Integral,
     KroneckerDelta,
+    Limit,
     Min,
+    Mod,
+    Mul,
     Ne,
     Piecewise,
+    Pow,
     Product,
     Rational,
     S,
@@ -28,6 +32,7 @@ from sympy import (
     floor,
     gamma,
     hermite,
+    legendre,
     log,
     oo,
     pi,
@@ -88,6 +93,9 @@ FALSE = {
     "a power of a power": ((x**2) ** (n / 2), x**n, {n: 1, x: -1}),
     "a shadowed index": (Sum(n * Sum(n, (n, 0, 2)), (n, 0, n)), 3 * n, {n: 2}),
     "reflection": (hermite(n, -x), hermite(n, x), {n: 1, x: 1}),
+    "a conjugate": (Sum(binomial(n, k) * I**k, (k, 0, n)), (1 - I) ** n, {n: 1}),
+    "nearly pi": (Sum(pi**k, (k, 0, n)), (pi ** (n + 1) - 1) * Rational(113, 242), {n: 0}),
+    "roots of negatives": ((-2) ** (n / 2) * (-3) ** (n / 2), 6 ** (n / 2), {n: 1}),
     "half the line": (Integral(x * exp(-(x**2)), (x, 0, oo)), 0, {}),
 }
 
@@ -127,6 +135,55 @@ UNDEFINED = {
 @pytest.mark.parametrize("name", UNDEFINED)
 def test_a_claim_that_lacks_a_value_somewhere_is_undecided(name):
     assert sd.check(claim(*UNDEFINED[name])).status == "undecided"
+
+
+NOUGHT = (1 + sqrt(2)) ** 2 - 3 - 2 * sqrt(2)
+
+
+@pytest.mark.parametrize(
+    "side",
+    [
+        hermite(z, KroneckerDelta(n, 0) * KroneckerDelta(n, 1)),
+        legendre(z, 1, evaluate=False),
+        Pow(1 / n, -1, evaluate=False),
+        exp(Mul(n, 1 / n, evaluate=False), evaluate=False),
+        binomial(Mul(x, 1 / x, evaluate=False), n, evaluate=False),
+        Sum(1, (k, 0, Mul(n, 1 / n, evaluate=False))),
+        n / NOUGHT,
+    ],
+)
+def test_a_side_without_a_value_is_rejected_before_evaluation_gives_it_one(side):
+    with pytest.raises(Rejected, match="undefined"):
+        read(claim(side, 0))
+
+
+@pytest.mark.parametrize(
+    ("quantity", "assuming", "status"),
+    [
+        (t**n, t > 1, "refuted"),
+        (t**n, t <= 1, "undecided"),
+        ((m - 3) * 2**n, m <= 3, "undecided"),
+        (Mod(2 * Mod(m, 3), 5, evaluate=False) ** n / 3**n, Eq(m, 1), "undecided"),
+    ],
+)
+def test_a_limit_is_refuted_only_where_it_is_infinite(quantity, assuming, status):
+    assert sd.check(Limit(quantity, n, oo) <= 1, assuming=assuming).status == status
+
+
+def test_a_goal_without_a_certificate_is_quoted_whole_or_not_at_all():
+    whole, omitted = (sd.check(claim(Function("f" * size)(), 1)).reason for size in (100, 500))
+    assert whole.startswith(f"no certificate was found for {'f' * 100}() = 1, and")
+    assert omitted.startswith("no certificate was found, and")
+
+
+def test_an_index_in_a_base_is_not_called_a_fraction():
+    verdict = sd.check(claim(Sum(binomial(n, k) * n**k, (k, 0, n)), (n + 1) ** n))
+    assert verdict.reason.endswith("no rule covers the power n**k")
+
+
+def test_an_index_that_is_only_unequal_to_another_still_needs_a_bound():
+    verdict = sd.check(claim(hermite(z, 1), hermite(z, 1)), assuming=Ne(z, n))
+    assert "to use z as an index" in verdict.reason
 
 
 @pytest.mark.parametrize("assuming", [x >= 1, x <= 1, x > 0, x < 2, Ne(x, -1), Ne(x**2, 4)])

@@ -32,7 +32,8 @@ def vanishes(expr: Expr, region: Region = ()) -> bool:
         if whole(z := power.base.args[0]) and implies(region, -z)
     }
     expr = expr.xreplace(zeros)
-    return not Algebra(expr).form(expr)
+    algebra = Algebra(expr)
+    return not algebra.cleared(algebra.form(expr))
 
 
 class Algebra(Field):
@@ -51,6 +52,21 @@ class Algebra(Field):
         if e not in self._forms:
             self._forms[e] = self._form(e)
         return self._forms[e]
+
+    def cleared(self, form: Form) -> Form:
+        """A nonzero multiple of a form, with whole powers of bases such as 1 + π multiplied out."""
+        for base in sorted(
+            {b for m in form for b, _ in m if b.is_Add or b.is_Mul}, key=Expr.sort_key
+        ):
+            steps = {m: int(linear(dict(m).get(base, S.Zero)).get(S.One, 0) // 1) for m in form}
+            factor, low = self.form(base), min(steps.values(), default=0)
+            spend(max(steps.values(), default=0) - low, 200)
+            terms = [
+                self._product(self._monomial([*m, (base, -S(j))], form[m]), *[factor] * (j - low))
+                for m, j in steps.items()
+            ]
+            form = _total(item for term in terms for item in term.items())
+        return form
 
     def _form(self, e: Expr) -> Form:
         if e.is_Rational or e in self.symbols:

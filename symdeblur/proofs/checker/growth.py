@@ -10,7 +10,7 @@ from .effort import put, require
 from .ratios import rational
 from .reading import read
 from .regions import whole
-from .regularity import positive, regular
+from .regularity import nonzero, positive, regular
 from .rules import Event, Lemma, Proof, verify
 
 
@@ -89,6 +89,7 @@ def diverges(
     term, tail = top / bottom, (u - 1,)
     term = Mul(*(f for f in Mul.make_args(term) if not _is_one(f)))
     regular(term, tail)
+    nonzero(bottom, tail)  # which the quotient may have cancelled
     quotient = put(term, {u: u + 1}) / term
     algebra = Algebra(quotient, u)
     form = algebra.form(quotient)

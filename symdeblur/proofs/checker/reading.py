@@ -6,13 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Add, And, Basic, Expr, Mul, Piecewise, S, Symbol, exp, floor, gamma, hermite, oo
+from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from .algebra import vanishes
 from .effort import Rejected, build, expanded, factored, put, require, spend
 from .goals import Goal, Term
 from .regions import Region, discrete, empty, implies, linear, negation, whole
-from .regularity import GaussianDerivative, Known, derivative, holds, regular
+from .regularity import GaussianDerivative, Known, derivative, holds, natural, regular
 
 Scope = Mapping[Symbol, Expr]
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
@@ -25,9 +26,10 @@ def read(equation: Basic, assuming: Boolean = S.true) -> tuple[list[Goal], "Read
     symbols = sorted(equation.free_symbols | assuming.free_symbols, key=sympy.default_sort_key)
     given = [*sympy.ordered(And.make_args(assuming)), *(c for s in symbols for c in _declared(s))]
     relations = [c for c in given if c.is_Relational and not c.has(*_BINDERS)]
-    # An integer q in q^k is read as any number, which claims more.
+    # An integer q in q^k is read as any number, which claims more, unless it ends a sum.
     reader, scope, powers = Reader(), {}, equation.atoms(sympy.Pow)
     bases = set().union(*(p.base.free_symbols for p in powers if not p.exp.is_number))
+    bases -= {s for e in equation.atoms(sympy.Sum) for s in sympy.Tuple(*e.limits).free_symbols}
     for s in symbols:
         require(s.is_Symbol and s.is_commutative, "{} is not a number", s)
         above_zero = s.is_positive or _above_zero(s, relations)
@@ -99,7 +101,7 @@ class Reader:
             return self.cases(plainly(c), scope, region, truth)
         require(c.is_Relational and not c.has(*_BINDERS), "no rule covers {}", c)
         found = []
-        for guards, (left, right) in self._jointly([put(e, scope) for e in c.args], region):
+        for guards, (left, right) in self._jointly(c.args, scope, region):
             require(discrete(left) and discrete(right), "no rule covers {}", c)
             d = left - right
             signs: dict[str, list[Region]] = {"<": [(negation(d),)], ">": [(negation(-d),)]}
@@ -155,14 +157,15 @@ class Reader:
             return [self._limit(t, v, tail) for t in self.terms(body, {**scope, n: v}, tail)]
         if e.has(*_BINDERS):
             raise Rejected("no rule covers {}", e)
-        e = put(e, scope)
         if isinstance(e, sympy.laguerre | sympy.assoc_laguerre):
-            return self._laguerre(e, region)
+            return self._laguerre(e, scope, region)
         # These are polynomials in a linear argument, though their gamma functions have poles.
         polynomial = isinstance(e, sympy.binomial | sympy.rf | sympy.ff)
-        generic = polynomial and all(holds(linear, a) for a in e.args)
-        reader = replace(self, known=None) if generic else self
-        terms = [Term(value, guards) for guards, value in reader._pieces(e, region)]
+        reader = self
+        if polynomial and all(holds(linear, a) for a in e.args):
+            self._jointly(e.args, scope, region)  # an unevaluated x/x counts as linear
+            reader = replace(self, known=None)
+        terms = [Term(value, guards) for guards, value in reader._pieces(e, scope, region)]
         for term in terms:
             regular(term.body, region + term.guards, reader.known)
         return terms
@@ -185,28 +188,37 @@ class Reader:
             spend(len(remaining), 200)
         require(not remaining, "{} may have no branch that applies", e)
 
-    def _pieces(self, e: Expr, region: Region) -> list[tuple[Region, Expr]]:
+    def _pieces(self, e: Expr, scope: Scope, region: Region) -> list[tuple[Region, Expr]]:
         """Disjoint cases that cover the region, with the value of e in each by basic functions."""
         spend()
+        if e in scope:
+            return self._pieces(scope[e], {}, region)
         if isinstance(e, Piecewise):
-            branches = list(self._branches(e, {}, region))
-            return [(g + h, v) for g, b in branches for h, v in self._pieces(b, region + g)]
+            branches = list(self._branches(e, scope, region))
+            return [(g + h, v) for g, b in branches for h, v in self._pieces(b, scope, region + g)]
         entire = e.is_Pow and isinstance(e.base, gamma | sympy.factorial) and e.exp.is_Integer
         pieces = []
-        for guards, arguments in self._jointly(e.args, region):
+        for guards, arguments in self._jointly(e.args, scope, region):
+            inside = region + guards
             for argument in [] if entire else arguments:  # before evaluation hides a pole
-                regular(argument, region + guards, self.known)
+                regular(argument, inside, self.known)
+            if isinstance(e, OrthogonalPolynomial):  # or an index below 0
+                natural(e, arguments[0], inside)
             value = e if tuple(arguments) == e.args else build(e.func, arguments)
             defined = _definition(value)
-            more = [((), value)] if defined is None else self._pieces(defined, region + guards)
+            more = [((), value)] if defined is None else self._pieces(defined, {}, inside)
             pieces += [(guards + h, v) for h, v in more]
         return pieces
 
-    def _jointly(self, parts: Iterable[Expr], region: Region) -> list[tuple[Region, list[Expr]]]:
+    def _jointly(
+        self, parts: Iterable[Expr], scope: Scope, region: Region
+    ) -> list[tuple[Region, list[Expr]]]:
         """The `_pieces` of several expressions at once."""
         found: list[tuple[Region, list[Expr]]] = [((), [])]
         for e in parts:
-            found = [(g + h, [*vs, v]) for g, vs in found for h, v in self._pieces(e, region + g)]
+            found = [
+                (g + h, [*vs, v]) for g, vs in found for h, v in self._pieces(e, scope, region + g)
+            ]
             spend(len(found), 200)
         return found
 
@@ -219,7 +231,7 @@ class Reader:
             return self.terms(sympy.Limit(e.func(body, (k, low, n)), n, oo), scope, region)
         require(not (low.has(*_BINDERS) or high.has(*_BINDERS)), "a limit of a sum is not linear")
         i, terms = self.fresh(k.name, integer=True), []
-        for guards, (a, b) in self._jointly([put(low, scope), put(high, scope)], region):
+        for guards, (a, b) in self._jointly([low, high], scope, region):
             require(whole(a) and whole(b), "the limits of {} may not be integers", e)
             for sign, ends in ((1, (i - a, b - i)), (-1, (i - b - 1, a - 1 - i))):
                 frame = Term(S(sign), guards + ends, (i,))
@@ -268,9 +280,10 @@ class Reader:
         self.series.append((sympy.Sum(u**k / sympy.factorial(k), (k, 0, oo)), exp(u)))
         return Term(first * exp(u))
 
-    def _laguerre(self, e: Expr, region: Region) -> list[Term]:
+    def _laguerre(self, e: Expr, scope: Scope, region: Region) -> list[Term]:
         """L_n^(d/2−1)(x₁² + … + x_d²) = (−1/4)ⁿ Σ Π H_2j(x)/j!, over j₁ + … + j_d = n."""
-        n, *alpha, u = e.args
+        (guards, (n, *alpha, u)), *others = self._jointly(e.args, scope, region)
+        require(not (guards or others), "no rule covers {}", e)
         roots = [s.base for s in Add.make_args(u) if s.is_Pow and s.exp == 2 and s.base.is_Symbol]
         radial = u == Add(*(x**2 for x in roots)) and len(roots) == 2 * sum(alpha) + 2
         require(radial and whole(n) and implies(region, n), "no rule covers {}", e)

@@ -13,6 +13,7 @@ from sympy import Add, Expr, Mul, Poly, S, Symbol, exp, floor, gamma, hermite
 from sympy.core.function import AppliedUndef
 
 from .effort import Rejected, expanded, factored, require, spend
+from .intervals import enclosure, misses_zero
 from .regions import Region, discrete, empty, implies, linear, negation, whole
 
 Known = Collection[Expr] | None
@@ -52,13 +53,18 @@ def regular(e: Expr, region: Region, known: Known = None) -> None:
         if not valid:
             raise Singular(e, z)
     elif isinstance(e, hermite | GaussianDerivative):
-        if not (whole(e.args[0]) and implies(region, e.args[0])):
-            raise Singular(e, e.args[0])
+        natural(e, e.args[0], region)
         regular(e.args[1], region, known)
     elif isinstance(e, floor):
         linear(e)
     elif not (isinstance(e, AppliedUndef) and e.is_commutative and all(map(whole, e.args))):
         raise Rejected("no rule covers {}", e)
+
+
+def natural(e: Expr, index: Expr, region: Region) -> None:
+    """Reject an expression unless its index is a nonnegative integer throughout the region."""
+    if not (whole(index) and implies(region, index)):
+        raise Singular(e, index)
 
 
 def _regular_power(e: Expr, region: Region, known: Known) -> None:
@@ -85,6 +91,8 @@ def nonzero(e: Expr, region: Region, known: Known = None) -> None:
         return None
     if e.is_Pow and isinstance(e.base, gamma):
         return regular(e.base, region, known)
+    if e.is_Add and e.is_number and misses_zero(enclosure(e)):
+        return None
     if e.is_Add and e.is_rational_function():
         e = factored(e)
     if e.is_Mul or e.is_Pow:

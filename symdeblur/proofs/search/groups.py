@@ -4,12 +4,13 @@ import itertools
 from collections.abc import Iterator
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul
+from sympy import Add, Expr, Mul, Pow
 
 from ..checker.algebra import Algebra, Monomial, vanishes
 from ..checker.effort import spend
 from ..checker.goals import Goal
 from ..checker.rules import Group, Rewrite
+from .constants import roots
 
 
 @lru_cache(maxsize=64)
@@ -73,7 +74,9 @@ def body_of(goal: Goal, group: Group) -> Expr:
 def cancel(goal: Goal) -> Iterator[Rewrite]:
     """Groups that add up to zero."""
     singles = [alone(goal, i) for i in range(len(goal.terms))]
-    for group in dict.fromkeys([*groups(goal), *singles]):
+    # A normal form keeps 1/(π − 1) whole, so it may not link the terms that cancel.
+    irrational = any(roots(p.base) for term in goal.terms for p in term.body.atoms(Pow))
+    for group in dict.fromkeys([*groups(goal), *singles, *families(goal) * irrational]):
         if _vanishes(body_of(goal, group), goal.region + goal.terms[group[0][0]].guards):
             yield Rewrite(group)
 

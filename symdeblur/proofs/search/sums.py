@@ -16,6 +16,7 @@ from ..checker.regularity import Singular, holds, nonzero
 from ..checker.rules import Change, Earlier, Group, Induction, Rule, Split, Telescope, ends
 from . import lemmas
 from .cases import ordered, plain_indices, split
+from .constants import readings
 from .gosper import gosper
 from .groups import body_of, groups
 
@@ -74,11 +75,13 @@ def _avoid(goal: Goal, group: Group, k: Symbol, cause: Expr) -> Iterator[Split]:
 
 @lru_cache(maxsize=64)
 def _antidifference(body: Expr, k: Symbol) -> Expr | None:
-    first = Add.make_args(body)[0]
-    core = Mul(*(f for f in Mul.make_args(first) if set(Algebra(f).form(f)) != {PLAIN}))
-    algebra, (step, multiple, *_) = _ratios(core, put(core, {k: k + 1}), body, k)
-    found = step and multiple and gosper(step, [multiple], algebra.symbols.index(k))
-    return _absorbed(algebra, found[1], core) if found else None
+    for e, constants in readings(body):
+        first = Add.make_args(e)[0]
+        core = Mul(*(f for f in Mul.make_args(first) if set(Algebra(f).form(f)) != {PLAIN}))
+        algebra, (step, multiple, *_) = _ratios(core, put(core, {k: k + 1}), e, k)
+        if found := step and multiple and gosper(step, [multiple], algebra.symbols.index(k)):
+            return put(_absorbed(algebra, found[1], core), constants)
+    return None
 
 
 def _ratios(term: Expr, *others: Expr) -> tuple[Algebra, list[Ratio | None]]:
@@ -156,11 +159,13 @@ def inductions(goal: Goal) -> Iterator[Induction]:
 
 def _recurrence(body: Expr, k: Symbol, n: Symbol, order: int) -> list[Expr] | None:
     """Polynomials c_j for which Σ c_j body(n − j) telescopes."""
-    shifted = [put(body, {n: n - j}) for j in range(order + 1)]
-    algebra, (step, *ratios) = _ratios(body, put(body, {k: k + 1}), *shifted, k)
-    multiples = [r for r in ratios[: order + 1] if r]
-    found = step and len(multiples) > order and gosper(step, multiples, algebra.symbols.index(k))
-    if not found or not any(found[0][1:]):
-        return None
-    common = reduce(lambda p, q: p * q / p.gcd(q), (c.bottom for c in found[0]))
-    return [algebra.product(c * Ratio(common, common**0)) if c else S.Zero for c in found[0]]
+    for e, constants in readings(body):
+        shifted = [put(e, {n: n - j}) for j in range(order + 1)]
+        algebra, (step, *ratios) = _ratios(e, put(e, {k: k + 1}), *shifted, k)
+        multiples, place = [r for r in ratios[: order + 1] if r], algebra.symbols.index(k)
+        found = step and len(multiples) > order and gosper(step, multiples, place)
+        if found and any(found[0][1:]):
+            common = reduce(lambda p, q: p * q / p.gcd(q), (c.bottom for c in found[0]))
+            scale = Ratio(common, common**0)
+            return [put(algebra.product(c * scale), constants) if c else S.Zero for c in found[0]]
+    return None

@@ -1,0 +1,53 @@
+"""Intervals around exact numbers. They can show that a number is not zero, never that it is."""
+
+import math
+from typing import Any
+
+import sympy
+from mpmath.ctx_iv import MPIntervalContext
+from sympy import Expr, S
+
+from .effort import require, spend
+
+BITS = (128, 1024, 8192)
+_FUNCTIONS = {sympy.exp: "exp", sympy.log: "log", sympy.sin: "sin", sympy.cos: "cos"}
+
+
+def enclosure(number: Expr, bits: int = BITS[0]) -> Any:
+    """A real or complex interval that holds the number."""
+    context = MPIntervalContext()
+    context.prec = bits
+    return _enclosure(number, context)
+
+
+def misses_zero(box: Any) -> bool:
+    """By more than its width, since mpmath may round a function the wrong way."""
+    return any(abs(part).a > part.delta.b for part in (box.real, box.imag))
+
+
+def _enclosure(e: Expr, context: Any) -> Any:
+    spend()
+    if e.is_Rational:
+        return context.mpf(int(e.p)) / int(e.q)
+    constants = {S.Pi: context.pi, S.Exp1: context.e, S.ImaginaryUnit: context.j}
+    if e in constants:
+        return +constants[e]
+    if isinstance(e, sympy.sinh | sympy.cosh | sympy.tanh | sympy.tan) or e is S.GoldenRatio:
+        plain = e.rewrite(sympy.sqrt) if e.is_Atom else e.rewrite(sympy.exp)
+        return _enclosure(plain, context)
+    if e.is_Pow and e.exp.is_Integer:
+        return _enclosure(e.base, context) ** int(e.exp)
+    if e.is_Pow and e.base == -1:
+        return _enclosure(sympy.exp(sympy.I * S.Pi * e.exp, evaluate=False), context)
+    parts = [_enclosure(a, context) for a in e.args]
+    if e.is_Add or e.is_Mul:
+        return sum(parts) if e.is_Add else math.prod(parts)
+    if e.is_Pow or isinstance(e, sympy.log):
+        require(parts[0].imag == 0 and parts[0].real.a > 0, "{} may lie on a branch cut", e)
+    if e.is_Pow:
+        return context.exp(context.log(parts[0]) * parts[1])
+    if isinstance(e, sympy.gamma) and e.args[0].is_Rational and context.prec < BITS[-1]:
+        return context.gamma(parts[0])
+    require(e.func in _FUNCTIONS, "no bounds are known for {}", e)
+    spend(float(abs(parts[0]).b), 1e15)
+    return getattr(context, _FUNCTIONS[e.func])(parts[0])
