@@ -168,6 +168,7 @@ IDENTITIES = {
     "Vandermonde, symmetric": (upto(C(m, k) * C(n, k)), C(m + n, n)),
     "Chu-Vandermonde": (upto(C(x, k) * C(y, n - k)), C(x + y, n)),
     "falling powers": (upto(C(n, k) * ff(x, k) * ff(y, n - k)), ff(x + y, n)),
+    "differences": (upto((-1) ** k * C(n, k) * C(m + k, p)), (-1) ** n * C(m, p - n)),
     "hockey stick": (upto(C(k, m)), C(n + 1, m + 1)),
     "parallel sum": (upto(C(m + k, k)), C(m + n + 1, n)),
     "subsets of subsets": (upto(C(n, k) * C(k, m)), 2 ** (n - m) * C(n, m)),

@@ -6,7 +6,7 @@ from itertools import combinations
 from sympy import Expr, Pow, Symbol, default_sort_key, floor, gamma
 
 from ..checker.goals import Goal, Term
-from ..checker.regions import Region, discrete, implies, linear, whole
+from ..checker.regions import Region, implies, linear, whole
 from ..checker.regularity import holds
 from ..checker.rules import Fix, Residues, Split, ends
 
@@ -109,7 +109,8 @@ def supports(goal: Goal) -> Iterator[Split]:
     closed = not any(term.bound for term in goal.terms)
     for i, term in enumerate(goal.terms):
         for z in ordered({g.args[0] for g in term.body.atoms(gamma)}):
-            if discrete(z) and whole(z) and (closed or z.free_symbols <= set(term.indices)):
+            plain = closed or z.free_symbols <= set(term.indices)
+            if whole(z) and (plain or implies(goal.region + term.guards, 1 - z)):
                 yield split(goal, i, z - 1)
 
 
