@@ -14,19 +14,12 @@ from .inputs import Array
 MODES = ("reflect", "mirror", "nearest", "wrap", "constant", "antireflect")
 
 
-def extend(array: Array, axis: int, radius: int, mode: str, cval: Any = 0) -> Array:
-    """A copy with `radius` more samples at both ends of an axis, however short the axis is.
+def read_extended(array: Array, axis: int, start: int, mode: str, cval: Any, out: Array) -> Array:
+    """Fill `out` with the endless extension along an axis, from position `start` on.
 
-    >>> extend(np.array([1, 2, 4]), 0, 3, "antireflect")
+    >>> read_extended(np.array([1, 2, 4]), 0, -3, "antireflect", 0, np.empty(9, int))
     array([-4, -2,  0,  1,  2,  4,  6,  7,  8])
     """
-    shape = list(array.shape)
-    shape[axis] += 2 * radius
-    return read_extended(array, axis, -radius, mode, cval, np.empty(shape, array.dtype))
-
-
-def read_extended(array: Array, axis: int, start: int, mode: str, cval: Any, out: Array) -> Array:
-    """Fill `out` with the endless extension along an axis, from position `start` on."""
     source, rest = array.swapaxes(0, axis), out.swapaxes(0, axis)
     n = len(source)
     if n == 1 and mode != "constant":

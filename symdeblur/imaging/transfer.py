@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from sympy import Expr
 
-from ..numeric.sampling import float_tap_orders, float_taps
+from ..numeric.sampling import float_taps
 from .borders import fold
 from .inputs import Array
 from .tiles import thread_count
@@ -41,29 +41,18 @@ def isotropic_terms(responses: Sequence[Array]) -> Array:
     return terms
 
 
-def transfer_function(
-    shape: Sequence[int],
-    sigmas: Sequence[Expr],
-    order: int = 0,
-    *,
-    isotropic: bool = False,
-    sampling: str = "lattice",
-) -> Array:
-    """The factor of each cosine under D_order, or under the blur for order 0.
+def transfer_function(shape: Sequence[int], sigmas: Sequence[Expr]) -> Array:
+    """The factor of each cosine under the lattice blur.
 
     It is float64, with length 1 along axes whose sigma is 0. Its error is absolute, about 1e-16
     of its peak: where the blur's factor is smaller than that, even its sign means nothing.
     """
     axes = filtered_axes(sigmas)
-    total, dtype = np.ones(()), np.dtype(float)
+    total = np.ones(())
     with np.errstate(all="ignore"):
-        if isotropic and axes:
-            rows = {a: float_tap_orders(order, sigmas[a], sampling, dtype) for a in axes}
-            total = isotropic_sum([axis_response(rows[a], shape[a]) for a in axes])
-        else:
-            for a in axes:
-                taps = float_taps(order, sigmas[a], sampling, dtype)
-                total = np.multiply.outer(total, axis_response(taps, shape[a]))
+        for a in axes:
+            taps = float_taps(0, sigmas[a], "lattice", float)
+            total = np.multiply.outer(total, axis_response(taps, shape[a]))
     return total.reshape([n if a in axes else 1 for a, n in enumerate(shape)])
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from symdeblur.imaging.borders import MODES, extend, fold
+from symdeblur.imaging.borders import MODES, fold, read_extended
 
 PADDING = {
     "reflect": {"mode": "symmetric"},
@@ -23,14 +23,15 @@ def test_extension_is_numpys_padding_at_any_radius(mode, n):
     rows = np.random.default_rng(n).integers(-99, 99, (2, n))
     for radius in range(20):
         expected = np.array([padded(row, radius, mode) for row in rows])
-        assert np.array_equal(extend(rows, 1, radius, mode, 7), expected)
-        assert np.array_equal(extend(rows.T, 0, radius, mode, 7), expected.T)
+        out = np.zeros_like(expected)
+        assert np.array_equal(read_extended(rows, 1, -radius, mode, 7, out), expected)
+        assert np.array_equal(read_extended(rows.T, 0, -radius, mode, 7, out.T * 0), expected.T)
 
 
 @pytest.mark.parametrize("mode", MODES)
 def test_extension_of_python_integers_is_exact(mode):
     line, big = np.array([3, -1, 4]), 10**40 + 1
-    extended = extend(line.astype(object) * big, 0, 9, mode, 7 * big)
+    extended = read_extended(line.astype(object) * big, 0, -9, mode, 7 * big, np.empty(21, object))
     assert list(extended) == [int(value) * big for value in padded(line, 9, mode)]
     assert {type(value) for value in extended} == {int}
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from symdeblur.imaging import fixed_convolution
-from symdeblur.imaging.borders import MODES, extend
+from symdeblur.imaging.borders import MODES, read_extended
 from symdeblur.imaging.fixed_convolution import convolve
 from symdeblur.imaging.fixed_limbs import (
     add,
@@ -66,7 +66,8 @@ def test_rounding_finds_a_near_multiple(values, bits):
 
 def assert_convolves(values, taps, shift, axis, mode):
     limbs = from_integers(values.ravel().tolist()).reshape(-1, *values.shape)
-    padded = extend(values, axis, len(taps) // 2, mode)
+    shape = [n + (len(taps) - 1) * (i == axis) for i, n in enumerate(values.shape)]
+    padded = read_extended(values, axis, -(len(taps) // 2), mode, 0, np.empty(shape, values.dtype))
     exact = np.lib.stride_tricks.sliding_window_view(padded, len(taps), axis) @ taps
     result = values_of(convolve(limbs, taps, shift, axis, mode))
     assert abs((result << shift) - exact).max() < 2 << shift

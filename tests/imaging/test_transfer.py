@@ -6,7 +6,14 @@ from scipy import ndimage
 from sympy import S
 
 import symdeblur as sd
-from symdeblur.imaging.transfer import apply_transfer, filtered_axes, transfer_function
+from symdeblur.imaging.transfer import (
+    apply_transfer,
+    axis_response,
+    filtered_axes,
+    isotropic_sum,
+    transfer_function,
+)
+from symdeblur.numeric.sampling import float_tap_orders
 
 
 @pytest.mark.parametrize("shape", [(1, 2, 3), (20, 3, 31)])
@@ -21,7 +28,8 @@ def test_the_isotropic_transfer_function_is_the_radial_multiplier(sigmas):
     shape = (16, 21, 30)
     waves = np.ogrid[tuple(map(slice, shape))]
     u = sum((s * np.pi * k / n) ** 2 for s, k, n in zip(sigmas, waves, shape, strict=True))
-    result = transfer_function(shape, S(sigmas), 5, isotropic=True)
+    rows = [float_tap_orders(5, S(sigma), "lattice", float) for sigma in sigmas]
+    result = isotropic_sum(list(map(axis_response, rows, shape)))
     expected = np.exp(-u / 2) * (1 + u + u**2 / 2)
     np.testing.assert_allclose(np.broadcast_to(result, shape), expected, atol=1e-13)
 
@@ -29,5 +37,5 @@ def test_the_isotropic_transfer_function_is_the_radial_multiplier(sigmas):
 def test_the_separable_transfer_function_multiplies_each_cosine_as_the_taps_do():
     cosine = np.cos(np.pi * 7 * (np.arange(12) + 0.5) / 12)
     np.testing.assert_allclose(
-        ndimage.correlate1d(cosine, sd.taps(9, 1)), transfer_function([12], [S.One], 9)[7] * cosine
+        ndimage.correlate1d(cosine, sd.taps(9, 1)), axis_response(sd.taps(9, 1), 12)[7] * cosine
     )
