@@ -100,8 +100,9 @@ def write_out(goal: Goal) -> Iterator[Use]:
 def _gauss(goal: Goal, i: int, x: Symbol, wave: Expr, polynomial: Expr) -> Parts:
     """Solve g′ + (b − 2ax) g + constant = polynomial, from the highest power down."""
     a, b, _ = quadratic(exponent_and_rest(wave)[0], x)
-    spend(Poly(expanded(polynomial), x).degree(), 200)
-    rest, g = Poly(expanded(polynomial), x).all_coeffs()[::-1], []
+    poly = Poly(expanded(polynomial), x)
+    spend(poly.degree(), 200)
+    rest, g = poly.all_coeffs()[::-1], []
     for d in range(len(rest) - 1, 0, -1):
         top = expanded(-rest[d] / (2 * a))
         g.append(top * x ** (d - 1))
