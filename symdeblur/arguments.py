@@ -3,8 +3,10 @@
 import math
 import numbers
 import operator
+import os
 from collections.abc import Collection
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 
@@ -39,6 +41,13 @@ def flag(name: str, value: object) -> bool:
     if type(value).__name__ != "bool":
         raise TypeError(f"{name} must be True or False, not {shown(value)}")
     return bool(value)
+
+
+def as_path(path: object) -> Path:
+    """A string or a path of any type."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be a string or a Path, not {shown(path)}")
+    return Path(path)
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

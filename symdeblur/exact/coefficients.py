@@ -1,9 +1,9 @@
 """The polynomials behind D_N (section 4), as FLINT coefficients. Here m = ⌊N/2⌋."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
@@ -46,9 +46,12 @@ def laguerre_recurrence(k: int, dim: int) -> tuple[Fraction, Fraction, Fraction]
     return Fraction(4 * k + dim, k + 1), Fraction(2, k + 1), Fraction(4 * k + 2 * dim - 4, k + 1)
 
 
+def common_denominator(fractions: Iterable[fmpq]) -> fmpz:
+    """The least one."""
+    return reduce(fmpz.lcm, (fraction.q for fraction in fractions), fmpz(1))
+
+
 def from_rationals(coefficients: Sequence[fmpq]) -> fmpq_poly:
     """The polynomial with these coefficients. FLINT's constructor would rescale all at each one."""
-    common = fmpz(1)
-    for c in coefficients:
-        common = common.lcm(c.q)
+    common = common_denominator(coefficients)
     return fmpq_poly([c.p * (common // c.q) for c in coefficients], common)

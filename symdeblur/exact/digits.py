@@ -17,6 +17,15 @@ def text_integer(text: str) -> int:
     return int(fmpz(text))
 
 
+def decimal_text(fraction: Rational, places: int) -> str | None:
+    """The decimal of a fraction that is no integer, if so many places hold it exactly."""
+    factor, rest = divmod(fmpz(10) ** places, fraction.q)
+    if rest:
+        return None
+    digits = str(factor * abs(fraction.p)).zfill(places + 1)
+    return f"{'-' * (fraction.p < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+
+
 class PlainPrinter(StrPrinter):  # type: ignore[misc]
     """SymPy's ``str``, for numbers of any length."""
 

@@ -16,6 +16,7 @@ from sympy import Expr, Integer, Matrix, Poly, Symbol
 
 from .. import limits
 from .assembly import height
+from .coefficients import common_denominator
 from .expansion import Ring
 from .moments import moment_ratio
 from .sizes import Size, multisets, work_of
@@ -102,9 +103,7 @@ def _by_shifts(f: fmpq_mpoly, axis: int, c: fmpq) -> fmpq_mpoly:
     The same holds for x^(2n+1)/(2n+1)!!.
     """
     terms = list(f.terms())
-    common = fmpz(1)
-    for _, a in terms:
-        common = common.lcm(a.q)
+    common = common_denominator(a for _, a in terms)
     rows: dict[tuple[Any, ...], dict[int, fmpz]] = {}
     for e, a in terms:
         i, parity = divmod(int(e[axis]), 2)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import limits
-from ..arguments import shown
+from ..arguments import as_path
 from ..atomic import StrPath, check_writable, replacing
 from ..extras import needs
 from .picture import Array, Metadata, Picture
@@ -174,11 +174,10 @@ def write_pictures(stream: BinaryIO, path: StrPath, pictures: Sequence[Picture])
 
 
 def _path(path: StrPath) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a string or a Path, not {shown(path)}")
+    checked = as_path(path)
     if not os.fspath(path):
         raise ValueError("path is empty; give the name of a file")
-    return Path(path)
+    return checked
 
 
 def _format(name: str) -> _Format:

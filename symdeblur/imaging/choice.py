@@ -14,7 +14,7 @@ from ..arguments import flag
 from ..numeric.sampling import float_tap_orders
 from .amounts import amount
 from .cosines import Cosines
-from .inputs import Array, as_array, axis_sigmas, float_image, is_lazy
+from .inputs import Array, as_array, axis_sigmas, float_image, is_lazy, shape_of
 from .lazy import check_lazy
 from .spectrum import estimate_spectrum
 from .spectrum_modes import in_mode
@@ -74,7 +74,7 @@ def choose_kernel(
     >>> choice.order, choice.isotropic, round(choice.noise)
     (7, True, 3)
     """
-    sigmas = axis_sigmas(sigma, (image if is_lazy(image) else as_array(image)).ndim, channel_axis)
+    sigmas = axis_sigmas(sigma, len(shape_of(image)), channel_axis)
     return choose(image, sigmas, isotropic=isotropic, noise=noise)
 
 

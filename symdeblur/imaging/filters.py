@@ -12,13 +12,13 @@ from ..numeric.sampling import SAMPLINGS
 from .borders import MODES
 from .choice import choose
 from .inputs import (
-    as_array,
     axis_sigmas,
     border_value,
     check_unmasked,
     is_lazy,
     numeric_array,
     result_type,
+    shape_of,
 )
 from .lazy import check_lazy, map_pairs, map_with_margins
 from .missing import clear_box, fill_missing, fill_reach, mark_missing, patched
@@ -153,7 +153,7 @@ def _filter_image(
     lazy = is_lazy(image)
     if lazy:
         check_lazy(image, dps)
-    shape = (image if lazy else as_array(image)).shape
+    shape = shape_of(image)
     sigmas = axis_sigmas(sigma, len(shape), channel_axis)
     if dps is not None:
         from .precise import checked_dps, filter_precisely

@@ -18,7 +18,7 @@ from .. import limits
 from ..arguments import shown
 from ..progress import progress
 from .fixed_limbs import Limbs, from_floats, from_integers, to_integers
-from .inputs import Array, as_array, check_unmasked, result_type
+from .inputs import Array, as_array, check_unmasked, not_finite, result_type
 
 Ratio = tuple[int, int, int]  # (p, q, e) is p/q·2^e, with q > 0
 
@@ -80,7 +80,7 @@ def read_pixels(array: Array) -> Pixels:
     parts = [array.real, array.imag] if kind == "c" else [array]
     floats = np.array(parts, np.result_type(array.real.dtype, np.float64))
     if not (finite := np.isfinite(floats)).all():
-        raise _not_finite(floats[~finite][0])
+        raise not_finite(floats[~finite][0])
     peak = max(floats.max(), -floats.min())
     return Pixels(floats, floats.shape, int(np.frexp(peak)[1]) if peak else None)
 
@@ -148,7 +148,7 @@ def _ratio(value: Any) -> Ratio:
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         if not mantissa and value != 0:
-            raise _not_finite(value)
+            raise not_finite(value)
         return -int(mantissa) if sign else int(mantissa), 1, int(exponent)
     if isinstance(value, numbers.Rational):
         return int(value.numerator), int(value.denominator), 0
@@ -164,11 +164,4 @@ def _ratio(value: Any) -> Ratio:
     try:
         return *value.as_integer_ratio(), 0
     except (OverflowError, ValueError):
-        raise _not_finite(value) from None
-
-
-def _not_finite(value: object) -> ValueError:
-    hint = "; blur_image and deblur_image fill such gaps with nan_policy='interpolate'"
-    if str(value).lower().endswith("nan"):
-        return ValueError(f"image contains NaN{hint}")
-    return ValueError("image contains infinity; replace it with finite values")
+        raise not_finite(value) from None

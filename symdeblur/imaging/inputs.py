@@ -83,6 +83,11 @@ def as_array(image: Any) -> Array:
     return array
 
 
+def shape_of(image: Any) -> tuple[int, ...]:
+    """The shape of a user's image, which stays lazy if it is."""
+    return tuple((image if is_lazy(image) else as_array(image)).shape)
+
+
 def numeric_array(image: Any) -> Array:
     """`as_array`, in one of NumPy's numeric types. Objects such as mpf are rounded to floats."""
     array = as_array(image)
@@ -117,12 +122,17 @@ def check_finite(array: Array) -> None:
     for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
         with np.errstate(all="ignore"):
             peak = np.maximum(-part.min(), part.max())
-        if np.isnan(peak):
-            raise ValueError(_missing("NaN"))
-        if np.isinf(peak):
-            raise ValueError("image contains infinity; replace it with finite values")
+        if not np.isfinite(peak):
+            raise not_finite(peak)
         if peak > np.finfo(float).max:
             raise ValueError(_beyond_float64())
+
+
+def not_finite(pixel: object) -> ValueError:
+    """The error for a pixel of any type that is NaN or infinite."""
+    if str(pixel).lower().endswith("nan"):
+        return ValueError(_missing("NaN"))
+    return ValueError("image contains infinity; replace it with finite values")
 
 
 def float_image(image: Any) -> Array:

@@ -13,7 +13,7 @@ from sympy import Expr
 
 from .. import limits
 from ..arguments import integer
-from ..numeric.balls import certifiable, precision, rising, to_ball
+from ..numeric.balls import certifiable, tight_ball
 from ..numeric.sampling import fixed_tap_orders, fixed_taps
 from ..progress import progress
 from .fixed_convolution import convolve, estimated_seconds
@@ -111,12 +111,7 @@ def _approximate(number: Expr, bits: int) -> Ratio:
     """A real number, with a relative error below 2^-bits."""
     if number.is_Rational:
         return number.p, number.q, 0
-    for working in rising(bits + 16, "cval"):
-        with precision(working):
-            ball = to_ball(number)
-            if ball.rel_accuracy_bits() > bits:
-                break
-    mantissa, exponent = ball.mid().man_exp()
+    mantissa, exponent = tight_ball(number, "cval", bits).mid().man_exp()
     return int(mantissa), 1, int(exponent)
 
 

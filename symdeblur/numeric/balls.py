@@ -116,11 +116,11 @@ def to_ball(number: Expr) -> arb:
     return arb(to_fmpq(number)) if number.is_Rational else _enclose(number).real
 
 
-def tight_ball(number: Expr, what: str) -> arb:
-    """A real number other than 0 to 64 bits, however much its terms cancel."""
-    for bits in rising(128, what):
-        with precision(bits):
-            if (ball := to_ball(number)).rel_accuracy_bits() > 64:
+def tight_ball(number: Expr, what: str, bits: int = 64) -> arb:
+    """A real number other than 0 to so many bits, however much its terms cancel."""
+    for working in rising(bits + 64, what):
+        with precision(working):
+            if (ball := to_ball(number)).rel_accuracy_bits() > bits:
                 break
     return ball
 

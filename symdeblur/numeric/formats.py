@@ -13,7 +13,7 @@ from typing import Any
 
 from sympy import Expr
 
-from ..arguments import shown
+from ..arguments import as_path, shown
 from ..atomic import StrPath, check_writable, replacing
 from ..exact.kernel import Kernel
 from ..exact.typesetting import latex
@@ -48,13 +48,6 @@ class Sheet:
     def rows(self) -> Iterator[tuple[tuple[Expr, ...], str]]:
         """Each point, with the digits of its value."""
         return zip(self.points, map(str, self.values), strict=True)
-
-
-def as_path(path: StrPath) -> Path:
-    """A user's path."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a string or a Path, not {shown(path)}")
-    return Path(path)
 
 
 def check_path(path: StrPath) -> Path:

@@ -4,11 +4,10 @@ import re
 from typing import Any
 
 import sympy
-from flint import fmpz
 from sympy import Expr
 
 from ..arguments import shown
-from ..exact.digits import integer_text, plain, text_integer
+from ..exact.digits import decimal_text, integer_text, plain, text_integer
 from .balls import CONSTANTS, FUNCTIONS, check_parts
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+)|/([1-9][0-9]*))?")
@@ -21,11 +20,7 @@ def exact_text(number: Expr) -> str:
     if number.q == 1:
         return integer_text(number.p)
     places = number.q.bit_length()  # at least the number of twos and of fives in it
-    factor, rest = divmod(fmpz(10) ** places, number.q)
-    if rest:
-        return f"{integer_text(number.p)}/{integer_text(number.q)}"
-    digits = str(factor * abs(number.p)).zfill(places + 1)
-    return f"{'-' * (number.p < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+    return decimal_text(number, places) or f"{integer_text(number.p)}/{integer_text(number.q)}"
 
 
 def encode(number: Expr) -> Any:

@@ -9,10 +9,10 @@ from itertools import islice
 from typing import Any
 
 from .. import limits
-from ..arguments import choice, integer, shown
+from ..arguments import as_path, choice, integer, shown
 from ..atomic import StrPath
 from ..exact.kernel import Kernel
-from ..exact.typesetting import latex
+from ..exact.typesetting import kernel_name, latex
 from . import formats
 from .balls import certifiable
 from .certified import Point, enforce_size, values_at
@@ -69,7 +69,7 @@ class Table:
         ...     Table.load(f"{folder}/d3.json") == T
         True
         """
-        data = formats.as_path(path).read_bytes()
+        data = as_path(path).read_bytes()
         try:
             return _from_document(_document(data))
         except (ValueError, TypeError, RecursionError) as error:
@@ -127,8 +127,7 @@ def sheet(table: Table) -> formats.Sheet:
         "t": encode(kernel.t),
         "isotropic": kernel.isotropic,
     }
-    name = (r"\widehat{D}" if multiplier else "D") + f"_{{{kernel.order}}}"
-    name += r"^{\mathrm{iso}}" * (kernel.isotropic and kernel.dim > 1)
+    name = kernel_name(kernel, table.of)
     return formats.Sheet(
         kind="table",
         title=f"{'The multiplier of ' * multiplier}{kernel!r} to {table.dps} digits",

@@ -19,10 +19,11 @@ from ..imaging.fixed_convolution import convolve, estimated_seconds
 from ..imaging.fixed_digits import held_digits
 from ..imaging.fixed_limbs import Limbs, round_off, to_floats
 from ..imaging.fixed_values import Pixels, enforce_size, exact_array, read_pixels, to_mpmath
-from ..imaging.inputs import Array, axis_sigmas, is_lazy, result_type
+from ..imaging.inputs import Array, axis_sigmas, result_type
 from ..imaging.transfer import apply_transfer, filtered_axes, transfer_function
 from ..numeric.balls import precision, product_seconds
 from ..numeric.sampling import fixed_taps
+from .problem import check_in_memory
 
 _KEPT_DIGITS = 2  # a result with fewer is refused
 _FLOAT_DIGITS = 15  # that a float64 holds; two more fill its last bit
@@ -70,8 +71,7 @@ def inverse(
     """
     if dps is not None:
         dps = integer("dps", dps, 1, limits.DIGITS)
-    if is_lazy(image):
-        raise TypeError("image must be in memory, not a Dask array; pass image.compute()")
+    check_in_memory(image)
     array = exact_array(image)
     sigmas = axis_sigmas(sigma, array.ndim, channel_axis)
     gains = {a: _gain_bits(array.shape[a], float(sigmas[a])) for a in filtered_axes(sigmas)}

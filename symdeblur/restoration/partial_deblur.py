@@ -9,7 +9,7 @@ from sympy import Expr, S
 from ..arguments import shown
 from ..imaging.choice import choose, undone
 from ..imaging.filters import deblur_image
-from ..imaging.inputs import as_array, axis_sigmas, is_lazy
+from ..imaging.inputs import axis_sigmas, shape_of
 
 
 def partial(
@@ -43,8 +43,7 @@ def partial(
     >>> partial(square + 25, 5, remaining=3, order=2)[80:84].round(6)
     array([ 9., 10., 13., 18.])
     """
-    ndim = (image if is_lazy(image) else as_array(image)).ndim
-    sigmas = axis_sigmas(sigma, ndim, channel_axis)
+    sigmas = axis_sigmas(sigma, len(shape_of(image)), channel_axis)
     left = remaining_sigmas(remaining, sigmas, channel_axis)
     isotropic = None
     if order is None:

@@ -10,10 +10,15 @@ from ..imaging.cosines import Cosines
 from ..imaging.inputs import Array, as_array, axis_sigmas, float_image, is_lazy
 
 
-def in_memory(image: Any) -> Any:
-    """The user's image, unless it is a Dask array: every cosine depends on every pixel."""
+def check_in_memory(image: Any) -> None:
+    """Refuse a Dask array: every cosine depends on every pixel."""
     if is_lazy(image):
         raise TypeError("image must be in memory, not a Dask array; pass image.compute()")
+
+
+def in_memory(image: Any) -> Any:
+    """The user's image as an array, with its mask if it has one."""
+    check_in_memory(image)
     return image if np.ma.isMaskedArray(image) else as_array(image)
 
 

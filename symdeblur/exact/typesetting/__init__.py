@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ...arguments import choice, shown
-from ..digits import integer_text
+from ..digits import decimal_text, integer_text
 from ..forms import FORMS, abbreviated, coordinates
 from ..kernel import Kernel
 from ..values import exact
@@ -17,7 +17,7 @@ from .lines import LINE, display
 from .printer import Printer, shortened
 from .text import escape
 
-__all__ = ["escape", "latex"]
+__all__ = ["escape", "kernel_name", "latex"]
 
 _SHORT_PRODUCT = 9  # the highest order at which a product of kernels might fit on one line
 
@@ -53,6 +53,13 @@ def latex(obj: Any, form: str = "closed") -> str:
     return display(rows).replace(JOINT, " ").replace(r"\mathbb{", r"\mathbf{")
 
 
+def kernel_name(kernel: Kernel, form: str) -> str:
+    """D_N, with a hat if the form is "multiplier"."""
+    letter = r"\widehat{D}" if form == "multiplier" else "D"
+    order = _printer(sympy.S(kernel.order), kernel.t)._print(kernel.order)
+    return f"{letter}_{{{order}}}" + r"^{\mathrm{iso}}" * (kernel.isotropic and kernel.dim > 1)
+
+
 def _printer(*expressions: Any) -> Printer:
     return Printer(symbol.name for e in expressions for symbol in e.atoms(Symbol))
 
@@ -60,9 +67,7 @@ def _printer(*expressions: Any) -> Printer:
 def _kernel_rows(kernel: Kernel, form: str) -> list[str]:
     """The equation for a kernel, then those that define what it uses."""
     printer = _printer(sympy.S(kernel.order), kernel.t)
-    name = r"\widehat{D}" if form == "multiplier" else "D"
-    name += f"_{{{printer._print(kernel.order)}}}"
-    name += r"^{\mathrm{iso}}" * (kernel.isotropic and kernel.dim > 1)
+    name = kernel_name(kernel, form)
     letters = [printer._print(x) for x in coordinates(kernel, form)]
     left = f"{name}({', '.join(shortened(letters))})"
 
@@ -93,10 +98,7 @@ def _decimal(value: Expr) -> str | None:
     """4.714 for 2357/500: the decimal of a fraction, if it is exact and about as short."""
     if not value.is_Rational or value.is_Integer:
         return None
-    places = len(integer_text(value.q)) + 1
-    scaled, rest = divmod(value.p * 10**places, value.q)
-    digits = integer_text(scaled).zfill(places + 1)
-    return None if rest else f"{digits[:-places]}.{digits[-places:]}".rstrip("0")
+    return decimal_text(value, len(integer_text(value.q)) + 1)
 
 
 def _punctuated(rows: list[str]) -> list[str]:
