@@ -1,6 +1,7 @@
 """What users stored with a release opens whole. The files in stored/ were written by it."""
 
 import json
+import math
 import pickle
 import pickletools
 import subprocess
@@ -101,3 +102,28 @@ def test_the_pickles_of_0_2_0_open_whole():
     assert "induction" in sd.latex(old["verdict"], form="proof")
     assert (old["choice"].order, old["estimate"].sigma, old["function"](0)) == (15, 2, 0.5)
     assert str(old["precise"](0)) == "1.12837916709551257389615890312"  # 2/√π
+
+
+def test_a_table_of_several_columns_from_0_2_0_is_saved_again_byte_for_byte(tmp_path):
+    path = RELEASE.with_name("0.2.0") / "columns.json"
+    table = sd.Table.load(path)
+    table.save(tmp_path / "columns.json")
+    assert (tmp_path / "columns.json").read_bytes() == path.read_bytes()
+    with mpmath.workdps(40):
+        decay_at_zero = mpmath.exp(2.25) * mpmath.erfc(1.5) / 2
+        assert str(table.values[1][2]) == mpmath.nstr(decay_at_zero, 25)
+
+
+def test_the_pickled_results_of_0_2_0_open_whole():
+    folder = RELEASE.with_name("0.2.0")
+    old = pickle.loads((folder / "results.pickle").read_bytes())
+    assert old["table"] == sd.Table.load(folder / "columns.json")
+    assert old["function"](0) == pytest.approx(math.exp(2.25) * math.erfc(1.5) / 2, rel=1e-14)
+    assert str(old["precise"](1)) == "0.92135039647485743467"  # (1 + erf(1))/2
+    assert (old["estimate"].sigma, old["choice"].order) == (1.98, 45)
+    statuses = {"verdict": "proved", "series": "proved", "refutation": "refuted"}
+    for name, status in statuses.items():
+        assert old[name].status == status
+        assert sd.check(old[name].claim).status == status
+        assert sd.latex(old[name], form="proof")
+    assert "Proof." in str(old["series"])
