@@ -1,4 +1,19 @@
-"""Everything that a proof assumes. All else is exact algebra."""
+"""The textbook facts that proofs assume without proof. All else is exact algebra.
+
+Each fact has a key in `FACTS`. The code that relies on a fact declares its key: a rule in its
+method ``facts_used``, a sequence in its `Law`, and the parser as it unfolds a definition. A verdict
+gathers the keys of its verified steps, and shows their `sentences`.
+
+Pickled verdicts store the keys. So a key is never removed, and its sentence never changes.
+"""
+
+from collections.abc import Collection
+
+import sympy
+from sympy import Expr
+
+from .primitives import erfc
+from .sequences import Recurrent
 
 FACTS = {
     "induction": "induction over the integers",
@@ -27,4 +42,43 @@ FACTS = {
     "definitions": "the explicit sums for Jacobi's and Gegenbauer's polynomials, and the integrals "
     "for the incomplete gamma functions",
     "erf": "erf is odd, erf′(x) = 2exp(−x²)/√π, and erfc = 1 − erf decays like erf′",
+    "laguerre-recurrence": "the recurrences and the derivative of Laguerre's polynomials",
+    "legendre-recurrence": "the recurrence and the derivative of Legendre's polynomials",
+    "chebyshev-recurrence": "the recurrences and the derivatives of Chebyshev's polynomials",
+    "fibonacci-recurrence": "the recurrence that defines the Fibonacci numbers",
+    "lucas-recurrence": "the recurrence that defines the Lucas numbers",
+    "harmonic-recurrence": "the recurrence that defines the harmonic numbers",
+    "jacobi-sum": "the explicit sum for Jacobi's polynomials",
+    "gegenbauer-sum": "the explicit sum for Gegenbauer's polynomials",
+    "incomplete-gamma": "the integrals that define the incomplete gamma functions",
 }
+
+# The keys that only stored verdicts hold. Each stands for several of the other facts at once.
+STORED_ONLY = frozenset({"recurrences", "definitions"})
+
+
+def sentences(keys: Collection[str]) -> tuple[str, ...]:
+    """Return the facts that have these keys, in words and in the order of `FACTS`."""
+    return tuple(sentence for key, sentence in FACTS.items() if key in keys)
+
+
+def defining_facts(*expressions: Expr) -> set[str]:
+    """Return the keys of the facts that define the error functions and sequences in expressions.
+
+    A user's own sequence contributes none, because its recurrence is an assumption of the claim.
+    """
+    together = sympy.Tuple(*expressions)
+    keys = {member.law.fact for member in together.atoms(Recurrent) if member.law.fact}
+    if together.has(sympy.erf, erfc):
+        keys.add("erf")
+    return keys
+
+
+def identity_facts(*expressions: Expr) -> set[str]:
+    """Return the keys of the identities by which the normal form may rewrite these expressions."""
+    keys = defining_facts(*expressions)
+    if any(e.has(sympy.gamma) for e in expressions):
+        keys.add("gamma")
+    if any(e.has(sympy.hermite) for e in expressions):
+        keys.add("hermite")
+    return keys

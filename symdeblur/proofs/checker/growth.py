@@ -26,6 +26,11 @@ class Divergence:
     forms: tuple[Expr, ...]
     proofs: tuple[Proof, ...]
 
+    @property
+    def facts(self) -> frozenset[str]:
+        """The keys in `FACTS` of what the argument assumes, apart from its two proofs."""
+        return frozenset({"growth"} if self.witness is None else {"growth", "cauchy-schwarz"})
+
 
 def bounded_quantity(statement: Basic) -> tuple[Expr, Symbol]:
     """The expression and its variable, from a statement that its limit is below +∞."""

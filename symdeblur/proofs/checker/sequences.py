@@ -24,6 +24,7 @@ class Law:
     following: Callable[..., Expr]  # of n and [f(n), f(n + 1), …]: the next value
     slope: Callable[..., Expr] | None = None  # of n, f(n) and f(n + 1): (x² − 1) f′(n)
     lowest: int | None = 0  # None, if the recurrence holds for all integers
+    fact: str | None = None  # the key in FACTS; None for the sequence of a user
 
 
 class Recurrent(sympy.Function):  # type: ignore[misc]
@@ -92,6 +93,7 @@ class Laguerre(Recurrent):
         sympy.assoc_laguerre,
         lambda a, x: (1, 1 + a - x),
         lambda n, f, a, x: ((2 * n + 3 + a - x) * f[1] - (n + 1 + a) * f[0]) / (n + 2),
+        fact="laguerre-recurrence",
     )
 
     def familiar(self) -> Expr:
@@ -124,6 +126,7 @@ class Legendre(Recurrent):
         lambda x: (1, x),
         lambda n, f, x: ((2 * n + 3) * x * f[1] - (n + 1) * f[0]) / (n + 2),
         lambda n, f, raised, x: (n + 1) * (raised - x * f),
+        fact="legendre-recurrence",
     )
 
 
@@ -133,6 +136,7 @@ class ChebyshevT(Recurrent):
         lambda x: (1, x),
         lambda n, f, x: 2 * x * f[1] - f[0],
         lambda n, f, raised, x: n * (raised - x * f),
+        fact="chebyshev-recurrence",
         lowest=None,
     )
 
@@ -143,6 +147,7 @@ class ChebyshevU(Recurrent):
         lambda x: (1, 2 * x),
         lambda n, f, x: 2 * x * f[1] - f[0],
         lambda n, f, raised, x: (n + 1) * raised - (n + 2) * x * f,
+        fact="chebyshev-recurrence",
         lowest=None,
     )
 
@@ -158,17 +163,30 @@ class ChebyshevU(Recurrent):
 
 
 class Fibonacci(Recurrent):
-    law = Law(sympy.fibonacci, lambda: (0, 1), lambda n, f: f[0] + f[1], lowest=None)
+    law = Law(
+        sympy.fibonacci,
+        lambda: (0, 1),
+        lambda n, f: f[0] + f[1],
+        lowest=None,
+        fact="fibonacci-recurrence",
+    )
 
 
 class Lucas(Recurrent):
-    law = Law(sympy.lucas, lambda: (2, 1), lambda n, f: f[0] + f[1], lowest=None)
+    law = Law(
+        sympy.lucas, lambda: (2, 1), lambda n, f: f[0] + f[1], lowest=None, fact="lucas-recurrence"
+    )
 
 
 class Harmonic(Recurrent):
     """1 + 1/2^m + … + 1/n^m, for a given integer m"""
 
-    law = Law(sympy.harmonic, lambda m: (0,), lambda n, f, m: f[0] + 1 / (n + 1) ** m)
+    law = Law(
+        sympy.harmonic,
+        lambda m: (0,),
+        lambda n, f, m: f[0] + 1 / (n + 1) ** m,
+        fact="harmonic-recurrence",
+    )
 
 
 SEQUENCES = frozenset({sympy.laguerre, *(f.law.familiar for f in Recurrent.__subclasses__())})

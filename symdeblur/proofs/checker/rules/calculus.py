@@ -20,7 +20,15 @@ from ..regularity import (
     regular,
     sign,
 )
-from .groups import Group, merged, replaced, require_equal, substituted
+from .groups import (
+    Group,
+    algebra_facts,
+    linearity_facts,
+    merged,
+    replaced,
+    require_equal,
+    substituted,
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,12 @@ class Change:
     scale: Expr
     offset: Expr
     power: Expr = S.One
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        keys = linearity_facts(goal, self.term)
+        if not self.symbol.is_integer:
+            keys.add("change" if span(self.symbol)[0] == 0 else "substitution")
+        return keys
 
     def apply(self, goal: Goal) -> list[Goal]:
         v, term = self.symbol, goal.terms[self.term]
@@ -75,7 +89,8 @@ class Fold:
     new: Symbol
     bodies: tuple[Expr, ...]
 
-    facts = ("change",)
+    def facts_used(self, goal: Goal) -> set[str]:
+        return {"change"} | algebra_facts(goal, self.group, *self.bodies)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term, x, y = merged(goal, self.group), self.variable, self.new
@@ -102,6 +117,17 @@ class Parts:
     gaussian: Expr = S.Zero
     remainder: tuple[Expr, ...] = ()
 
+    def facts_used(self, goal: Goal) -> set[str]:
+        keys = algebra_facts(goal, self.group, self.antiderivative, *self.remainder)
+        on_line = span(self.variable)[0] != 0
+        if on_line and self.antiderivative != 0:
+            keys.add("parts")
+        if not on_line or self.antiderivative.has(erf, erfc):
+            keys.add("fundamental")
+        if self.gaussian != 0:
+            keys.add("gauss")
+        return keys
+
     def apply(self, goal: Goal) -> list[Goal]:
         term, x, g = merged(goal, self.group), self.variable, self.antiderivative
         require(x in term.variables, "no such variable")
@@ -123,11 +149,6 @@ class Parts:
         results = [goal.admit(replace(term.without(x), body=value)) for value in values]
         return replaced(goal, self.group, results + kept)
 
-    @property
-    def facts(self) -> tuple[str, ...]:
-        beyond_gauss = span(self.variable)[0] == 0 or self.antiderivative.has(erf, erfc)
-        return ("fundamental",) if beyond_gauss else ()
-
 
 @dataclass(frozen=True)
 class Euler:
@@ -139,7 +160,8 @@ class Euler:
     term: int
     variable: Symbol
 
-    facts = ("euler",)
+    def facts_used(self, goal: Goal) -> set[str]:
+        return {"euler"} | algebra_facts(goal, self.term)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term, x = goal.terms[self.term], self.variable
@@ -175,7 +197,9 @@ class Differentiate:
     index: Symbol | None = None
     formula: Expr | None = None
 
-    facts = ("induction",)
+    def facts_used(self, goal: Goal) -> set[str]:
+        formulas = [] if self.formula is None else [self.formula]
+        return {"induction"} | algebra_facts(goal, self.term, *formulas)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term, count, j, g = goal.terms[self.term], self.count, self.index, self.formula
@@ -211,7 +235,8 @@ class Leibniz:
     factor: Expr
     index: Symbol
 
-    facts = ("leibniz",)
+    def facts_used(self, goal: Goal) -> set[str]:
+        return {"leibniz"} | algebra_facts(goal, self.term)
 
     def apply(self, goal: Goal) -> list[Goal]:
         f, x, n, u = self.derivative.args

@@ -7,7 +7,7 @@ from sympy import Expr, Mul, S, Symbol
 from ..effort import require, spend
 from ..goals import Goal, is_index
 from ..regions import implies, negation, whole
-from .groups import replaced, substituted
+from .groups import linearity_facts, replaced, substituted
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,9 @@ class Split:
 
     form: Expr
     term: int | None = None
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        return linearity_facts(goal, self.term)
 
     def apply(self, goal: Goal) -> list[Goal]:
         sides = self.form, negation(self.form)
@@ -35,6 +38,9 @@ class Residues:
     modulus: int
     term: int | None = None
 
+    def facts_used(self, goal: Goal) -> set[str]:
+        return linearity_facts(goal, self.term)
+
     def apply(self, goal: Goal) -> list[Goal]:
         n, q = self.symbol, self.modulus
         require(n.is_integer and q > 1, "residues are those of an integer")
@@ -49,6 +55,9 @@ class Fix:
     symbol: Symbol
     value: Expr
     term: int | None = None
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        return linearity_facts(goal, self.term)
 
     def apply(self, goal: Goal) -> list[Goal]:
         n, gap = self.symbol, self.symbol - self.value
@@ -69,7 +78,8 @@ class Termwise:
     indices: tuple[Symbol, ...]
     factor: Expr = S.One
 
-    facts = ("linearity",)
+    def facts_used(self, goal: Goal) -> set[str]:
+        return {"linearity"}
 
     def apply(self, goal: Goal) -> list[Goal]:
         k, terms = self.symbol, []

@@ -6,6 +6,7 @@ from sympy import Add, Expr, S, Symbol
 
 from ..algebra import vanishes
 from ..effort import put, require
+from ..facts import identity_facts
 from ..goals import Goal, Term
 from ..regions import whole
 
@@ -43,9 +44,33 @@ def require_equal(goal: Goal, term: Term, body: Expr) -> None:
     require(vanishes(term.body - body, goal.region + term.guards), "an identity does not hold")
 
 
+def linearity_facts(goal: Goal, at: int | Group | None) -> set[str]:
+    """Return the keys of the facts that let a rule work under the sums and integrals of terms."""
+    terms = [] if at is None else [goal.terms[i] for i in _positions(at)]
+    keys = set()
+    if any(term.bound for term in terms):
+        keys.add("linearity")
+    if any(len(term.variables) > 1 for term in terms):
+        keys.add("fubini")
+    return keys
+
+
+def algebra_facts(goal: Goal, at: int | Group, *others: Expr) -> set[str]:
+    """Return the keys of the facts that let a rule compare terms with `others` by algebra."""
+    bodies = [goal.terms[i].body for i in _positions(at)]
+    keys = linearity_facts(goal, at) | identity_facts(*bodies, *others)
+    if any(not symbol.is_integer for symbol in goal.free):
+        keys.add("continuity")  # The algebra takes such symbols to be generic.
+    return keys
+
+
+def _positions(at: int | Group) -> list[int]:
+    return [at] if isinstance(at, int) else [i for i, _ in at]
+
+
 def replaced(goal: Goal, at: int | Group, terms: list[Term]) -> list[Goal]:
     """The goal with these terms first, in place of those at some positions."""
-    positions = [at] if isinstance(at, int) else [i for i, _ in at]
+    positions = _positions(at)
     require(all(0 <= i < len(goal.terms) for i in positions), "no such term")
     kept = tuple(term for i, term in enumerate(goal.terms) if i not in positions)
     return [replace(goal, terms=goal.becomes(terms).terms + kept)]

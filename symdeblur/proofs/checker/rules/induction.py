@@ -33,6 +33,9 @@ class Induction:
     earlier: tuple[Earlier, ...]
     valid: tuple[Expr, ...] = ()
 
+    def facts_used(self, goal: Goal) -> set[str]:
+        return {"induction", "linearity"}
+
     def apply(self, goal: Goal) -> list[Goal]:
         require(whole(self.measure) and implies(goal.region, self.measure), "there is no bottom")
         shifts = [{n: n + S(step) for n, step in e.shift} for e in self.earlier]

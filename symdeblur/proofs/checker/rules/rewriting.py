@@ -6,7 +6,7 @@ from sympy import Add, Expr, Symbol
 
 from ..effort import put
 from ..goals import Goal
-from .groups import Group, ends, merged, replaced, require_equal
+from .groups import Group, algebra_facts, ends, merged, replaced, require_equal
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,9 @@ class Rewrite:
 
     group: Group
     bodies: tuple[Expr, ...] = ()
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        return algebra_facts(goal, self.group, *self.bodies)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term = merged(goal, self.group)
@@ -30,6 +33,9 @@ class Telescope:
     group: Group
     index: Symbol
     antidifference: Expr
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        return algebra_facts(goal, self.group, self.antidifference)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term, k, g = merged(goal, self.group), self.index, self.antidifference

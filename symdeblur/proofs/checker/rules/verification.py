@@ -13,7 +13,7 @@ from ..regions import Region, implies, whole
 from ..regularity import positive, regular
 from .calculus import Change, Differentiate, Euler, Fold, Leibniz, Parts
 from .cases import Fix, Residues, Split, Termwise
-from .groups import replaced, require_equal
+from .groups import algebra_facts, replaced, require_equal
 from .induction import Induction
 from .rewriting import Rewrite, Telescope
 
@@ -21,6 +21,9 @@ from .rewriting import Rewrite, Telescope
 class Rule(Protocol):
     def apply(self, goal: Goal) -> list[Goal]:
         """Goals that together imply this one."""
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        """Return the keys in `FACTS` of what the rule assumes when it is applied to this goal."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,11 @@ class Event:
     rule: Rule
     before: Goal
     after: list[Goal]
+
+    @property
+    def facts(self) -> frozenset[str]:
+        """The keys in `FACTS` of what this step assumes, as its rule declares them."""
+        return frozenset(self.rule.facts_used(self.before))
 
 
 def verify(goal: Goal, proof: Proof, lemmas: dict[Lemma, list[Event]]) -> list[Event]:
@@ -87,6 +95,10 @@ class Use:
     factor: Term
     bound: tuple[Symbol, ...] = ()
     backward: bool = False
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        _, parser = read(self.lemma.statement)
+        return parser.facts | algebra_facts(goal, self.term, *self.lemma.statement.args)
 
     def apply(self, goal: Goal) -> list[Goal]:
         term, scope, factor = goal.terms[self.term], dict(self.values), self.factor
