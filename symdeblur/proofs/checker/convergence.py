@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol, exp, hermite
 
-from .effort import Rejected, expanded, put, require
+from .effort import Undefined, expanded, put, require
 from .primitives import Derived, derivative, erfc, span
 from .regions import Region, implies, whole
 from .regularity import (
@@ -42,10 +42,10 @@ def integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> None:
             if x in flat and powers[S.Zero].is_Rational:
                 del powers[S.Zero]
             if not all(positive(s + 1, region) and not s.has(*variables) for s in powers.values()):
-                raise Rejected("the integral of {} may diverge", term)
+                raise Undefined("the integral of {} may diverge", term)
         require(domain.tame(rest) and domain.tame(exponent), "no rule integrates {}", term)
         if not domain.decays(exponent + domain.tails(rest)):
-            raise Rejected("the integral of {} may diverge", term)
+            raise Undefined("the integral of {} may diverge", term)
 
 
 def _envelope(d: Derived, region: Region) -> Expr:

@@ -37,6 +37,10 @@ class Rejected(Exception):
         return str(reason).format(*(re.sub(r"\b_(?=\w)", "", shown(thing)) for thing in things))
 
 
+class Undefined(Rejected):
+    """An expression may have no value: it may have a pole, or a sum or an integral may diverge."""
+
+
 class TooCostly(Rejected):
     """The work would take too much time or memory."""
 

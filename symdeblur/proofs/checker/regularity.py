@@ -17,7 +17,7 @@ import sympy
 from sympy import Add, Dummy, Expr, Mul, Poly, S, Symbol, exp, floor, gamma, hermite
 from sympy.core.function import AppliedUndef
 
-from .effort import Rejected, build, expanded, factored, put, require, spend
+from .effort import Rejected, Undefined, build, expanded, factored, put, require, spend
 from .intervals import enclosure, misses_zero
 from .primitives import Derived, Mute, Unit, binds, erfc, public
 from .regions import Region, discrete, empty, implies, linear, negation, whole
@@ -33,7 +33,7 @@ class GaussianDerivative(sympy.Function):  # type: ignore[misc]
     """The nth derivative of e^(−x²), in the verdicts that release 0.1.0 pickled."""
 
 
-class Singular(Rejected):
+class Singular(Undefined):
     """An expression may have no value where `cause` is zero or negative."""
 
     def __init__(self, expr: Expr, cause: Expr) -> None:

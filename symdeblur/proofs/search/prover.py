@@ -120,7 +120,7 @@ class _Search:
         """The rules that a tactic suggests and the checker accepts; or a cut around a pole."""
         with suppress(Rejected):
             for rule in tactic(goal):
-                circular = isinstance(rule, Use) and rule.lemma.name == self.within
+                circular = isinstance(rule, Use) and rule.lemma.key == self.within
                 if circular or (isinstance(rule, Split) and not cases.divides(goal, rule)):
                     continue
                 try:
@@ -175,6 +175,6 @@ def _completed(rule: Rule) -> Rule:
 def _proved(lemma: Lemma) -> Lemma:
     """The lemma with the rest of its proof. Only the search is cached: it is verified each time."""
     (goal,), _ = read(lemma.statement)
-    search, rules = _Search(lemma.name), lemma.proof.rules
+    search, rules = _Search(lemma.key), lemma.proof.rules
     proof = search.opened(rules[0], rules[0].apply(goal)) if rules else search.prove(goal)
     return replace(lemma, proof=proof)

@@ -41,6 +41,7 @@ class Lemma:
     name: str
     statement: Eq
     proof: Proof
+    key: str = ""  # identifies the lemma to code, as `name` does to a person
 
 
 @dataclass(frozen=True)
