@@ -18,9 +18,9 @@ from types import FrameType
 from typing import TypeVar
 
 T = TypeVar("T")
-_Look = Callable[[FrameType | None], None]
+_DeadlineCheck = Callable[[FrameType | None], None]
 
-_AGAIN = 0.2  # seconds to the next look, if other threads have taken some of the time
+_RECHECK_SECONDS = 0.2  # to the next check, if other threads have taken some of the time
 
 
 class Overtime(BaseException):
@@ -28,24 +28,28 @@ class Overtime(BaseException):
 
 
 def within(seconds: float, work: Callable[[], T]) -> T:
-    """The result of the work, or Overtime after so much of this thread's CPU time."""
-    deadline, home = time.thread_time() + seconds, None
+    """Return the result of the work, or raise Overtime after so much thread CPU time."""
+    deadline, work_frame = time.thread_time() + seconds, None
 
     def run() -> T:
-        nonlocal home
-        home = sys._getframe()
+        nonlocal work_frame
+        work_frame = sys._getframe()
         return copy_context().run(work)
 
-    def look(frame: FrameType | None) -> None:
-        if time.thread_time() > deadline and any(f is home for f, _ in traceback.walk_stack(frame)):
+    def check_deadline(frame: FrameType | None) -> None:
+        if time.thread_time() > deadline and any(
+            f is work_frame for f, _ in traceback.walk_stack(frame)
+        ):
             raise Overtime
 
-    with _watch(seconds, look):
+    with _watch(seconds, check_deadline):
         return run()
 
 
-def _watch(seconds: float, look: _Look) -> AbstractContextManager[None]:
-    """An alarm costs nothing, but only the main thread gets one, and not on Windows.
+def _watch(seconds: float, check_deadline: _DeadlineCheck) -> AbstractContextManager[None]:
+    """Return a context in which the deadline is checked, by an alarm signal or a profile hook.
+
+    An alarm costs nothing, but only the main thread gets one, and not on Windows.
 
     A hook on every call halves the speed, so it is kept for the threads that Ctrl-C cannot reach.
     Neither displaces one that the host has set.
@@ -53,16 +57,16 @@ def _watch(seconds: float, look: _Look) -> AbstractContextManager[None]:
     if hasattr(signal, "SIGVTALRM") and signal.getsignal(signal.SIGVTALRM) == signal.SIG_DFL:
         with suppress(ValueError):  # raised in any other thread; gevent disguises which this is
             signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
-            return _alarm(seconds, look)
+            return _alarm(seconds, check_deadline)
     main = threading.current_thread() is threading.main_thread()
-    return nullcontext() if main or sys.getprofile() else _hook(seconds, look)
+    return nullcontext() if main or sys.getprofile() else _hook(seconds, check_deadline)
 
 
 @contextmanager
-def _alarm(seconds: float, look: _Look) -> Iterator[None]:
+def _alarm(seconds: float, check_deadline: _DeadlineCheck) -> Iterator[None]:
     try:
-        signal.signal(signal.SIGVTALRM, lambda _, frame: look(frame))
-        signal.setitimer(signal.ITIMER_VIRTUAL, seconds, _AGAIN)
+        signal.signal(signal.SIGVTALRM, lambda _, frame: check_deadline(frame))
+        signal.setitimer(signal.ITIMER_VIRTUAL, seconds, _RECHECK_SECONDS)
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
@@ -71,15 +75,15 @@ def _alarm(seconds: float, look: _Look) -> Iterator[None]:
 
 
 @contextmanager
-def _hook(seconds: float, look: _Look) -> Iterator[None]:
+def _hook(seconds: float, check_deadline: _DeadlineCheck) -> Iterator[None]:
     """The wall clock is the cheaper to read, and a thread's own time runs no faster."""
     earliest = time.monotonic() + seconds
 
     def on_call(frame: FrameType, event: str, _: object) -> None:
         nonlocal earliest
         if time.monotonic() > earliest:
-            earliest = time.monotonic() + _AGAIN
-            look(frame)
+            earliest = time.monotonic() + _RECHECK_SECONDS
+            check_deadline(frame)
 
     try:
         sys.setprofile(on_call)

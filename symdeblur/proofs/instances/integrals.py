@@ -1,6 +1,9 @@
 """Exact definite integrals of polynomials times exponentials and erf, for single instances.
 
-This shares no formula with the proofs, so that each is a test of the other.
+The integrand is multiplied out into terms P(x) exp(−ax² + bx), each perhaps times one erf or one
+fractional power of x. The antiderivative of such a term is found by the method of undetermined
+coefficients, with integration by parts for erf, and is then evaluated at both ends. No formula is
+shared with the checker, so that proofs and instances test each other. `point_values` calls this.
 """
 
 from collections import defaultdict
@@ -11,170 +14,251 @@ from sympy import Add, Expr, Poly, S, Symbol, erf, exp, oo, pi, sqrt
 
 from ..checker.effort import build, expanded, spend
 from ..checker.regularity import quadratic
-from .functions import Undefined
-from .signs import compare, expect, sign
+from .failures import Undefined, expect
+from .signs import INFINITIES, compare, sign
 
-# factor · exp(exponent) · polynomial. The factor is a constant, but for erf and fractional powers.
-_Wave = tuple[Expr, Expr, Poly]
 _DIVERGES = "{} may diverge"
 
+# The largest integrands that are multiplied out.
+_HIGHEST_POWER = 5_000
+_MOST_PRODUCTS = 2_000
+_MOST_MONOMIAL_PRODUCTS = 10**6
 
-class _Term(NamedTuple):
-    """factor · exp(−ax² + bx) · Σ c[j] x^j."""
+
+class _ExponentialProduct(NamedTuple):
+    """The function factor · exp(exponent) · polynomial.
+
+    The factor is a constant, except that it may contain erf and fractional powers.
+    """
+
+    factor: Expr
+    exponent: Expr
+    polynomial: Poly
+
+
+class _GaussianTerm(NamedTuple):
+    """The function factor · exp(−ax² + bx) · Σ coefficients[j] x^j, where a and b may be 0."""
 
     factor: Expr
     a: Expr
     b: Expr
-    c: list[Expr]
+    coefficients: list[Expr]
 
 
-def definite(e: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
-    """∫ e dx from low to high."""
-    primitive: list[_Term] = []
-    others: list[Expr] = []  # integrals that have no primitive among these functions
-    for factor, exponent, polynomial in _waves(e, x):
+def definite_integral(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
+    """Return the integral over x from `low` to `high`, either of which may be infinite."""
+    antiderivative: list[_GaussianTerm] = []
+    tabulated: list[Expr] = []  # the integrals of terms that have no antiderivative of this form
+    for factor, exponent, polynomial in _multiplied_out(integrand, x):
         constant, special = factor.as_independent(x, as_Add=False)
         a, b, c = quadratic(exponent, x)
-        term = _Term(constant * exp(expanded(c)), a, b, polynomial.all_coeffs()[::-1])
+        term = _GaussianTerm(constant * exp(expanded(c)), a, b, polynomial.all_coeffs()[::-1])
         if special == 1:
-            primitive += _primitive(term, x)
+            antiderivative += _antiderivative(term, x)
         elif isinstance(special, erf):
-            # By parts, where erf(px + r) has the derivative 2p exp(−(px + r)²)/√π.
-            (p, r), (part, rest) = _line(special, x), _reduced(term)
-            slope = -2 * p * exp(expanded(-(r**2))) / sqrt(pi) * part.factor
-            primitive += _primitive(_Term(slope, a + p**2, b - 2 * p * r, part.c), x)
-            primitive.append(part._replace(factor=part.factor * special))
-            if rest != 0:
-                others.append(term.factor * rest * _overlap(a, b, p, r, (low, high)))
+            by_parts, leftover = _by_parts(term, special, x)
+            antiderivative += by_parts
+            if leftover != 0:
+                integral = _gaussian_times_erf(a, b, *_slope_and_offset(special, x), (low, high))
+                tabulated.append(term.factor * leftover * integral)
         else:
             base, power = special.as_base_exp()
             expect(base == x and power.is_Rational and (low, high) == (0, oo))
-            others.append(_euler(term, power))
-    return Add(_at(primitive, x, high), -_at(primitive, x, low), *others)
+            tabulated.append(_euler_integral(term, power))
+    return Add(_at_end(antiderivative, x, high), -_at_end(antiderivative, x, low), *tabulated)
 
 
-def _waves(e: Expr, x: Symbol) -> list[_Wave]:
+def _multiplied_out(integrand: Expr, x: Symbol) -> list[_ExponentialProduct]:
+    """Return products that add up to the integrand."""
     spend()
     one = Poly(1, x)
-    if not e.has(x):
-        return [(e, S.Zero, one)] if e != 0 else []
-    if e == x:
-        return [(S.One, S.Zero, Poly(x, x))]
-    if isinstance(e, exp):
-        return [(S.One, e.args[0], one)]
-    if isinstance(e, sympy.sin | sympy.cos | sympy.sinh | sympy.cosh):
-        return _waves(e.rewrite(exp), x)
-    if e.is_Add:
-        bases = {term.as_independent(x, as_Add=False)[1].as_base_exp()[0] for term in e.args}
-        if bases <= {1, x} and e.is_polynomial(x):
-            return [(S.One, S.Zero, Poly(expanded(e), x))]
-        return _collected([wave for term in e.args for wave in _waves(term, x)])
-    if e.is_Pow and e.exp.is_Integer and e.exp > 0:
-        spend(e.exp, 5_000)
-        factors = [_waves(e.base, x)] * int(e.exp)
-    elif e.is_Mul:
-        factors = [_waves(factor, x) for factor in e.args]
-    else:
-        expect(isinstance(e, erf) or (e.is_Pow and e.base == x))
-        return [(e, S.Zero, one)]
-    product: list[_Wave] = [(S.One, S.Zero, one)]
-    for waves in factors:
-        spend(len(product) * len(waves), 2_000)
-        for _, _, p in product:
-            spend(p.length() * max((r.length() for _, _, r in waves), default=0), 10**6)
-        product = _collected([(c * d, q + s, p * r) for c, q, p in product for d, s, r in waves])
-    return product
+    if integrand == 0:
+        return []
+    if not integrand.has(x):
+        return [_ExponentialProduct(integrand, S.Zero, one)]
+    if integrand == x:
+        return [_ExponentialProduct(S.One, S.Zero, Poly(x, x))]
+    if isinstance(integrand, exp):
+        return [_ExponentialProduct(S.One, integrand.args[0], one)]
+    if isinstance(integrand, sympy.sin | sympy.cos | sympy.sinh | sympy.cosh):
+        return _multiplied_out(integrand.rewrite(exp), x)
+    if integrand.is_Add:
+        if _is_sum_of_monomials(integrand, x):
+            return [_ExponentialProduct(S.One, S.Zero, Poly(expanded(integrand), x))]
+        return _collected([part for term in integrand.args for part in _multiplied_out(term, x)])
+    if integrand.is_Mul:
+        return _product([_multiplied_out(factor, x) for factor in integrand.args], x)
+    if integrand.is_Pow and integrand.exp.is_Integer and integrand.exp > 0:
+        spend(integrand.exp, _HIGHEST_POWER)
+        return _product([_multiplied_out(integrand.base, x)] * int(integrand.exp), x)
+    expect(isinstance(integrand, erf) or (integrand.is_Pow and integrand.base == x))
+    return [_ExponentialProduct(integrand, S.Zero, one)]
 
 
-def _collected(waves: list[_Wave]) -> list[_Wave]:
-    sums: dict[tuple[Expr, Expr], Poly] = {}
-    for factor, exponent, polynomial in waves:
+def _is_sum_of_monomials(total: Expr, x: Symbol) -> bool:
+    """Return whether a sum is a polynomial in x that is multiplied out already."""
+    dependent_parts = (term.as_independent(x, as_Add=False)[1] for term in total.args)
+    bases = {part.as_base_exp()[0] for part in dependent_parts}
+    return bool(bases <= {1, x} and total.is_polynomial(x))
+
+
+def _product(sums: list[list[_ExponentialProduct]], x: Symbol) -> list[_ExponentialProduct]:
+    """Multiply out a product of sums."""
+    result = [_ExponentialProduct(S.One, S.Zero, Poly(1, x))]
+    for terms in sums:
+        spend(len(result) * len(terms), _MOST_PRODUCTS)
+        spend(_most_monomials(result) * _most_monomials(terms), _MOST_MONOMIAL_PRODUCTS)
+        products = [
+            _ExponentialProduct(
+                left.factor * right.factor,
+                left.exponent + right.exponent,
+                left.polynomial * right.polynomial,
+            )
+            for left in result
+            for right in terms
+        ]
+        result = _collected(products)
+    return result
+
+
+def _most_monomials(terms: list[_ExponentialProduct]) -> int:
+    """Return the number of monomials in the longest of the polynomials."""
+    return max((term.polynomial.length() for term in terms), default=0)
+
+
+def _collected(terms: list[_ExponentialProduct]) -> list[_ExponentialProduct]:
+    """Add up the terms that differ only in the polynomial and in a rational factor."""
+    totals: dict[tuple[Expr, Expr], Poly] = {}
+    for factor, exponent, polynomial in terms:
         number, rest = factor.as_coeff_Mul()
-        sums[rest, exponent] = polynomial * number + sums.get((rest, exponent), 0)
-    return [(factor, exponent, p) for (factor, exponent), p in sums.items() if not p.is_zero]
+        totals[rest, exponent] = polynomial * number + totals.get((rest, exponent), 0)
+    return [
+        _ExponentialProduct(factor, exponent, polynomial)
+        for (factor, exponent), polynomial in totals.items()
+        if not polynomial.is_zero
+    ]
 
 
-def _line(e: erf, x: Symbol) -> tuple[Expr, Expr]:
-    """p and r, from erf(px + r)."""
-    square, p, r = quadratic(e.args[0], x)
+def _slope_and_offset(call: erf, x: Symbol) -> tuple[Expr, Expr]:
+    """Return p and r, given erf(px + r)."""
+    square, p, r = quadratic(call.args[0], x)
     expect(square == 0)
     return p, r
 
 
-def _reduced(term: _Term) -> tuple[_Term, Expr]:
-    """Q and κ, where the term's polynomial is Q′ + (b − 2ax)Q + κ. Only a Gaussian leaves a κ."""
+def _elementary_part(term: _GaussianTerm) -> tuple[_GaussianTerm, Expr]:
+    """Return the elementary part of a term's antiderivative, and the constant κ that is left over.
+
+    The term's polynomial is written as Q′ + (b − 2ax)Q + κ. The elementary part is the term with Q
+    as its polynomial, and κ exp(−ax² + bx) remains to be integrated. If a is 0, then so is κ.
+    """
     _, a, b, c = term
-    q, rest = [S.Zero] * (len(c) + 1), S.Zero
+    q = [S.Zero] * (len(c) + 1)
+    leftover = S.Zero
     if sign(a) != 0:
         for j in range(len(c) - 1, 0, -1):
             q[j - 1] = expanded(((j + 1) * q[j + 1] + b * q[j] - c[j]) / (2 * a))
-        rest = expanded(c[0] - q[1] - b * q[0])
+        leftover = expanded(c[0] - q[1] - b * q[0])
     elif sign(b) != 0:
         for j in reversed(range(len(c))):
             q[j] = expanded((c[j] - (j + 1) * q[j + 1]) / b)
     else:
-        q[1:] = [value / (j + 1) for j, value in enumerate(c)]
-    return term._replace(c=q), rest
+        q[1:] = [coefficient / (j + 1) for j, coefficient in enumerate(c)]
+    return term._replace(coefficients=q), leftover
 
 
-def _primitive(term: _Term, x: Symbol) -> list[_Term]:
-    part, rest = _reduced(term)
-    if rest == 0:
-        return [part]
-    root, b = build(sympy.Pow, [term.a, S.Half]), term.b
-    area = term.factor * sqrt(pi) / (2 * root) * exp(expanded(b**2 / (4 * term.a)))
-    step = erf(root * x - b / (2 * root), evaluate=False)
-    return [part, _Term(area * step, S.Zero, S.Zero, [rest])]
+def _antiderivative(term: _GaussianTerm, x: Symbol) -> list[_GaussianTerm]:
+    """Return terms that add up to an antiderivative. One of them may have erf in its factor."""
+    elementary, leftover = _elementary_part(term)
+    if leftover == 0:
+        return [elementary]
+    _, a, b, _ = term
+    root = build(sympy.Pow, [a, S.Half])
+    scale = term.factor * sqrt(pi) / (2 * root) * exp(expanded(b**2 / (4 * a)))
+    error_function = erf(root * x - b / (2 * root), evaluate=False)
+    return [elementary, _GaussianTerm(scale * error_function, S.Zero, S.Zero, [leftover])]
 
 
-def _at(terms: list[_Term], x: Symbol, end: Expr) -> Expr:
-    """The sum of the terms at one end, or its limit there."""
-    if end not in (oo, -oo):
-        return Add(
-            *(
-                factor.xreplace({x: end})
-                * exp(expanded(b * end - a * end**2))
-                * Add(*(value * build(sympy.Pow, [end, S(j)]) for j, value in enumerate(c)))
-                for factor, a, b, c in terms
-            )
-        )
-    # erf reaches its limit faster than any of these terms can grow.
-    side, lasting = compare(end, S.Zero), defaultdict(list)
-    for factor, a, b, c in terms:
-        if not _decays(a, b, side):
-            steps = (step for step in factor.atoms(erf) if step.has(x))
-            ends = {step: S(side * compare(_line(step, x)[0], S.Zero)) for step in steps}
-            for j, value in enumerate(c):
-                lasting[b, j].append(factor.xreplace(ends) * value)
-    limit = Add(*lasting.pop((S.Zero, 0), []))
-    if any(expanded(Add(*values)) != 0 for values in lasting.values()):
+def _by_parts(term: _GaussianTerm, call: erf, x: Symbol) -> tuple[list[_GaussianTerm], Expr]:
+    """Integrate a term times erf(px + r), whose derivative is 2p exp(−(px + r)²)/√π.
+
+    Return an antiderivative of all but κ exp(−ax² + bx) erf(px + r), and that constant κ.
+    """
+    p, r = _slope_and_offset(call, x)
+    elementary, leftover = _elementary_part(term)
+    factor = -2 * p * exp(expanded(-(r**2))) / sqrt(pi) * term.factor
+    remaining = _GaussianTerm(factor, term.a + p**2, term.b - 2 * p * r, elementary.coefficients)
+    boundary = elementary._replace(factor=term.factor * call)
+    return [*_antiderivative(remaining, x), boundary], leftover
+
+
+def _at_end(terms: list[_GaussianTerm], x: Symbol, end: Expr) -> Expr:
+    """Return the sum of the terms at one end of the range, or its limit there."""
+    if end in INFINITIES:
+        return _limit(terms, x, compare(end, S.Zero))
+    values = []
+    for factor, a, b, coefficients in terms:
+        monomials = (c * build(sympy.Pow, [end, S(j)]) for j, c in enumerate(coefficients))
+        exponential = exp(expanded(b * end - a * end**2))
+        values.append(factor.xreplace({x: end}) * exponential * Add(*monomials))
+    return Add(*values)
+
+
+def _limit(terms: list[_GaussianTerm], x: Symbol, direction: int) -> Expr:
+    """Return the limit of the sum of the terms at +∞ or −∞, for a direction of 1 or −1."""
+    # The terms that do not decay are multiples of x^j exp(bx), and are collected by (b, j). Each
+    # erf is replaced by its limit, which it approaches faster than such a term can grow.
+    multiples = defaultdict(list)
+    for factor, a, b, coefficients in terms:
+        if _decays(a, b, direction):
+            continue
+        limits = {
+            call: S(direction * compare(_slope_and_offset(call, x)[0], S.Zero))
+            for call in factor.atoms(erf)
+            if call.has(x)
+        }
+        for j, coefficient in enumerate(coefficients):
+            multiples[b, j].append(factor.xreplace(limits) * coefficient)
+    constant = Add(*multiples.pop((S.Zero, 0), []))
+    if any(expanded(Add(*values)) != 0 for values in multiples.values()):
         raise Undefined(_DIVERGES)
-    return limit
+    return constant
 
 
-def _decays(a: Expr, b: Expr, side: int) -> bool:
-    """Whether exp(−ax² + bx) outweighs every power of x on this side. It must not grow as e^x²."""
-    if (width := compare(a, S.Zero)) < 0:
+def _decays(a: Expr, b: Expr, direction: int) -> bool:
+    """Return whether exp(−ax² + bx) falls faster than every power of x in this direction."""
+    curvature = compare(a, S.Zero)
+    if curvature < 0:
         raise Undefined(_DIVERGES)
-    return width > 0 or compare(b.as_real_imag()[0] if b.is_number else b, S.Zero) == -side
+    if curvature > 0:
+        return True
+    rate = b.as_real_imag()[0] if b.is_number else b
+    return compare(rate, S.Zero) == -direction
 
 
-def _overlap(a: Expr, b: Expr, p: Expr, r: Expr, ends: tuple[Expr, Expr]) -> Expr:
-    """∫ exp(−ax² + bx) erf(px + r) dx, over the line or, if both are centred, from 0."""
+def _gaussian_times_erf(a: Expr, b: Expr, p: Expr, r: Expr, ends: tuple[Expr, Expr]) -> Expr:
+    """Return ∫ exp(−ax² + bx) erf(px + r) dx over the line, or a half-line if b = r = 0."""
     expect(sign(a) == 1 and sign(p) is not None)
     if ends == (-oo, oo):
-        middle = expanded((p * b / (2 * a) + r) / sqrt(1 + p**2 / a))
-        return sqrt(pi / a) * exp(expanded(b**2 / (4 * a))) * erf(middle)
+        argument = expanded((p * b / (2 * a) + r) / sqrt(1 + p**2 / a))
+        return sqrt(pi / a) * exp(expanded(b**2 / (4 * a))) * erf(argument)
     expect(ends in ((0, oo), (-oo, 0)) and b == r == 0)
-    return sympy.atan(p / sqrt(a)) / sqrt(pi * a) * (1 if ends[0] == 0 else -1)
+    right_half = sympy.atan(p / sqrt(a)) / sqrt(pi * a)
+    return right_half if ends == (0, oo) else -right_half
 
 
-def _euler(term: _Term, power: Expr) -> Expr:
-    """The integral from 0 to ∞ of x^power times the term, by Γ."""
-    factor, a, b, c = term
-    degree, rate = (1, -b) if a == 0 else (2, a)
+def _euler_integral(term: _GaussianTerm, power: Expr) -> Expr:
+    """Return the integral of x^power times the term from 0 to ∞, by the gamma function.
+
+    It uses ∫ x^(ds − 1) exp(−rate · x^d) dx = Γ(s)/(d · rate^s), where the degree d is 1 or 2.
+    """
+    factor, a, b, coefficients = term
     expect(a == 0 or b == 0)
-    orders = {(power + j + 1) / degree: value for j, value in enumerate(c) if value != 0}
-    expect(min(orders) > 0 and sign(rate) == 1)
-    values = (v * build(sympy.gamma, [s]) * build(sympy.Pow, [rate, -s]) for s, v in orders.items())
-    return factor * Add(*values) / degree
+    degree, rate = (1, -b) if a == 0 else (2, a)
+    weights = {(power + j + 1) / degree: c for j, c in enumerate(coefficients) if c != 0}
+    expect(min(weights) > 0 and sign(rate) == 1)
+    integrals = (
+        weight * build(sympy.gamma, [s]) * build(sympy.Pow, [rate, -s])
+        for s, weight in weights.items()
+    )
+    return factor * Add(*integrals) / degree

@@ -1,153 +1,96 @@
-"""Whether an exact number is zero, and its sign: by algebra, or by an interval that misses zero."""
+"""The sign of an exact value, which decides every comparison that an instance makes.
+
+A number is zero only if algebra shows it, and has a sign only if an interval around it misses zero.
+Where neither succeeds, the instance is given up.
+"""
 
 import math
-from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import sympy
-from mpmath.libmp import to_rational
-from sympy import Dummy, Expr, Rational, S, oo
+from sympy import Dummy, Expr, S, oo
 
 from ..checker.algebra import vanishes
-from ..checker.effort import Rejected, expanded, require, spend
-from ..checker.intervals import BITS, Bounds, Box, enclosure, misses_zero
+from ..checker.effort import Rejected, expanded, require
+from ..checker.intervals import BITS, misses_zero
+from .enclosures import enclose, rounded
+from .failures import expect
+from .unknowns import IntegrationVariable, SeriesRemainder, SignChange, is_constant
 
+rounded = rounded  # TEMPORARY-ALIAS
 
-class Tail(Dummy):  # type: ignore[misc]
-    """The rest of an infinite series: an unknown number within `radius` of 0."""
-
-    radius: Fraction
-    on_axis: bool  # whether it is known to be real
-
-
-class Variable(Dummy):  # type: ignore[misc]
-    """A variable of integration, somewhere between its `ends`."""
-
-    ends: tuple[Expr, Expr]
-
-
-class Cut(Exception):
-    """A sign changes within the range of a variable, so the integral is to be split there."""
-
-    def __init__(self, variable: Variable, at: Expr) -> None:
-        self.variable, self.at = variable, at
-
-
-def expect(condition: object) -> None:
-    """Give up unless the condition holds. `Instance` names the part that is at fault."""
-    require(condition, "no exact value is known")
-
-
-def is_constant(e: Expr) -> bool:
-    """Whether a value depends on no variable."""
-    return all(isinstance(s, Tail) for s in e.free_symbols)
+INFINITIES = (oo, -oo)
 
 
 def sign(value: Expr) -> int | None:
-    """−1, 0 or 1; None for a number that is not zero and may not be real."""
+    """Return −1, 0 or 1, or None for a number that is not zero and may not be real.
+
+    A value that depends on a variable of integration has this sign on the variable's whole range,
+    except at single points. If the sign changes within the range, `SignChange` is raised.
+    """
     if not value.is_Rational:
         value = expanded(value)
     if value.is_Rational:
-        return int(value.p > 0) - int(value.p < 0)
-    return _sign_of_number(value) if is_constant(value) else _sign_in_range(value)
+        return int(sympy.sign(value))
+    if is_constant(value):
+        return _sign_of_number(value)
+    return _sign_in_range(value)
 
 
 def compare(a: Expr, b: Expr) -> int:
-    """The sign of a − b, which must be real. Either may be infinite."""
-    if {a, b} & {oo, -oo}:
-        a, b = (sympy.sign(e) if e in (oo, -oo) else S.Zero for e in (a, b))
-    if (found := sign(a - b)) is None:
+    """Return the sign of a − b, which must be real. Either number may be infinite."""
+    if a in INFINITIES or b in INFINITIES:
+        # Beside an infinity, every finite number compares as 0 does.
+        a, b = (sympy.sign(end) if end in INFINITIES else S.Zero for end in (a, b))
+    difference = sign(a - b)
+    if difference is None:
         raise Rejected("a number may not be real")
-    return found
-
-
-def modulus(number: Expr) -> tuple[Fraction, Fraction]:
-    """A lower and an upper bound on the absolute value."""
-    if number.is_Rational:
-        return (exact := abs(Fraction(number.p, number.q))), exact
-    box = abs(_box(number))
-    spend(float(box.b), 1e300)
-    low, high = (Fraction(*map(int, to_rational(end))) for end in box._mpi_)
-    margin = high - low  # as in `misses_zero`
-    return max(low - margin, Fraction(0)), high + margin
-
-
-def rounded(value: Expr) -> Expr:
-    """The value, or if it holds the tail of a series, the digits of it that are certain."""
-    if not value.has(Tail):
-        return value
-    box, parts = _box(value), []
-    for part in box.real, box.imag:
-        low, high = (Rational(*map(int, to_rational(end))) for end in part._mpi_)
-        agreed = (low.evalf(d) for d in range(30, 0, -1) if str(low.evalf(d)) == str(high.evalf(d)))
-        parts.append(next(agreed, sympy.Float(0)))
-    return parts[0] + sympy.I * parts[1] if parts[1] else parts[0]
+    return difference
 
 
 @lru_cache(maxsize=1024)
 def _sign_of_number(number: Expr) -> int | None:
+    """Return the sign of a constant, raising the precision until an interval misses zero."""
     for bits in BITS:
-        box = _box(number, bits)
+        box = enclose(number, bits)
         if misses_zero(box):
-            return (1 if box.real.a > 0 else -1) if box.imag == 0 else None
-        require(not number.has(Tail), "instances cannot confirm a sum of infinitely many terms")
-        if bits == BITS[0]:
-            top = expanded(sympy.together(number.rewrite(sympy.exp)).as_numer_denom()[0])
-            if box.real.delta < math.inf and (top == 0 or vanishes(top)):
-                return 0
+            if box.imag == 0:
+                return 1 if box.real.a > 0 else -1
+            return None
+        require(
+            not number.has(SeriesRemainder),
+            "instances cannot confirm a sum of infinitely many terms",
+        )
+        # A bounded interval shows that no denominator is zero.
+        if bits == BITS[0] and box.real.delta < math.inf and _numerator_vanishes(number):
+            return 0
     raise Rejected("it is not known whether {} is zero", number)
 
 
+def _numerator_vanishes(number: Expr) -> bool:
+    """Return True only if algebra shows that the numerator of a number is zero."""
+    numerator, _ = sympy.together(number.rewrite(sympy.exp)).as_numer_denom()
+    numerator = expanded(numerator)
+    return numerator == 0 or vanishes(numerator)
+
+
 def _sign_in_range(value: Expr) -> int:
-    """Of a linear function of the innermost variable, at all but single points of its range."""
-    x = max(value.free_symbols, key=lambda s: getattr(s, "dummy_index", 0))
+    """Return the sign of a linear function of the innermost variable of integration."""
+    # SymPy numbers its dummies in the order of creation, so the innermost has the highest index.
+    x = max(value.free_symbols, key=lambda symbol: getattr(symbol, "dummy_index", 0))
     slope = value.diff(x)
-    expect(isinstance(x, Variable) and is_constant(slope))
+    expect(isinstance(x, IntegrationVariable) and is_constant(slope))
     root = expanded(x - value / slope)
-    expect(all(sign(c) is not None for c in _constants(root)))
-    first, second = (compare(end, root) for end in x.ends)
-    if first * second < 0:
-        raise Cut(x, root)
-    return compare(slope, S.Zero) * (first or second)
+    expect(all(sign(coefficient) is not None for coefficient in _linear_coefficients(root)))
+    side_of_start, side_of_end = (compare(end, root) for end in x.ends)
+    if side_of_start * side_of_end < 0:
+        raise SignChange(x, root)
+    return compare(slope, S.Zero) * (side_of_start or side_of_end)
 
 
-def _constants(e: Expr) -> list[Expr]:
-    """The coefficients of a linear function of the variables."""
-    terms = [t.as_independent(Dummy, as_Add=False) for t in sympy.Add.make_args(e) if t != 0]
-    expect(all(rest == 1 or rest.is_Symbol for _, rest in terms))
-    return [constant for constant, _ in terms]
-
-
-def _box(number: Expr, bits: int = BITS[0]) -> Box:
-    return enclosure(number, bits, _BOUNDS)
-
-
-def _around_zero(context: Any, radius: Box, real: bool) -> Box:
-    spread = radius.b * context.mpf([-1, 1])
-    return spread if real else context.mpc(spread, spread)
-
-
-def _tail(e: Tail, context: Any) -> Box:
-    return _around_zero(context, context.mpf(e.radius.numerator) / e.radius.denominator, e.on_axis)
-
-
-def _erf(_: Expr, context: Any, z: Box) -> Box:
-    """By Taylor's series. Beyond k = 2|z|² its terms halve, so the rest is below the last one."""
-    square = float(abs(z).b) ** 2
-    spend(square, 1_000)
-    k, term, total = 0, z, z
-    while k < 2 * square or abs(term).b > context.ldexp(1, -context.prec).a:
-        spend()
-        k += 1
-        term *= -(z**2) / k
-        total += term / (2 * k + 1)
-    return (total + _around_zero(context, abs(term), z.imag == 0)) * 2 / context.sqrt(context.pi)
-
-
-def _atan(e: Expr, context: Any, x: Box) -> Box:
-    require(x.imag == 0, "no bounds are known for {}", e)
-    return context.atan2(x.real, 1)
-
-
-_BOUNDS: Bounds = {Tail: _tail, sympy.erf: _erf, sympy.atan: _atan}
+def _linear_coefficients(value: Expr) -> list[Expr]:
+    """Return the coefficients of a linear function of the variables."""
+    terms = [term for term in sympy.Add.make_args(value) if term != 0]
+    factored = [term.as_independent(Dummy, as_Add=False) for term in terms]
+    expect(all(variable == 1 or variable.is_Symbol for _, variable in factored))
+    return [coefficient for coefficient, _ in factored]

@@ -9,7 +9,8 @@ from sympy import Derivative, I, Rational, S, Symbol, gegenbauer, rf, symbols
 
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected
-from symdeblur.proofs.instances.functions import FUNCTIONS, Undefined
+from symdeblur.proofs.instances.failures import Undefined
+from symdeblur.proofs.instances.functions import FUNCTIONS
 from symdeblur.proofs.instances.point_values import Instance
 
 mp = mpmath.mp.clone()

@@ -30,7 +30,7 @@ from sympy import (
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.instances.point_values import Instance
-from symdeblur.proofs.instances.signs import Tail
+from symdeblur.proofs.instances.unknowns import SeriesRemainder
 
 k = sympy.Symbol("k", integer=True, nonnegative=True)
 t, third = S.Half, Rational(1, 3)
@@ -72,8 +72,8 @@ t, third = S.Half, Rational(1, 3)
 )
 def test_the_sum_lies_within_the_bound(term, total):
     value = Instance({}).value(Sum(term, (k, 0, oo)))
-    radius = sum(tail.radius for tail in value.atoms(Tail))
-    error = abs((value.xreplace(dict.fromkeys(value.atoms(Tail), 0)) - total).evalf(150))
+    radius = sum(tail.radius for tail in value.atoms(SeriesRemainder))
+    error = abs((value.xreplace(dict.fromkeys(value.atoms(SeriesRemainder), 0)) - total).evalf(150))
     assert error <= Rational(radius) < abs(S(total).evalf()) / 1000
 
 
