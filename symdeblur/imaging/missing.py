@@ -108,7 +108,7 @@ def _interpolate(
 ) -> None:
     def smooth(array: Array, taps: dict[int, Array]) -> Array:
         out = np.empty(array.shape)
-        filter_separably(array, taps, modes, 0, out, local=True)
+        filter_separably(array, taps, modes, 0, out, allow_dct=False)
         return out
 
     values = np.divide(image, _HEADROOM, dtype=float)

@@ -119,7 +119,7 @@ def main():
         beside_opencv(report, large, SIGMA, *targets)
         beside_opencv(report, large, SIGMA, *targets, rounds=2, window=2, truncate=4)
         beside_scipy(report, large, SIGMA, 5, 15)
-        beside_opencv(report, large, 1)
+        beside_opencv(report, large, 1, 0.85, 1, rounds=7)
         beside_opencv(report, noise((2048, 2048), dtype), 20, rounds=2)
         for sigma in (1, SIGMA):
             beside_opencv(report, noise(SMALL, dtype), sigma, rounds=30)

@@ -14,7 +14,16 @@ import numpy as np
 from ... import limits
 from ..borders import fold, read_extended
 from ..inputs import Array
-from ..tiles import Scratch, Tile, along, cut, each, product_rows, store, tile_size
+from ..tiles import (
+    Scratch,
+    Tile,
+    along,
+    cut_into_tiles,
+    for_each_tile,
+    rows_per_product,
+    store_finite,
+    tile_size,
+)
 from ..transfer import axis_response, isotropic_sum, isotropic_terms
 
 
@@ -115,7 +124,7 @@ def filter_isotropically(
         terms = isotropic_terms([t.responses[:, tile[t.axis]] for t in others])
         shape = [n if axis in taps else 1 for axis, n in enumerate(lines.shape)]
         shape[first.axis] = first.band
-        factors, step = scratch.take(first.band, terms.shape[1]), product_rows(terms)
+        factors, step = scratch.take(first.band, terms.shape[1]), rows_per_product(terms)
         for i in range(0, first.band, step):
             np.matmul(descending[i : i + step], terms, out=factors[i : i + step])
         return first.multiply(lines, factors.reshape(shape))
@@ -134,7 +143,7 @@ def filter_isotropically(
     _pass(multiply, first, transformed(len(others)), transformed(len(others)))
     for i, t in reversed(middle):
         _pass(lambda lines, _, t=t: t.backward(lines), t, transformed(i + 1), transformed(i))
-    _pass(backward, last, transformed(1), out, store)
+    _pass(backward, last, transformed(1), out, store_finite)
 
 
 def _workspace(out: Array, transforms: list[_Transform]) -> Array:
@@ -165,4 +174,4 @@ def _pass(
 
     shape = (*target.shape[:axis], length, *target.shape[axis + 1 :])
     # With fewer lines than this, a tile would use only a part of each cache line that it loads.
-    each(work, cut(shape, max(tile_size(target), 16 * length), {axis: length}))
+    for_each_tile(work, cut_into_tiles(shape, max(tile_size(target), 16 * length), {axis: length}))

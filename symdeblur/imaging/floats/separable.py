@@ -1,23 +1,60 @@
-"""The paper's product kernel (section 5): symmetric taps along one axis after another.
+"""Apply the paper's product kernel (section 5): symmetric taps along one axis after another.
 
-Short taps run as products with a banded Toeplitz matrix, which BLAS does near the processor's
-peak. Long taps run through the DCT. Either way a pass takes one tile at a time, so that the
-only large array is the result.
+With short taps, the time goes into moving the image through memory. So each *sweep* over the image
+filters two axes if it can. It takes a strip of rows, filters down the columns straight from the
+image into a small buffer, and filters along the rows from there straight into the result. Where no
+useful strip fits in the cache, a sweep filters one axis. The first sweep reads the image, and the
+others work in place, so that the only large array is the result.
+
+`stencil` calls this for `blur_image` and `deblur_image`, and `missing` to fill gaps.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-
-from ..borders import fold, read_extended
+from ..borders import fold
 from ..inputs import Array
-from ..tiles import Scratch, Tile, cut, each, product_rows, store, tile_size
-from ..transfer import axis_response
+from ..tiles import (
+    VECTOR_LENGTH,
+    Scratch,
+    Tile,
+    along,
+    cut_into_tiles,
+    for_each_tile,
+    tile_size,
+    whole_lines,
+)
+from .lines import (
+    MAX_UNCOPIED_RADIUS,
+    AxisTaps,
+    BandFilter,
+    Buffers,
+    CosineFilter,
+    LineFilter,
+    as_stack,
+    has_few_columns,
+)
 
-_BLOCK = 16  # outputs to a band: each wastes this many products on the band's zeros
-_LONG = 200  # the radius from which the DCT is faster
+_MIN_DCT_RADIUS = 200  # from here on, the DCT is faster than the band product
+_STRIP_BYTES = 2**19  # a strip, its source and its result then share a second-level cache
+_MIN_STRIP_ROWS = 8  # one block of the band product
+
+# A tile reads a radius beyond each of its ends. These lengths keep that repeated work small.
+_MIN_TILE_LENGTH = 256
+_MIN_TILE_RADII = 8
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """One trip through the image, in tiles of `length` samples along the axis of `first`.
+
+    If there is a `second` axis, it follows the first, and a tile is a strip of whole rows.
+    """
+
+    length: int
+    first: AxisTaps
+    second: AxisTaps | None = None
 
 
 def filter_separably(
@@ -26,110 +63,132 @@ def filter_separably(
     modes: Sequence[str],
     cval: float,
     out: Array,
-    local: bool = False,
+    *,
+    allow_dct: bool = True,
 ) -> None:
-    """Filter a real image into `out`, with the taps and the mode of each axis.
+    """Filter a real image into `out`, with the taps and the border mode of each axis.
 
-    With `local`, long taps avoid the DCT, whose rounding errors spread over a whole line.
+    The rounding errors of the DCT spread over a whole line. Without `allow_dct`, each result
+    depends only on the samples under its taps. Raise FloatingPointError if a result is not finite.
     """
-
-    def least_tile(axis: int) -> int:
-        inner = math.prod(out.shape[axis + 1 :])
-        return int(out.shape[axis] * min(max(inner, 16), 64))
-
-    # All passes but the first work in place, on whole lines. So the longest lines go first.
-    for i, axis in enumerate(sorted(taps, key=least_tile, reverse=True)):
-        mode = modes[axis]
-        folded = fold(taps[axis], out.shape[axis], mode)
-        _pass(out if i else image, out, axis, folded, mode, cval, local, i == len(taps) - 1)
-        cval *= float(folded.sum())  # the constant surroundings are filtered too
+    folded = {axis: fold(row, out.shape[axis], modes[axis]) for axis, row in taps.items()}
+    sweeps = list(_plan_sweeps(image, folded, modes, cval, out))
+    source = image
+    for sweep in sweeps:
+        _run_sweep(sweep, source, out, allow_dct=allow_dct, is_last=sweep is sweeps[-1])
+        source = out
 
 
-def _pass(
-    image: Array,
-    out: Array,
-    axis: int,
-    taps: Array,
-    mode: str,
-    cval: float,
-    local: bool,
-    last: bool,
-) -> None:
-    n, radius, size = out.shape[axis], len(taps) // 2, tile_size(out)
-    length = n if image is out else min(n, max(256, 8 * radius, size * n // out.size) // 16 * 16)
-    fixed = {axis: length}
-    if math.prod(out.shape[axis + 1 :]) < 8:  # too few columns for a product: colours, say
-        fixed |= dict.fromkeys(range(axis + 1, out.ndim), 1)
+def _plan_sweeps(
+    image: Array, taps: Mapping[int, Array], modes: Sequence[str], cval: float, out: Array
+) -> Iterator[_Sweep]:
+    """Group the axes into sweeps, two to a sweep wherever a strip fits in the cache."""
 
-    scratch = Scratch(out.dtype)
-    slide: Callable[[Array], Array]
-    if local or radius < _LONG:
-        block = min(_BLOCK, n)
-        slide = partial(_by_band, _band(taps, block, out.dtype), Scratch(out.dtype))
+    def smallest_tile_in_place(axis: int) -> int:
+        columns = math.prod(out.shape[axis + 1 :])
+        return int(out.shape[axis] * min(max(columns, VECTOR_LENGTH), 4 * VECTOR_LENGTH))
+
+    # A sweep in place needs whole lines in each tile, so the longest lines go first.
+    waiting = sorted(taps, key=smallest_tile_in_place, reverse=True)
+    source = image
+    while waiting:
+        axes = sorted(waiting[:2])
+        radii = [len(taps[axis]) // 2 for axis in axes]
+        length = _strip_length(source, out, axes, radii) if len(axes) == 2 else None
+        if length is None:
+            axes = waiting[:1]
+            length = _tile_length(source, out, axes[0], len(taps[axes[0]]) // 2)
+        kernels = []
+        for axis in axes:
+            kernels.append(AxisTaps(axis, taps[axis], modes[axis], cval))
+            cval *= float(taps[axis].sum())  # the constant surroundings are filtered too
+            waiting.remove(axis)
+        yield _Sweep(length, *kernels)
+        source = out
+
+
+def _tile_length(source: Array, out: Array, axis: int, radius: int) -> int:
+    """Return the length of a tile along the axis of a sweep that filters no other."""
+    n: int = out.shape[axis]
+    if source is out:
+        return n
+    share_of_all_lines = tile_size(out) * n // out.size
+    length = max(_MIN_TILE_LENGTH, _MIN_TILE_RADII * radius, share_of_all_lines)
+    return min(n, length - length % VECTOR_LENGTH)
+
+
+def _strip_length(
+    source: Array, out: Array, axes: Sequence[int], radii: Sequence[int]
+) -> int | None:
+    """Return the rows in a strip that filters both axes, or None if two sweeps are faster."""
+    if radii[0] > MAX_UNCOPIED_RADIUS or radii[1] >= _MIN_DCT_RADIUS:
+        return None
+    # Colours, and the parts of complex numbers, are interleaved and would have to be copied out.
+    if any(has_few_columns(out, axis) or as_stack(out, axis) is None for axis in axes):
+        return None
+    n: int = out.shape[axes[0]]
+    row_size = math.prod(out.shape[axes[0] + 1 :])
+    padded_row_size = row_size + row_size // out.shape[axes[1]] * 2 * radii[1]
+    # The margins may take a fifth of the padded strip, beyond the size of a tile.
+    max_rows = tile_size(out) // max(row_size, padded_row_size * 4 // 5)
+    if source is out:
+        return n if n <= max_rows else None
+    # A strip reads a radius above and below itself. That costs little unless the rows are copied.
+    is_copied = source.dtype != out.dtype or as_stack(source, axes[0]) is None
+    min_rows = max(_MIN_STRIP_ROWS, 2 * radii[0] if is_copied else radii[0])
+    if max_rows < min(n, min_rows):
+        return None
+    rows = min(max_rows, max(_STRIP_BYTES // (row_size * out.itemsize), min_rows))
+    return n if rows >= n else rows - rows % _MIN_STRIP_ROWS
+
+
+def _run_sweep(sweep: _Sweep, source: Array, out: Array, *, allow_dct: bool, is_last: bool) -> None:
+    """Filter every tile of `source` into `out`, which may be the same array."""
+    kernel, size = sweep.first, tile_size(out)
+    axis = kernel.axis
+    if sweep.second is None:
+        buffers = Buffers(out.dtype, size)
+        size = size * sweep.length // (sweep.length + kernel.radius)
     else:
-        from scipy.fft import next_fast_len
+        buffers = Buffers(out.dtype, size // 3)  # the strip takes the rest of their memory
+        size = min(size, _STRIP_BYTES // out.itemsize)
 
-        padded = next_fast_len(length + 2 * radius, real=True)
-        block = padded - 2 * radius
-        slide = partial(_by_cosines, axis_response(taps, padded).astype(out.dtype), radius)
+    ends_here = is_last and sweep.second is None
+    first: LineFilter
+    if allow_dct and kernel.radius >= _MIN_DCT_RADIUS:
+        first = CosineFilter(kernel, out, buffers, sweep.length, is_last=ends_here)
+    else:
+        first = BandFilter(kernel, out, buffers, is_last=ends_here)
+    second = sweep.second and BandFilter(sweep.second, out, buffers, is_last=is_last)
+    strips = Scratch(out.dtype)
 
-    def work(tile: Tile) -> None:
-        target = out[tile]
-        before, count, after = target.shape[:axis], target.shape[axis], target.shape[axis + 1 :]
-        whole = -(-count // block) * block
-        lines = scratch.take(*before, whole + 2 * radius, *after)
-        source = image[(*tile[:axis], slice(None), *tile[axis + 1 :])]
-        read_extended(source, axis, tile[axis].start - radius, mode, cval, lines)
-        values = slide(lines.reshape(math.prod(before), -1, math.prod(after)))
-        values = values[:, :count].reshape(target.shape)
-        if last:
-            store(target, values)
-        else:
-            target[...] = values
+    def filter_tile(tile: Tile) -> None:
+        lines, start, target = source[whole_lines(tile, axis)], tile[axis].start, out[tile]
+        if second is None:
+            first.apply(lines, start, target, in_place=source is out)
+            return
+        padded, strip = _padded_strip(target, second.kernel, strips)
+        first.apply(lines, start, strip)
+        _fill_margins(padded, strip, second.kernel)
+        second.apply(padded, second.kernel.radius, target)
 
-    each(work, cut(out.shape, size * length // (length + radius), fixed))
-
-
-def _band(taps: Array, rows: int, dtype: np.dtype[np.floating]) -> Array:
-    """The matrix that has the taps in each row, one place further right than in the row above."""
-    width = len(taps) + rows - 1
-    band = np.zeros((rows, width + 1), dtype)
-    band[:, : len(taps)] = taps
-    return band.ravel()[: rows * width].reshape(rows, width)
+    lengths = {axis: sweep.length}
+    if second is not None:
+        lengths |= {later: out.shape[later] for later in range(axis + 1, out.ndim)}
+    for_each_tile(filter_tile, cut_into_tiles(out.shape, size, lengths))
 
 
-def _by_band(band: Array, scratch: Scratch, lines: Array) -> Array:
-    """Filter along the middle of three axes, and drop the radius at both ends."""
-    (block, width), (outer, length, inner) = band.shape, lines.shape
-    blocks = (length - width) // block + 1
-    plane, row, item = (lines.itemsize * n for n in (length * inner, inner, 1))
-    windows: Array = np.ndarray(
-        (outer, blocks, width, inner), lines.dtype, lines, 0, (plane, block * row, row, item)
-    )
-    out = scratch.take(outer, blocks, block, inner)
-    step = product_rows(band)
-    if inner > 1:
-        for i in range(0, inner, step):
-            np.matmul(band, windows[..., i : i + step], out=out[..., i : i + step])
-        return out.reshape(outer, -1, inner)
-    # The rows of a matrix must not overlap: take one window from each line, or if the lines are
-    # few and long, every so many windows of one line.
-    source, target, apart = windows[..., 0], out[..., 0], -(-width // block)
-    if outer * apart >= blocks:
-        source, target, apart = source.swapaxes(0, 1), target.swapaxes(0, 1), 1
-    columns = np.ascontiguousarray(band.T)
-    for start in range(0, source.shape[1], apart * step):
-        for i in range(start, start + apart):
-            rows = slice(i, start + apart * step, apart)
-            np.matmul(source[:, rows], columns, out=target[:, rows])
-    return out.reshape(outer, -1, inner)
+def _padded_strip(like: Array, kernel: AxisTaps, scratch: Scratch) -> tuple[Array, Array]:
+    """Return a buffer with margins at both ends of the kernel's axis, and the part between."""
+    shape = list(like.shape)
+    shape[kernel.axis] += 2 * kernel.radius
+    padded = scratch.take(*shape)
+    return padded, padded[along(kernel.axis, kernel.radius, shape[kernel.axis] - kernel.radius)]
 
 
-def _by_cosines(response: Array, radius: int, lines: Array) -> Array:
-    """As `_by_band`. The DCT's own reflections reach only the ends that are dropped."""
-    from scipy.fft import dct, idct
-
-    cosines = dct(lines, axis=1, overwrite_x=True)
-    cosines *= response[:, None]
-    filtered: Array = idct(cosines, axis=1, overwrite_x=True)
-    return filtered[:, radius:-radius]
+def _fill_margins(padded: Array, strip: Array, kernel: AxisTaps) -> None:
+    """Write what lies beyond both ends of the strip into the margins around it."""
+    axis, radius = kernel.axis, kernel.radius
+    n = strip.shape[axis]
+    kernel.read(strip, -radius, padded[along(axis, 0, radius)])
+    kernel.read(strip, n, padded[along(axis, radius + n, None)])

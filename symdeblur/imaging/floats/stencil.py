@@ -10,7 +10,7 @@ import numpy as np
 from ...numeric.taps.rounded import as_floats
 from ..inputs import Array, check_finite, check_unmasked, result_type
 from ..kernels import Blur, Deblur, tap_sources
-from ..tiles import store
+from ..tiles import store_finite
 from ..transfer import axis_response, isotropic_sum
 from .isotropic import filter_isotropically
 from .separable import filter_separably
@@ -95,7 +95,7 @@ def _filter_scaled(image: Array, stencil: Stencil, out: Array) -> None:
     scale = 2.0 ** (math.frexp(max(float(peak), abs(stencil.cval / 2), 1))[1] - 1)
     try:
         _filter(image / scale, replace(stencil, cval=stencil.cval / scale), out)
-        store(out, out * scale)
+        store_finite(out, out * scale)
     except FloatingPointError:
         wider = "float64 or dps" if out.dtype.char in "fF" else "dps"
         raise ValueError(
