@@ -37,7 +37,6 @@ from .lines import (
 )
 
 _MIN_DCT_RADIUS = 200  # from here on, the DCT is faster than the band product
-_STRIP_BYTES = 2**19  # a strip, its source and its result then share a second-level cache
 _MIN_STRIP_ROWS = 8  # one block of the band product
 
 # A tile reads a radius beyond each of its ends. These lengths keep that repeated work small.
@@ -138,8 +137,7 @@ def _strip_length(
     min_rows = max(_MIN_STRIP_ROWS, 2 * radii[0] if is_copied else radii[0])
     if max_rows < min(n, min_rows):
         return None
-    rows = min(max_rows, max(_STRIP_BYTES // (row_size * out.itemsize), min_rows))
-    return n if rows >= n else rows - rows % _MIN_STRIP_ROWS
+    return n if max_rows >= n else max_rows - max_rows % _MIN_STRIP_ROWS
 
 
 def _run_sweep(sweep: _Sweep, source: Array, out: Array, *, allow_dct: bool, is_last: bool) -> None:
@@ -151,7 +149,6 @@ def _run_sweep(sweep: _Sweep, source: Array, out: Array, *, allow_dct: bool, is_
         size = size * sweep.length // (sweep.length + kernel.radius)
     else:
         buffers = Buffers(out.dtype, size // 3)  # the strip takes the rest of their memory
-        size = min(size, _STRIP_BYTES // out.itemsize)
 
     ends_here = is_last and sweep.second is None
     first: LineFilter
