@@ -3,6 +3,7 @@
 from .arguments import shown
 
 ORDER = 5_000
+GENERAL_WINDOW_ORDER = 400  # of a kernel whose window is a symbol, or has an irrational square
 DIMENSIONS = 64
 DEGREE = 20_000
 SYMBOLIC_DEGREE = 200  # of a polynomial that a kernel of symbolic order is applied to

@@ -1,4 +1,9 @@
-"""Users' numbers, indices and widths as exact SymPy values."""
+"""Conversion of users' numbers, indices and widths to exact SymPy values.
+
+Every public function passes its numerical arguments through this module once, so the inner code
+never meets a float, an infinity or a NumPy scalar. Each function takes the argument's name, for
+its error messages.
+"""
 
 import itertools
 import math
@@ -16,38 +21,49 @@ from .arguments import integer, shown
 
 # An int, a float, a Fraction or a Decimal, or a number of NumPy, mpmath or SymPy.
 Real: TypeAlias = SupportsFloat
-# A number, or an expression that may hold symbols.
+# A number, or an expression that may contain symbols.
 Scalar: TypeAlias = Real | complex | SupportsComplex | Expr
-# An order or a degree: a whole number, or an expression for one.
+# An order or a degree: an integer, or an expression for one.
 Index: TypeAlias = SupportsIndex | Expr
+
+_FLOAT_BITS = 53  # the precision of a Python float
+_SAFE_FLOAT_EXPONENT = (
+    900  # Within 2^±900, a 53-bit number neither overflows nor underflows a float.
+)
+_SMALL_PRIME_BOUND = 1000  # SymPy divides smaller primes out of a radicand quickly.
 
 
 def exact(name: str, value: Any) -> Expr:
-    """A finite number or expression without a Float in it.
+    """Return a finite number or expression as a SymPy expression with no Float in it.
 
-    A float, bare or inside an expression, is the decimal that it prints as. An mpf is the
-    binary fraction that it holds, since its printed form depends on ``mp.dps``. Text is refused.
+    A float, alone or inside an expression, is read as the decimal that it prints as. An mpf is read
+    as the binary fraction that it stores, because its printed form depends on ``mp.dps``. Strings
+    are refused.
+
+    >>> exact("sigma", 0.1)
+    1/10
     """
     if hasattr(value, "_sympy_"):
         value = value._sympy_()
     if hasattr(value, "unit") and hasattr(value, "to_value"):
         return _from_quantity(name, value)
     if getattr(value, "shape", None) == ():
-        value = getattr(value, "values", value)[()]  # A DataArray would index to itself.
+        # Unwrap a 0-D array. Indexing an xarray DataArray would return another DataArray.
+        value = getattr(value, "values", value)[()]
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, Expr) and not value.is_Matrix:
-        if _holds_infinity(value):
+        if _contains_infinity(value):
             raise ValueError(f"{name} must be finite, not {shown(value)}")
-        return value.xreplace({f: _from_float(name, f) for f in value.atoms(sympy.Float)})
+        return value.xreplace({f: _from_sympy_float(name, f) for f in value.atoms(sympy.Float)})
     if isinstance(value, bool) or not isinstance(value, numbers.Complex | Decimal):
         raise TypeError(f"{name} must be a number or a SymPy expression, not {shown(value)}")
     if isinstance(value, numbers.Rational):
         return Rational(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
-        return _from_binary(name, value)
+        return _from_mpf(name, value)
     if hasattr(value, "dtype") and isinstance(value, numbers.Real):
-        from numpy import format_float_scientific  # NumPy's str obeys its print options.
+        from numpy import format_float_scientific  # NumPy's str depends on its print options.
 
         return _from_decimal(name, Decimal(format_float_scientific(value)))  # type: ignore[arg-type]
     if isinstance(value, numbers.Real | Decimal):
@@ -56,15 +72,28 @@ def exact(name: str, value: Any) -> Expr:
 
 
 def real(name: str, value: Any) -> Expr:
-    """An exact real number, with no symbol in it."""
+    """Return an exact real number that contains no symbol."""
     number = exact(name, value)
     if not (number.is_number and number.is_real):
         raise ValueError(f"{name} must be a real number, not {shown(value)}")
     return number
 
 
+def positive(name: str, value: Any, *, zero: bool = False) -> Expr:
+    """Return an exact positive number, or an expression in symbols that could be positive.
+
+    With `zero`, the value may be 0 too.
+    """
+    number = exact(name, value)
+    is_valid = number.is_nonnegative if zero else number.is_positive
+    if is_valid is False or (is_valid is None and number.is_number):
+        wanted = "zero or positive" if zero else "positive"
+        raise ValueError(f"{name} must be {wanted}, not {shown(value)}")
+    return number
+
+
 def index(name: str, value: Any, most: int) -> Expr:
-    """An integer from 0 to `most`, or an expression in symbols that could be one."""
+    """Return an integer from 0 to `most`, or an expression in symbols that could be one."""
     if not (isinstance(value, Expr) and value.free_symbols):
         return sympy.Integer(integer(name, value, 0, most))
     symbolic = exact(name, value)
@@ -74,54 +103,71 @@ def index(name: str, value: Any, most: int) -> Expr:
 
 
 def fresh_index(name: str, *around: Expr) -> sympy.Symbol:
-    """An index of summation, named apart from the symbols of the expressions around it."""
+    """Return a summation index whose name occurs in none of the expressions `around` it.
+
+    For the name k, the candidates are k, k1, k2 and so on.
+    """
     taken = {str(symbol) for expression in around for symbol in expression.free_symbols}
-    names = (candidate for i in itertools.count() if (candidate := f"{name}{i or ''}") not in taken)
-    return sympy.Symbol(next(names), integer=True, nonnegative=True)
+    candidates = itertools.chain([name], (f"{name}{i}" for i in itertools.count(1)))
+    free_name = next(candidate for candidate in candidates if candidate not in taken)
+    return sympy.Symbol(free_name, integer=True, nonnegative=True)
 
 
 def diffusion_time(t: Any, sigma: Any, *, zero: bool = False) -> Expr:
-    """The paper's t, from either t or sigma² = 2t; 1/4 from neither."""
+    """Return the paper's t, given either t or sigma, where σ² = 2t. The default is 1/4.
+
+    With `zero`, a width of 0 is allowed.
+    """
     if t is not None and sigma is not None:
         raise ValueError(f"give t or sigma, not both (t={shown(t)}, sigma={shown(sigma)})")
-    if t is None and sigma is None:
-        return Rational(1, 4)
-    name, given = ("t", t) if sigma is None else ("sigma", sigma)
-    width = exact(name, given)
-    valid = width.is_nonnegative if zero else width.is_positive
-    if valid is False or (valid is None and width.is_number):
-        wanted = "zero or positive" if zero else "positive"
-        raise ValueError(f"{name} must be {wanted}, not {shown(given)}")
-    return width if sigma is None else width**2 / 2
+    if sigma is not None:
+        return positive("sigma", sigma, zero=zero) ** 2 / 2
+    if t is not None:
+        return positive("t", t, zero=zero)
+    return Rational(1, 4)
 
 
 def square_root(value: Expr) -> Expr:
-    """√value, with a rational factor taken out of a symbolic one. A very long one is refused."""
+    """Return √value, with any rational factor taken out from under a symbolic root.
+
+    SymPy simplifies the root of a fraction by dividing out small primes, and may then test what is
+    left for primality. That takes minutes for a long number, so such a number is refused.
+    """
     content, rest = value.as_content_primitive() if value.is_Add else value.as_coeff_Mul()
     if content < 0:
         content, rest = -content, -rest
-    # SymPy divides out small primes and may then test the rest for primality, which takes minutes.
     if fmpz(content.p).is_square() and fmpz(content.q).is_square():
         return Rational(math.isqrt(content.p), math.isqrt(content.q)) * sympy.sqrt(rest)
-    rough, small = fmpz(content.p * content.q), fmpz(math.factorial(1000))
-    while (small := rough.gcd(small)) > 1:
-        rough, small = rough // small, small * small
-    digits = rough.bit_length() * 3 // 10
+    digits = _decimal_digits(_without_small_primes(fmpz(content.p * content.q)).bit_length())
     limits.enforce("the number of digits under a root", digits, limits.RADICAND_DIGITS)
     return sympy.sqrt(value) if value.is_number else sympy.sqrt(content) * sympy.sqrt(rest)
 
 
-def _holds_infinity(value: Expr) -> bool:
-    """As a value, that is: the limits of an integral may be infinite."""
+def _without_small_primes(number: fmpz) -> fmpz:
+    """Return what is left of a number when all of its small prime factors are divided out."""
+    common = number.gcd(math.factorial(_SMALL_PRIME_BOUND))
+    while common > 1:
+        number //= common
+        common = number.gcd(common * common)  # Squaring removes high powers in few steps.
+    return number
+
+
+def _decimal_digits(bits: int) -> int:
+    """Return roughly how many decimal digits a number with this many bits has."""
+    return bits * 3 // 10
+
+
+def _contains_infinity(value: Expr) -> bool:
+    """Return whether an infinity or NaN occurs as a value. The limits of an integral are exempt."""
     if not value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
         return False
     if isinstance(value, sympy.Piecewise):
-        return any(_holds_infinity(piece) for piece, _ in value.args)
-    return value.is_Atom or any(_holds_infinity(a) for a in value.args if isinstance(a, Expr))
+        return any(_contains_infinity(piece) for piece, _ in value.args)
+    return value.is_Atom or any(_contains_infinity(a) for a in value.args if isinstance(a, Expr))
 
 
 def _from_quantity(name: str, quantity: Any) -> Expr:
-    """One of Astropy's, if its units cancel, as arcmin/arcsec do."""
+    """Return the value of an Astropy quantity whose units cancel, as in arcmin/arcsec."""
     try:
         number = quantity.to_value("")
     except (TypeError, ValueError):
@@ -133,23 +179,27 @@ def _from_quantity(name: str, quantity: Any) -> Expr:
 
 
 def _from_decimal(name: str, value: Decimal) -> Expr:
+    """Return the fraction that a Decimal stands for."""
     if not value.is_finite():
         raise ValueError(f"{name} must be finite, not {value}")
     limits.enforce(f"the decimal exponent of {name}", abs(value.adjusted()), limits.DIGITS)
     return Rational(*value.as_integer_ratio())
 
 
-def _from_binary(name: str, value: Any) -> Expr:
+def _from_mpf(name: str, value: Any) -> Expr:
+    """Return the binary fraction that an mpf stores."""
     sign, mantissa, exponent, bits = value._mpf_
-    if not mantissa and value != 0:
+    if not mantissa and value != 0:  # mpmath stores infinities and NaN with a mantissa of 0.
         raise ValueError(f"{name} must be finite, not {value}")
-    digits = abs(exponent + bits) * 3 // 10
-    limits.enforce(f"the decimal exponent of {name}", digits, limits.DIGITS)
+    decimal_exponent = _decimal_digits(abs(exponent + bits))
+    limits.enforce(f"the decimal exponent of {name}", decimal_exponent, limits.DIGITS)
     return (-1) ** sign * int(mantissa) * Rational(2) ** exponent
 
 
-def _from_float(name: str, value: sympy.Float) -> Expr:
-    # SymPy shows 15 digits of a Python float, where Python shows as many as identify it.
-    if value._prec == 53 and abs(value._mpf_[2]) < 900:
+def _from_sympy_float(name: str, value: sympy.Float) -> Expr:
+    """Return the decimal that a Float prints as, or that the Python float inside it prints as."""
+    # SymPy prints 15 digits of a Python float, whereas Python prints as many as identify it.
+    _, _, exponent, _ = value._mpf_
+    if value._prec == _FLOAT_BITS and abs(exponent) < _SAFE_FLOAT_EXPONENT:
         return exact(name, float(value))
     return _from_decimal(name, Decimal(to_str(value._mpf_, prec_to_dps(value._prec))))

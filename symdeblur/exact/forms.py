@@ -1,4 +1,17 @@
-"""Five ways to write D_N (section 4) or its Fourier transform (section 6), as expressions."""
+"""The five ways to write a kernel as a formula for a reader (sections 4 and 6 of the paper).
+
+==========  ==========================================================
+closed      the Gaussian times a polynomial with integer coefficients
+hermite     the Gaussian times a sum of Hermite polynomials
+laguerre    the Gaussian times a sum of Laguerre polynomials
+operator    a sum of derivatives of the Gaussian
+multiplier  the Fourier transform
+==========  ==========================================================
+
+Unlike `Kernel.expr`, these expressions keep their sums and named polynomials unevaluated.
+`kernel_latex` typesets them, and the `kernel` command prints them. The notation is that of
+`kernel_parameters`.
+"""
 
 import itertools
 import math
@@ -13,220 +26,284 @@ from .. import limits
 from ..parameters import fresh_index
 from ..typesetting.markup import LaplacianPower, OrderedSum, SimplexSum
 from .algebra.conversion import height, to_fmpq
-from .coefficients import kernel_polynomial, multiplier_polynomial
+from .coefficients import multiplier_polynomial
 from .heat_kernel import gaussian
-from .kernel_parameters import KernelParameters
+from .kernel_parameters import (
+    KernelParameters,
+    gaussian_sigma,
+    gaussian_time,
+    parameter_symbols,
+    radial_groups,
+    series_degree,
+    series_ratio,
+    total_time,
+)
+from .kernel_series import (
+    general_coefficients,
+    hermite_summand,
+    laguerre_summand,
+    power_by_factors,
+    rational_polynomial,
+)
 
 FORMS = ("closed", "hermite", "laguerre", "operator", "multiplier")
 
-_WRITTEN_OUT = 4  # the last k of the longest series that is not left to a Σ
-_FEW_TERMS = 500
+# A series is written term by term up to this last index, and with a Σ beyond it.
+_LONGEST_WRITTEN_SERIES = 4
+# A sum over several indices is written term by term if it has at most this many terms.
+_LONGEST_WRITTEN_MULTIPLE_SUM = 500
+# A width gets a name if its numerator or denominator is larger than this,
+_LARGEST_INLINE_WIDTH = 100
+# or if its highest power would add more than this many digits to a coefficient.
+_MOST_INLINE_DIGITS = 15
 
 
 @dataclass(frozen=True)
-class _Radial:
-    """One radial factor of a kernel: all of an isotropic one, or one axis of a product."""
+class _RadialFactor:
+    """One radial factor of a kernel: the whole of an isotropic kernel, or one axis of a product."""
 
     kernel: KernelParameters
     variables: Sequence[Symbol]
-    square: Expr  # |x|², or a name for it
+    squared_radius: Expr  # the sum of the variables' squares, or the square of a name such as r
 
     @property
     def m(self) -> Expr:
-        return sympy.floor(self.kernel.order / S(2))
+        """The last index of the series."""
+        return series_degree(self.kernel)
 
     @property
     def dim(self) -> int:
+        """The number of variables in this factor."""
         return len(self.variables)
 
     @property
-    def is_named(self) -> bool:
-        """Whether the radius has a name, so that the axes are not spelled out."""
-        return self.dim > 1 and not self.square.is_Add
+    def has_named_radius(self) -> bool:
+        """Whether the formula uses a name for the radius in place of the single variables."""
+        return self.dim > 1 and not self.squared_radius.is_Add
 
     @property
     def u(self) -> Expr:
-        return self.square / (4 * self.kernel.t)
-
-    @property
-    def gaussian(self) -> Expr:
-        return exp(-self.u)
+        """The argument |x|²/4c of the Laguerre polynomials."""
+        return self.squared_radius / (4 * gaussian_time(self.kernel))
 
     def index(self, name: str) -> Symbol:
-        return fresh_index(name, self.m, self.kernel.t)
+        """Return a summation index whose name differs from those of the kernel's parameters."""
+        return fresh_index(name, *parameter_symbols(self.kernel))
 
-    def indices(self) -> list[Symbol]:
-        """One index for each axis."""
-        names = "jkl"[: self.dim] if self.dim <= 3 else [f"k_{i + 1}" for i in range(self.dim)]
-        return [self.index(name) for name in ("k" if self.dim == 1 else names)]
+    def axis_indices(self) -> list[Symbol]:
+        """Return one summation index for each axis."""
+        if self.dim == 1:
+            names = ["k"]
+        elif self.dim <= 3:
+            names = list("jkl"[: self.dim])
+        else:
+            names = [f"k_{axis + 1}" for axis in range(self.dim)]
+        return [self.index(name) for name in names]
 
 
 def formula(kernel: KernelParameters, form: str) -> Expr:
-    """One of the forms, as a single expression.
+    """Return one of the five forms as a single expression.
 
     >>> from symdeblur import Kernel
     >>> formula(Kernel(3), "hermite")
     (hermite(0, x) - hermite(2, x)/2)*exp(-x**2)/sqrt(pi)
     """
-    return _product(kernel, form, None).replace(OrderedSum, Add)
+    return _product_of_factors(kernel, form, radius=None).replace(OrderedSum, Add)
 
 
 def abbreviated(kernel: KernelParameters, form: str) -> tuple[Expr, dict[Symbol, Expr]]:
-    """The same with names for the radius and for an unwieldy width, and what the names mean.
+    """Return a form that uses names for the radius and for long parameters, and their meanings.
 
     >>> from symdeblur import Kernel
     >>> abbreviated(Kernel(3, dim=2, isotropic=True), "closed")
     ((3 - 2*r**2)*exp(-r**2)/pi, {r: sqrt(x**2 + y**2)})
     """
-    names: dict[Symbol, Expr] = {}
+    meanings: dict[Symbol, Expr] = {}
 
-    def name_for(name: str, value: Expr) -> Symbol:
-        symbol = Symbol(fresh_index(name, S(kernel.order), kernel.t).name, positive=True)
-        names[symbol] = value
+    def abbreviate(name: str, value: Expr) -> Symbol:
+        symbol = Symbol(fresh_index(name, *parameter_symbols(kernel)).name, positive=True)
+        meanings[symbol] = value
         return symbol
 
     radius = None
     if kernel.isotropic and kernel.dim > 1:
         length = sqrt(Add(*(x**2 for x in coordinates(kernel, form))))
-        radius = name_for("rho" if form == "multiplier" else "r", length)
-    if _is_unwieldy(kernel):
-        name = min(("sigma", "t"), key=lambda name: _radicals(getattr(kernel, name)))
-        width = {name: name_for(name, getattr(kernel, name))}
-        kernel = KernelParameters(kernel.order, dim=kernel.dim, isotropic=kernel.isotropic, **width)
-    return _product(kernel, form, radius), names
+        radius = abbreviate("rho" if form == "multiplier" else "r", length)
+    width = {"sigma": kernel.sigma}
+    if _width_needs_a_name(kernel):
+        name = min(("sigma", "t"), key=lambda name: _count_radicals(getattr(kernel, name)))
+        width = {name: abbreviate(name, getattr(kernel, name))}
+    window = kernel.window
+    if not (window.is_Symbol or (window**2).is_Rational):
+        window = abbreviate("w", window)
+    named = KernelParameters(
+        kernel.order, dim=kernel.dim, isotropic=kernel.isotropic, window=window, **width
+    )
+    return _product_of_factors(named, form, radius), meanings
 
 
 def coordinates(kernel: KernelParameters, form: str) -> tuple[Symbol, ...]:
-    """What the form is a function of."""
+    """Return the symbols of which the form is a function."""
     return kernel.frequencies if form == "multiplier" else kernel.variables
 
 
-def _radicals(width: Expr) -> int:
-    return sum(not power.exp.is_Integer for power in width.atoms(sympy.Pow))
+def _count_radicals(width: Expr) -> int:
+    """Return the number of roots in an expression."""
+    return sum(1 for power in width.atoms(sympy.Pow) if not power.exp.is_Integer)
 
 
-def _is_unwieldy(kernel: KernelParameters) -> bool:
-    """Whether the width's powers would swamp the coefficients."""
+def _width_needs_a_name(kernel: KernelParameters) -> bool:
+    """Return whether the powers of the width would make the coefficients hard to read."""
     number, rest = (4 * kernel.t).as_coeff_Mul()
     base, exponent = rest.as_base_exp()
-    if not (rest == 1 or (base.is_Symbol and exponent in (1, 2))):
+    is_simple = rest == 1 or (base.is_Symbol and exponent in (1, 2))
+    if not is_simple:
         return True
     size = max(number.p, number.q)
-    m = kernel.order // 2 if isinstance(kernel.order, int) else 1
-    return bool(size > 100 or m * math.log10(size) > 15)
+    highest_power = kernel.order // 2 if isinstance(kernel.order, int) else 1
+    digits = highest_power * math.log10(size)
+    return bool(size > _LARGEST_INLINE_WIDTH or digits > _MOST_INLINE_DIGITS)
 
 
-def _product(kernel: KernelParameters, form: str, radius: Symbol | None) -> Expr:
-    variables = coordinates(kernel, form)
-    groups = kernel._groups(variables)
-    parts = [_Radial(kernel, g, radius**2 if radius else Add(*(x**2 for x in g))) for g in groups]
+def _product_of_factors(kernel: KernelParameters, form: str, radius: Symbol | None) -> Expr:
+    """Return the whole form: the series of each radial factor, times the Gaussian."""
+    parts = [
+        _RadialFactor(kernel, group, radius**2 if radius else Add(*(x**2 for x in group)))
+        for group in radial_groups(kernel, coordinates(kernel, form))
+    ]
     if form in ("closed", "multiplier") and isinstance(kernel.order, int):
-        m = kernel.order // 2
-        digits = len(parts) * m * m * (height(to_fmpq(kernel.t.as_coeff_Mul()[0])) * 0.3 + 4) / 2
-        limits.enforce("the number of digits in the formula", int(digits), limits.TOTAL_DIGITS)
-    factors = [factor for part in parts for factor in _FACTORS[form](part)]
-    square = Add(*(part.square for part in parts))
+        _enforce_digits(kernel, len(parts))
+    factors = [factor for part in parts for factor in _SERIES_OF_FORM[form](part)]
+    squared_radius = Add(*(part.squared_radius for part in parts))
     if form == "multiplier":
-        return Mul(*factors, exp(-kernel.t * square))
-    peak = gaussian(*[0] * kernel.dim, sigma=kernel.sigma)
-    if form != "operator":  # whose Gaussians stand after the derivatives
-        factors.append(exp(-square / (4 * kernel.t)))
+        return Mul(*factors, exp(-gaussian_time(kernel) * squared_radius))
+    peak = gaussian(*[0] * kernel.dim, sigma=gaussian_sigma(kernel))
+    if form != "operator":  # In the operator form the exponential stands inside the derivatives.
+        factors.append(exp(-squared_radius / (4 * gaussian_time(kernel))))
     return Mul(peak, *factors)
 
 
-def _closed(part: _Radial) -> list[Expr]:
+def _enforce_digits(kernel: KernelParameters, factor_count: int) -> None:
+    """Refuse a formula whose written-out coefficients would have too many digits."""
+    m = kernel.order // 2
+    width_bits = height(to_fmpq(gaussian_time(kernel).as_coeff_Mul()[0]))
+    # With each degree, a coefficient gains the digits of the width and up to 4 of a factorial.
+    digits = factor_count * m * m * (width_bits * 0.3 + 4) / 2
+    limits.enforce("the number of digits in the formula", int(digits), limits.TOTAL_DIGITS)
+
+
+def _closed_series(part: _RadialFactor) -> list[Expr]:
+    """Return the factors of the kernel's polynomial, in powers of the radius."""
+    window, ratio = part.kernel.window, series_ratio(part.kernel.window)
+    scale = 1 / (4 * gaussian_time(part.kernel))
+    if part.m.is_Integer and ratio.is_Rational:
+        polynomial = rational_polynomial(int(part.m), part.dim, window)
+        return _with_integer_coefficients(polynomial, scale, part.squared_radius)
     if part.m.is_Integer:
-        polynomial = kernel_polynomial(int(part.m), part.dim)
-        return _primitive(polynomial, 1 / (4 * part.kernel.t), part.square)
-    # The explicit sum of each Laguerre polynomial.
+        coefficients = general_coefficients(int(part.m), part.dim, window)
+        terms = [sympy.factor(c) * part.u**j for j, c in enumerate(coefficients)]
+        return [OrderedSum(*terms, evaluate=False)]
+    # For a symbolic order, each Laguerre polynomial is replaced by its explicit sum over j.
     k, j = part.index("k"), part.index("j")
-    weight = S.NegativeOne**j * 2**k / factorial(j)
+    weight = S.NegativeOne**j * ratio**k / factorial(j)
     binomial = sympy.binomial(k + Rational(part.dim, 2) - 1, k - j, evaluate=False)
-    term = Mul(weight, binomial, _power(1 / (4 * part.kernel.t), j), _power(part.square, j))
-    return [Sum(term, (j, 0, k), (k, 0, part.m))]
+    powers = power_by_factors(scale, j), power_by_factors(part.squared_radius, j)
+    return [Sum(Mul(weight, binomial, *powers), (j, 0, k), (k, 0, part.m))]
 
 
-def _hermite(part: _Radial) -> list[Expr]:
-    def term(k: Expr, x: Symbol = part.variables[0]) -> Expr:
-        value = sympy.hermite(2 * k, x / (sqrt(2) * part.kernel.sigma), evaluate=False)
-        return Mul(S.NegativeOne**k, S(2) ** -k, 1 / factorial(k), value)
+def _hermite_series(part: _RadialFactor) -> list[Expr]:
+    """Return the sum of Hermite polynomials, or in several dimensions of their products."""
+
+    def term(indices: Sequence[Expr]) -> Expr:
+        pairs = zip(indices, part.variables, strict=True)
+        return Mul(*(hermite_summand(part.kernel, k, x) for k, x in pairs))
 
     if part.dim == 1:
-        return [_series(term, part)]
-    return [_simplex_series(lambda ks: Mul(*map(term, ks, part.variables)), part)]
+        return [_single_sum(lambda k: term([k]), part)]
+    return [_multiple_sum(term, part)]
 
 
-def _laguerre(part: _Radial) -> list[Expr]:
-    def term(k: Expr) -> Expr:
-        if part.dim == 2:
-            return 2**k * sympy.laguerre(k, part.u, evaluate=False)
-        return 2**k * sympy.assoc_laguerre(k, Rational(part.dim, 2) - 1, part.u, evaluate=False)
-
-    return [_series(term, part)]
+def _laguerre_series(part: _RadialFactor) -> list[Expr]:
+    """Return the sum of Laguerre polynomials."""
+    return [_single_sum(lambda k: laguerre_summand(part.kernel, k, part.dim, part.u), part)]
 
 
-def _operator(part: _Radial) -> list[Expr]:
+def _operator_series(part: _RadialFactor) -> list[Expr]:
+    """Return e_m(−τΔ) applied to the exponential of the kernel's Gaussian."""
+    exponential = exp(-part.u)
+
     def weight(k: Expr) -> Expr:
-        return Mul(S.NegativeOne**k, _power(2 * part.kernel.t, k), 1 / factorial(k))
+        return Mul(S.NegativeOne**k, power_by_factors(total_time(part.kernel), k), 1 / factorial(k))
 
-    if part.is_named:
+    if part.has_named_radius:
         k = part.index("k")
-        return [Sum(weight(k) * LaplacianPower(k, part.gaussian, *part.variables), (k, 0, part.m))]
+        return [Sum(weight(k) * LaplacianPower(k, exponential, *part.variables), (k, 0, part.m))]
 
-    def term(ks: Sequence[Expr]) -> Expr:  # the multinomial theorem spreads Δ^k/k! over the axes
-        orders = [(x, 2 * k) for x, k in zip(part.variables, ks, strict=True)]
-        return Mul(*map(weight, ks), Derivative(part.gaussian, *orders))
+    def term(indices: Sequence[Expr]) -> Expr:
+        # The multinomial theorem spreads Δ^k/k! over the axes.
+        orders = [(x, 2 * k) for x, k in zip(part.variables, indices, strict=True)]
+        return Mul(*map(weight, indices), Derivative(exponential, *orders))
 
-    return [_simplex_series(term, part)]
+    return [_multiple_sum(term, part)]
 
 
-def _multiplier(part: _Radial) -> list[Expr]:
+def _multiplier_series(part: _RadialFactor) -> list[Expr]:
+    """Return the factors of e_m(τ|ω|²)."""
+    tau = total_time(part.kernel)
     if part.m.is_Integer:
-        return _primitive(multiplier_polynomial(int(part.m)), 2 * part.kernel.t, part.square)
+        polynomial = multiplier_polynomial(int(part.m))
+        return _with_integer_coefficients(polynomial, tau, part.squared_radius)
     k = part.index("k")
-    term = Mul(_power(2 * part.kernel.t, k), _power(part.square, k), 1 / factorial(k))
+    term = Mul(power_by_factors(tau, k), power_by_factors(part.squared_radius, k), 1 / factorial(k))
     return [Sum(term, (k, 0, part.m))]
 
 
-_FACTORS = dict(zip(FORMS, (_closed, _hermite, _laguerre, _operator, _multiplier), strict=True))
+_SERIES_OF_FORM = {
+    "closed": _closed_series,
+    "hermite": _hermite_series,
+    "laguerre": _laguerre_series,
+    "operator": _operator_series,
+    "multiplier": _multiplier_series,
+}
 
 
-def _primitive(polynomial: fmpq_poly, scale: Expr, square: Expr) -> list[Expr]:
-    """The polynomial at scale·square, as factors and a sum with coprime whole coefficients."""
+def _with_integer_coefficients(
+    polynomial: fmpq_poly, scale: Expr, squared_radius: Expr
+) -> list[Expr]:
+    """Return polynomial(scale·squared_radius) as a list of factors.
+
+    The last factor is a sum with coprime integer coefficients and no denominators.
+    """
     number, symbolic = scale.as_coeff_Mul()
-    top, bottom = symbolic.as_numer_denom()
+    numerator, denominator = symbolic.as_numer_denom()
     scaled = polynomial(fmpq_poly([0, to_fmpq(number)]))
     content, m = scaled.numer().content(), scaled.degree()
     terms = [
-        Mul(int(c // content), top**j, bottom ** (m - j), square**j)
+        Mul(int(c // content), numerator**j, denominator ** (m - j), squared_radius**j)
         for j, c in enumerate(scaled.numer().coeffs())
     ]
-    factor = Rational(int(content), int(scaled.denom()))
-    return [factor, bottom**-m, OrderedSum(*terms, evaluate=False)]
+    common_factor = Rational(int(content), int(scaled.denom()))
+    return [common_factor, denominator**-m, OrderedSum(*terms, evaluate=False)]
 
 
-def _power(base: Expr, k: Expr) -> Expr:
-    """base^k for a whole k, factor by factor."""
-    number, rest = base.as_coeff_Mul()
-    powers = (b ** (e * k) for b, e in rest.as_powers_dict().items())
-    return Mul(S(number.p) ** k, S(number.q) ** -k, *powers)
-
-
-def _series(term: Callable[[Expr], Expr], part: _Radial) -> Expr:
-    """Σ term(k) for k from 0 to m."""
-    if part.m.is_Integer and part.m <= _WRITTEN_OUT:
+def _single_sum(term: Callable[[Expr], Expr], part: _RadialFactor) -> Expr:
+    """Return the sum of term(k) for k from 0 to m."""
+    if part.m.is_Integer and part.m <= _LONGEST_WRITTEN_SERIES:
         return OrderedSum(*(term(S(k)) for k in range(part.m + 1)), evaluate=False)
     k = part.index("k")
     return Sum(term(k), (k, 0, part.m))
 
 
-def _simplex_series(term: Callable[[Sequence[Expr]], Expr], part: _Radial) -> Expr:
-    """Σ term(ks) over one index for each axis, while their total is at most m."""
+def _multiple_sum(term: Callable[[Sequence[Expr]], Expr], part: _RadialFactor) -> Expr:
+    """Return the sum of term(indices), with one index for each axis and a total of at most m."""
     m, dim = part.m, part.dim
-    # SymPy cannot carry out a sum whose limits hold another index, so a short one is written out.
-    if dim > 1 and not part.is_named and m.is_Integer and math.comb(m + dim, dim) <= _FEW_TERMS:
-        choices = itertools.combinations_with_replacement(range(dim + 1), m)
-        return Add(*(term([S(axes.count(i)) for i in range(dim)]) for axes in choices))
-    indices = part.indices()
-    bounds = [(k, 0, m - Add(*indices[:i])) for i, k in enumerate(indices)]
-    return (SimplexSum if part.is_named else Sum)(term(indices), *reversed(bounds))
+    # SymPy cannot evaluate a sum whose limits contain another index, so a short one is written out.
+    is_short = m.is_Integer and math.comb(m + dim, dim) <= _LONGEST_WRITTEN_MULTIPLE_SUM
+    if dim > 1 and is_short and not part.has_named_radius:
+        # Each of m units goes to one of the axes, or to a spare slot if the total is below m.
+        allocations = itertools.combinations_with_replacement(range(dim + 1), m)
+        return Add(*(term([S(slots.count(axis)) for axis in range(dim)]) for slots in allocations))
+    indices = part.axis_indices()
+    bounds = [(k, 0, m - Add(*indices[:axis])) for axis, k in enumerate(indices)]
+    sum_class = SimplexSum if part.has_named_radius else Sum
+    return sum_class(term(indices), *reversed(bounds))
