@@ -1,4 +1,8 @@
-"""Writing a file so that a failure, Ctrl-C or a request to stop leaves the old one untouched."""
+"""Atomic replacement of files, through which the package writes every table, image and figure.
+
+The data goes to a temporary file in the target's folder. Only when it is complete and on disk is it
+renamed over the target. So an error, Ctrl-C or a termination signal leaves the old file untouched.
+"""
 
 import errno
 import io
@@ -15,20 +19,26 @@ from typing import BinaryIO, NoReturn, TypeAlias
 StrPath: TypeAlias = str | os.PathLike[str]
 
 _ACCESS_LIST = "system.posix_acl_access"
-_STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-# The drafts of the running command. None in a library call, whose host owns the signals.
-_drafts: ContextVar[list[Path] | None] = ContextVar("drafts", default=None)
+_TERMINATION_SIGNALS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
+# The temporary files of the running command. In a library call this is None, because the signal
+# handlers then belong to the calling program.
+_temporary_files: ContextVar[list[Path] | None] = ContextVar("temporary_files", default=None)
 
 
-class _Stream(io.BufferedRandom):
-    """A file that hides its descriptor. Given one, NumPy reports a full disk without the cause."""
+class _FileWithoutDescriptor(io.BufferedRandom):
+    """A binary file that hides its descriptor.
+
+    Given a descriptor, NumPy writes to it directly, and reports a full disk without the cause.
+    """
 
     def fileno(self) -> NoReturn:
         raise io.UnsupportedOperation("fileno")
 
 
 def check_writable(path: StrPath) -> Path:
-    """Raise now the OSError that writing `path` would raise after the work; follow links."""
+    """Return the path with links resolved, or raise the OSError that writing to it would raise."""
     target = Path(os.path.realpath(path))
     if target.is_dir():
         code, reason = errno.EISDIR, "it is a folder"
@@ -47,72 +57,87 @@ def check_writable(path: StrPath) -> Path:
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[BinaryIO]:
-    """A new binary file, which takes the place of `path` when the block ends without an error."""
+    """Yield a new binary file, which replaces `path` when the block ends without an error."""
     target = check_writable(path)
-    draft = target.with_name(f".symdeblur-{os.urandom(8).hex()}.part")
-    # Until it has the old file's group, the draft is for its owner alone.
-    mode = target.stat().st_mode & 0o400 | 0o200 if target.exists() else 0o666
+    temporary = target.with_name(f".symdeblur-{os.urandom(8).hex()}.part")
+    mode = 0o666  # the usual mode of a new file, which the umask then restricts
+    if target.exists():  # Until it has the old file's group, only the owner may open the new one.
+        mode = (target.stat().st_mode & stat.S_IRUSR) | stat.S_IWUSR
     try:
-        with _removed_in_the_end(draft):
-            raw = io.FileIO(str(draft), "x+", opener=lambda name, flags: os.open(name, flags, mode))
-            with _Stream(raw) as stream:
+        with _removed_in_the_end(temporary):
+            raw = io.FileIO(
+                str(temporary), "x+", opener=lambda name, flags: os.open(name, flags, mode)
+            )
+            with _FileWithoutDescriptor(raw) as stream:
                 yield stream
                 stream.flush()
                 if os.name == "posix" and target.exists():
                     _inherit_access(raw.fileno(), target)
                 os.fsync(raw.fileno())
-            draft.replace(target)
+            temporary.replace(target)
     except OSError as error:
-        if error.strerror and error.filename in (None, str(draft)):
+        if error.strerror and error.filename in (None, str(temporary)):
             error.filename = os.fspath(path)
         raise
 
 
 @contextmanager
 def tidy_on_signals() -> Iterator[None]:
-    """Inside the block, SIGTERM and SIGHUP remove the drafts before they end the process."""
-    token = _drafts.set([] if threading.current_thread() is threading.main_thread() else None)
+    """Inside the block, SIGTERM and SIGHUP remove temporary files before they end the process."""
+    token = _temporary_files.set(
+        [] if threading.current_thread() is threading.main_thread() else None
+    )
     try:
         yield
     finally:
-        _drafts.reset(token)
+        _temporary_files.reset(token)
 
 
 @contextmanager
-def _removed_in_the_end(draft: Path) -> Iterator[None]:
-    """Signals are caught only while a draft exists, as a handler waits for a long call into C."""
+def _removed_in_the_end(temporary: Path) -> Iterator[None]:
+    """Remove a temporary file when the block ends, or when a signal terminates the command.
+
+    The signal handlers are installed only during the block. Python runs a handler between two
+    bytecodes, so a permanent one could not stop a long computation in C.
+    """
     with ExitStack() as afterwards:
-        if (drafts := _drafts.get()) is not None:
-            drafts.append(draft)
-            for number in _STOPS:
-                if signal.getsignal(number) == signal.SIG_DFL:  # nohup has set it to be ignored
-                    afterwards.callback(signal.signal, number, signal.signal(number, _stop))
-        afterwards.callback(draft.unlink, missing_ok=True)
+        temporary_files = _temporary_files.get()
+        if temporary_files is not None:
+            temporary_files.append(temporary)
+            for number in _TERMINATION_SIGNALS:
+                if signal.getsignal(number) == signal.SIG_DFL:  # Under nohup it stays ignored.
+                    previous_handler = signal.signal(number, _clean_up_and_terminate)
+                    afterwards.callback(signal.signal, number, previous_handler)
+        afterwards.callback(temporary.unlink, missing_ok=True)
         yield
 
 
-def _stop(number: int, frame: object) -> NoReturn:
-    for draft in _drafts.get() or ():
+def _clean_up_and_terminate(number: int, frame: object) -> NoReturn:
+    """Remove the temporary files, and let the signal end the process as it would have."""
+    for temporary in _temporary_files.get() or ():
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
-    raise SystemExit(128 + number)  # the first process of a container survives its own signal
+    raise SystemExit(128 + number)  # The first process of a container survives its own signal.
 
 
-def _inherit_access(draft: int, target: Path) -> None:
-    """The target's group, owner, access list and mode, as far as the system allows."""
+def _inherit_access(temporary: int, target: Path) -> None:
+    """Give an open file the target's group, owner, access list and mode, as far as is allowed."""
     old = target.stat()
-    for owner, group in (-1, old.st_gid), (old.st_uid, -1):
+    for owner, group in (-1, old.st_gid), (old.st_uid, -1):  # −1 leaves one unchanged.
         with suppress(OSError):
-            os.fchown(draft, owner, group)
+            os.fchown(temporary, owner, group)
     mode = stat.S_IMODE(old.st_mode)
-    with suppress(OSError, AttributeError):  # only Linux has these calls
-        os.removexattr(draft, _ACCESS_LIST)  # the folder's default, which the target may not have
-    if os.fstat(draft).st_gid != old.st_gid:
-        mode &= ~0o070 | mode << 3  # another group gets no more than everyone had
+    with suppress(OSError, AttributeError):  # Only Linux has these calls.
+        # The new file got the folder's default access list, which the target may not have.
+        os.removexattr(temporary, _ACCESS_LIST)
+    if os.fstat(temporary).st_gid != old.st_gid:
+        # The group could not be kept. The new group gets no right that other users did not have.
+        rights_of_others = (mode & stat.S_IRWXO) << 3  # moved to the group's three bits
+        mode &= ~stat.S_IRWXG | rights_of_others
     else:
         with suppress(OSError, AttributeError):
-            os.setxattr(draft, _ACCESS_LIST, os.getxattr(target, _ACCESS_LIST))
+            os.setxattr(temporary, _ACCESS_LIST, os.getxattr(target, _ACCESS_LIST))
     with suppress(OSError):
-        os.fchmod(draft, mode)
+        os.fchmod(temporary, mode)

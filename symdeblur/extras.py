@@ -1,4 +1,8 @@
-"""Optional dependencies."""
+"""A helpful error for a missing optional dependency.
+
+Code that imports Matplotlib, Pillow or another package from one of the extras does so inside
+``with needs(...)``.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

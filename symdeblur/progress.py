@@ -1,4 +1,4 @@
-"""Progress of long work, on stderr and only on a terminal."""
+"""A progress bar for long loops, drawn by tqdm on standard error if that is a terminal."""
 
 import sys
 from collections.abc import Collection, Iterable
@@ -8,12 +8,12 @@ T = TypeVar("T")
 
 
 def progress(items: Collection[T], label: str) -> Iterable[T]:
-    """The items, with a bar that appears once they have taken a second."""
+    """Return the items to loop over, with a bar that appears once the loop has taken a second."""
     # tqdm's own test, disable=None, takes a stream without isatty for a terminal.
     try:
         if not sys.stderr.isatty():
             return items
-    except (AttributeError, ValueError, OSError):  # None, a host's bare writer, or closed
+    except (AttributeError, ValueError, OSError):  # It is None, has no isatty, or is closed.
         return items
     from tqdm import tqdm
 

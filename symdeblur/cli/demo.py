@@ -1,4 +1,8 @@
-"""``symdeblur demo``: a kernel, an exact round trip, and the paper's Fig. 2 on a photograph."""
+"""The command ``symdeblur demo``.
+
+It prints a kernel, blurs and restores a polynomial exactly, and repeats the experiment of the
+paper's Fig. 2 on a photograph that ships with Matplotlib.
+"""
 
 import argparse
 import math
@@ -16,9 +20,10 @@ if TYPE_CHECKING:
 
     from ..imaging.inputs import Array
 
-_SPACING = 0.15  # the h of Fig. 2
-_ORDERS = (5, 9, 13)
-_WINDOW = 2  # for the last panel; the paper's kernels have 1
+_SPACING = 0.15  # the distance h between pixels in Fig. 2, where the blur has t = 1/4
+_ORDERS = (5, 9, 13)  # of the kernels in Fig. 2
+_WINDOW = 2  # of the kernel in the last panel; the paper's kernels have 1
+_ROWS = 480  # of the paper's picture
 
 
 def register(commands: Commands) -> None:
@@ -31,6 +36,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    """Run the demo. A missing extra or an unwritable folder is reported before any output."""
     photograph = _photograph()
     target = Path(arguments.out) / "symdeblur-demo.png"
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -43,6 +49,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _show_exact() -> None:
+    """Print D_9, and a polynomial before blur, after blur and after restoration."""
     from sympy.abc import x
 
     from ..exact import Kernel, blur, convolve
@@ -61,18 +68,18 @@ def _show_exact() -> None:
 
 
 def _photograph() -> "Array":
-    """Matplotlib's portrait of Grace Hopper, in 8-bit grey at the paper's 480×512."""
+    """Return Matplotlib's portrait of Grace Hopper, in 8-bit grey at the paper's 480×512."""
     import numpy as np
 
     with needs("plot"):
         from matplotlib.cbook import get_sample_data
         from PIL import Image
     with Image.open(str(get_sample_data("grace_hopper.jpg", asfileobj=False))) as image:
-        return np.asarray(image.convert("L"))[:480]
+        return np.asarray(image.convert("L"))[:_ROWS]
 
 
 def _restore(photograph: "Array") -> dict[str, "Array"]:
-    """The panels under their titles, each reported as it is made."""
+    """Blur and restore the photograph, print each result's quality, and return them by title."""
     import numpy as np
 
     from ..imaging import blur_image, choose_kernel, deblur_image
@@ -82,27 +89,29 @@ def _restore(photograph: "Array") -> dict[str, "Array"]:
     panels = {"original": photograph}
     print(f"\nFig. 2 of the paper: h = {_SPACING} (sigma = {sigma:.3f}), rounded to 8 bits")
 
-    def add(name: str, image: "Array", note: str = "") -> None:
-        shown = np.clip(image, 0, 255)
-        psnr = 10 * math.log10(255**2 / np.mean((shown - photograph) ** 2))
-        panels[f"{name}: {psnr:.2f} dB"] = shown
+    def add_panel(name: str, image: "Array", note: str = "") -> None:
+        clipped = np.clip(image, 0, 255)
+        psnr = 10 * math.log10(255**2 / np.mean((clipped - photograph) ** 2))
+        panels[f"{name}: {psnr:.2f} dB"] = clipped
         print(f"  {name:<36} PSNR {psnr:5.2f} dB{note}")
 
-    add("blurred", blurred)
+    add_panel("blurred", blurred)
     chosen = choose_kernel(blurred, sigma, window=_WINDOW)
     kernels = {f"D_{order}": (order, False, 1) for order in _ORDERS}
-    automatic = f"automatic, window={_WINDOW}, {'isotropic ' * chosen.isotropic}D_{chosen.order}"
+    shape = "isotropic " if chosen.isotropic else ""
+    automatic = f"automatic, window={_WINDOW}, {shape}D_{chosen.order}"
     kernels[automatic] = chosen.order, chosen.isotropic, _WINDOW
     for name, (order, isotropic, window) in kernels.items():
         start = time.perf_counter()
         restored = deblur_image(
             blurred, sigma, order, isotropic=isotropic, window=window, sampling="cell"
         )
-        add(name, restored, f"  in {(time.perf_counter() - start) * 1e3:.0f} ms")
+        add_panel(name, restored, f"  in {(time.perf_counter() - start) * 1e3:.0f} ms")
     return panels
 
 
 def _figure(panels: dict[str, "Array"]) -> "Figure":
+    """Return a figure with the six panels in two rows."""
     from matplotlib.figure import Figure
 
     figure = Figure((12, 8.3), dpi=130, layout="constrained")

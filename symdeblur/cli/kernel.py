@@ -1,10 +1,10 @@
-"""``symdeblur kernel``: D_N as text, as LaTeX or as a figure."""
+"""The command ``symdeblur kernel``, which prints D_N as text or as LaTeX, and can plot it."""
 
 import argparse
 
 from ..arguments import shown
-from .expressions.names import add_symbolic_width, is_letter, symbolic
-from .options import Commands, add_command, whole
+from .expressions.symbolic_options import add_symbolic_width, is_letter, number_or_letter, symbolic
+from .options import Commands, add_command, add_window, whole
 
 
 def register(commands: Commands) -> None:
@@ -16,6 +16,7 @@ def register(commands: Commands) -> None:
         "print the deblurring kernel of an order",
         "9",
         "5 --dim 2 --isotropic --sigma 1.5 --plot kernel.png",
+        "9 --window 2 --form laguerre",
         "N --sigma sigma --form hermite --latex",
     )
     parser.add_argument(
@@ -23,6 +24,7 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--dim", type=whole, default=1, metavar="D", help="dimensions (default: 1)")
     add_symbolic_width(parser)
+    add_window(parser, number_or_letter)
     parser.add_argument("--isotropic", action="store_true", help="radial, not a product of axes")
     parser.add_argument(
         "--form",
@@ -36,6 +38,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
+    """Print the kernel. The plot is written first, so that nothing is printed if it fails."""
     from ..exact.forms import formula
     from ..exact.kernel import Kernel
     from ..typesetting import latex
@@ -47,6 +50,7 @@ def _run(arguments: argparse.Namespace) -> None:
         t=symbolic(arguments.t),
         sigma=symbolic(arguments.sigma),
         isotropic=arguments.isotropic,
+        window=symbolic(arguments.window),
     )
     form = arguments.form
     if arguments.plot is not None:
@@ -60,6 +64,7 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _order(text: str) -> int | str:
+    """Return the order as an integer, or the letter that stands for it."""
     try:
         return text if is_letter(text) else whole(text)
     except argparse.ArgumentTypeError:

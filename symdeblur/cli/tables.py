@@ -1,19 +1,35 @@
-"""``symdeblur table`` and ``symdeblur taps``."""
+"""The commands ``symdeblur table`` and ``symdeblur taps``.
+
+Both write correctly rounded numbers, as CSV on standard output or to a file in the format that its
+suffix names.
+"""
 
 import argparse
 import itertools
 import re
 from typing import TYPE_CHECKING
 
-from .options import Commands, add_command, add_width, number, whole
+from .options import Commands, add_command, add_width, add_window, number, whole
 
 if TYPE_CHECKING:
     from ..numeric.columns import Function
     from ..numeric.tables.formats import Sheet
 
 
+# An argument of this shape is one order, or several with commas. Any other text is an expression.
+_ORDERS = re.compile(r"[-+−]?[\d.][-+\d.eE/,\s]*")
+# The options that describe a kernel, with their defaults.
+_KERNEL_OPTIONS = {"dim": 1, "t": None, "sigma": None, "isotropic": False, "window": 1}
+
+
 def register(commands: Commands) -> None:
     """Add both commands."""
+    _register_table(commands)
+    _register_taps(commands)
+
+
+def _register_table(commands: Commands) -> None:
+    """Add the command ``table``."""
     table = add_command(
         commands,
         "table",
@@ -44,7 +60,12 @@ def register(commands: Commands) -> None:
     )
     add_width(table, number, "0.25 or 1/4")
     table.add_argument("--isotropic", action="store_true", help="the radial kernel")
+    add_window(table, number)
+    _add_output(table)
 
+
+def _register_taps(commands: Commands) -> None:
+    """Add the command ``taps``."""
     taps = add_command(
         commands,
         "taps",
@@ -65,13 +86,7 @@ def register(commands: Commands) -> None:
     taps.add_argument(
         "--radius", type=whole, metavar="R", help="taps on each side (default: all that matter)"
     )
-    taps.add_argument(
-        "--window",
-        type=number,
-        default=1,
-        metavar="W",
-        help="the width of the kernel's Gaussian over the blur's; 2 suits noisy data (default: 1)",
-    )
+    add_window(taps, number)
     taps.add_argument(
         "--truncate",
         type=number,
@@ -79,17 +94,21 @@ def register(commands: Commands) -> None:
         help="undo a blur that was cut at T sigmas, as SciPy cuts at 4",
     )
     taps.add_argument("--dps", type=whole, metavar="P", help="digits (default: float64)")
+    _add_output(taps)
 
-    for parser in (table, taps):
-        parser.add_argument(
-            "-o",
-            "--output",
-            metavar="FILE",
-            help="a .csv, .json, .tex or .h file (default: CSV on stdout)",
-        )
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    """Add -o and --output."""
+    parser.add_argument(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="a .csv, .json, .tex or .h file (default: CSV on stdout)",
+    )
 
 
 def _table(arguments: argparse.Namespace) -> None:
+    """Tabulate the functions on an even grid. Its size is checked before any point is built."""
     from .. import limits
     from ..arguments import integer
     from ..numeric.columns import columns, frozen
@@ -107,42 +126,47 @@ def _table(arguments: argparse.Namespace) -> None:
     count, dps = (stop - start) // step + 1, integer("--dps", arguments.dps, 1, limits.DIGITS)
     limits.enforce("the number of points from --start to --stop", count, limits.COORDINATES)
     tabulation.enforce_points([column.form() for column in found], dim, count**dim, dps)
-    size = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
-    digits = count**dim * dim * size * 3 // 10
+    bits = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
+    digits = count**dim * dim * bits * 3 // 10  # A bit is about 0.3 decimal digits.
     limits.enforce("the number of digits in all points", digits, limits.TOTAL_DIGITS)
     points = itertools.product([start + i * step for i in range(count)], repeat=dim)
     _write(tabulation.table(given, points, dps=dps, of=arguments.of)._sheet, arguments.output)
 
 
 def _functions(arguments: argparse.Namespace) -> list["Function"]:
-    """A number is an order, as is each of 5,9,13. Any other text is an expression."""
+    """Return the kernels and typed expressions that the positional arguments stand for."""
     from ..arguments import shown
     from ..exact.kernel import Kernel
     from .expressions.parser import parse
     from .expressions.tokens import decoded
 
-    shape = {name: getattr(arguments, name) for name in ("dim", "t", "sigma", "isotropic")}
+    kernel_options = {name: getattr(arguments, name) for name in _KERNEL_OPTIONS}
     functions: list[Function] = []
     for text in arguments.functions:
-        if re.fullmatch(r"[-+−]?[\d.][-+\d.eE/,\s]*", text):
+        if _ORDERS.fullmatch(text):
             try:
-                functions += [Kernel(whole(n), **shape) for n in text.rstrip(",").split(",")]
+                orders = [whole(order) for order in text.rstrip(",").split(",")]
             except argparse.ArgumentTypeError as error:
                 raise ValueError(f"argument ORDER: {error}") from None
+            functions += [Kernel(order, **kernel_options) for order in orders]
             continue
-        functions.append(expression := parse(decoded(text)))
+        expression = parse(decoded(text))
+        functions.append(expression)
         if others := sorted({s.name for s in expression.free_symbols} - set("xyz")):
             raise ValueError(
                 f"{shown(text)} is neither an order nor a function of x, y and z alone: "
                 f"it holds {', '.join(others)}"
             )
-    unused = not any(isinstance(f, Kernel) for f in functions)
-    if unused and shape != {"dim": 1, "t": None, "sigma": None, "isotropic": False}:
-        raise ValueError("--dim, --t, --sigma and --isotropic describe a kernel; give an ORDER")
+    has_kernel = any(isinstance(function, Kernel) for function in functions)
+    if kernel_options != _KERNEL_OPTIONS and not has_kernel:
+        raise ValueError(
+            "--dim, --t, --sigma, --window and --isotropic describe a kernel; give an ORDER"
+        )
     return functions
 
 
 def _taps(arguments: argparse.Namespace) -> None:
+    """Compute the taps of one kernel and write them."""
     from ..numeric.taps.kernel_taps import taps_sheet
 
     _check_output(arguments.output)
@@ -159,6 +183,7 @@ def _taps(arguments: argparse.Namespace) -> None:
 
 
 def _check_output(path: str | None) -> None:
+    """Refuse an unknown suffix or an unwritable file before the work starts."""
     from ..numeric.tables.formats import check_path
 
     if path is not None:
@@ -166,6 +191,7 @@ def _check_output(path: str | None) -> None:
 
 
 def _write(sheet: "Sheet", path: str | None) -> None:
+    """Save the numbers to a file, or print them as CSV if no file is named."""
     from ..numeric.tables.formats import csv_lines, save
 
     if path is not None:

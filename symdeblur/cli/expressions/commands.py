@@ -1,4 +1,8 @@
-"""``symdeblur blur`` and ``symdeblur deblur``, on typed expressions."""
+"""The commands ``symdeblur blur`` and ``symdeblur deblur``.
+
+Each reads an expression from its argument or from standard input, applies the exact operator of the
+same name, and prints the result as text or as LaTeX.
+"""
 
 import argparse
 import codecs
@@ -9,15 +13,16 @@ from functools import partial
 from ... import limits
 from ...arguments import shown
 from ..options import Commands, add_command
-from .names import FUNCTIONS, add_symbolic_width, symbolic
-from .tokens import Refusal, decoded, tokens
+from .names import FUNCTIONS
+from .symbolic_options import add_symbolic_width, symbolic
+from .tokens import ParseError, decoded, tokenize
 
 _EXAMPLES = {
     "blur": ('"x^3 - 2x"', '"exp(-a x) step(x)" --vars x --sigma s --latex'),
     "deblur": ('"x^3 + 1.5x"', "- --sigma 1/2 < blurred.txt"),
 }
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
@@ -46,6 +51,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(operation: str, arguments: argparse.Namespace) -> None:
+    """Apply "blur" or "deblur" to the expression, and print the result."""
     text = _text(arguments.expression)
 
     from sympy import Symbol
@@ -77,10 +83,10 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
 
 
 def _variables(text: str) -> list[str]:
-    """The names in "x,y" or "x y", spelled as the parser spells them."""
+    """Return the names in "x,y" or "x y", spelled as the parser spells them."""
     try:
-        found = tokens(decoded(text).replace(",", " "))[:-1]
-    except Refusal:
+        found = tokenize(decoded(text).replace(",", " "))[:-1]
+    except ParseError:
         found = []
     if not found or any(token.kind not in ("name", "symbol") for token in found):
         raise argparse.ArgumentTypeError(f"{shown(text)} is not a list of names such as x,y")
@@ -91,23 +97,30 @@ def _variables(text: str) -> list[str]:
 
 
 def _text(argument: str | None) -> str:
-    """The argument itself, or standard input."""
+    """Return the argument itself, or the text on standard input if the argument is - or missing."""
     if argument not in ("-", None):
         return decoded(str(argument))
     if sys.stdin is None or (argument is None and sys.stdin.isatty()):
         raise ValueError('give an expression such as "x^2", or - to read standard input')
-    most = 4 * (limits.EXPRESSION_BYTES + 1)  # in UTF-32, with its mark
-    data = sys.stdin.buffer.read(most + 1)
-    if len(data) > most:
+    most_bytes = 4 * (limits.EXPRESSION_BYTES + 1)  # in UTF-32, with its byte-order mark
+    data = sys.stdin.buffer.read(most_bytes + 1)
+    if len(data) > most_bytes:
         raise ValueError(
             f"the expression is longer than the limit of {limits.EXPRESSION_BYTES:,} bytes"
         )
-    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), "utf-8-sig")
+    return _decode_input(data)
+
+
+def _decode_input(data: bytes) -> str:
+    """Decode bytes as UTF-8, or as UTF-16 or UTF-32 if a byte-order mark says so."""
+    marked = (name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks))
+    encoding = next(marked, "utf-8-sig")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        place = error.start
+        position = error.start
     else:
-        if (place := text.find("\0")) < 0:
+        if "\0" not in text:  # Null characters betray UTF-16 without a mark.
             return text
-    raise ValueError(f"standard input is not UTF-8 text, at byte {place + 1}: save it as UTF-8")
+        position = text.index("\0")
+    raise ValueError(f"standard input is not UTF-8 text, at byte {position + 1}: save it as UTF-8")

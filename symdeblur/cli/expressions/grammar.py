@@ -1,9 +1,13 @@
-"""The grammar of typed expressions. It turns tokens into steps in postfix order.
+"""The third stage of parsing: a recursive-descent parser turns tokens into postfix instructions.
 
-sum     = product (("+" | "-") product)*
-product = factor (("*" | "/" | nothing) factor)*
-factor  = ("+" | "-")* operand ("^" factor)?
-operand = number | name | (function ("^" digits)?)? "(" sum ("," sum)* ")" | "√" (number | name)
+`parser` runs the instructions on a stack. The grammar is:
+
+    sum     = product (("+" | "-") product)*
+    product = factor (("*" | "/" | nothing) factor)*
+    factor  = ("+" | "-")* operand ("^" factor)?
+    operand = number | name | (function ("^" digits)?)? "(" sum ("," sum)* ")" | "√" (number | name)
+
+A product without a sign is refused where people disagree on its meaning, as in 1/2x and e^2x.
 """
 
 from collections.abc import Collection
@@ -11,90 +15,115 @@ from typing import NamedTuple
 
 from ... import limits
 from ...arguments import shown
-from .names import COORDINATES, FUNCTIONS, unknown
-from .tokens import COMMA, Refusal, Token
+from .names import COORDINATES, FUNCTIONS, unknown_function_message
+from .tokens import AMBIGUOUS_COMMA, ParseError, Token
 
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _LEAVES = {"number", "symbol", "constant"}
-_OPERANDS = {"function", *_LEAVES, *_BRACKETS}
-_WAVES = {"E", *FUNCTIONS} - {"sqrt"}
-_MOST_ARGUMENTS = {"DiracDelta": 2, "Heaviside": 2, "CRootOf": 2}
-_MOST_ARGUMENTS |= dict.fromkeys(("Max", "Min"), limits.PIECES)
+_OPERAND_STARTS = {"function", *_LEAVES, *_BRACKETS}
+# Nobody who writes "1/a exp(x)" means the exponential to be part of the denominator.
+_TRANSCENDENTAL = {"E", *FUNCTIONS} - {"sqrt"}
+# Every other function takes one argument.
+_MOST_ARGUMENTS = {
+    "DiracDelta": 2,
+    "Heaviside": 2,
+    "CRootOf": 2,
+    "Max": limits.PIECES,
+    "Min": limits.PIECES,
+}
+# The ways to write the 2 of sin^2(x), as sequences of token kinds.
+_FUNCTION_EXPONENTS = (["^", "number"], ["^", "(", "number", ")"], ["^", "{", "number", "}"])
 
 
-class Step(NamedTuple):
-    """An operation on the last `arity` values, or with an arity of 0 a new value."""
+class Instruction(NamedTuple):
+    """An operation on the last `arity` values of the stack. An arity of 0 pushes a value."""
 
     operation: str
     arity: int
     token: Token
 
 
-def steps(tokens: list[Token], variables: Collection[str]) -> list[Step]:
-    """The steps that compute an expression, from tokens whose names are classified."""
-    reader = _Reader(tokens, variables)
-    reader.sum(0)
-    if reader.next.kind == ",":
-        raise Refusal(reader.next.place, COMMA)
-    if reader.next.kind != "end":
-        raise Refusal(reader.next.place, f"{shown(reader.next.text)} closes no bracket")
-    return reader.steps
+def instructions(tokens: list[Token], variables: Collection[str]) -> list[Instruction]:
+    """Return the instructions that compute an expression, from its classified tokens."""
+    parser = _RecursiveDescent(tokens, variables)
+    parser.sum(depth=0)
+    if parser.next.kind == ",":
+        raise ParseError(parser.next.position, AMBIGUOUS_COMMA)
+    if parser.next.kind != "end":
+        raise ParseError(parser.next.position, f"{shown(parser.next.text)} closes no bracket")
+    return parser.instructions
 
 
-class _Reader:
+class _RecursiveDescent:
+    """A parser with one method for each rule of the grammar.
+
+    Each method consumes the tokens of its rule and appends their instructions. Its `depth` counts
+    the brackets and powers around the rule, so that deep nesting is refused before Python's own
+    recursion fails.
+    """
+
     def __init__(self, tokens: list[Token], variables: Collection[str]) -> None:
-        self.tokens, self.position = tokens, 0
-        self.steps: list[Step] = []
-        self.variables = {*COORDINATES, *variables}  # these are never taken for functions
+        self.tokens = tokens
+        self.index = 0  # of the next token
+        self.instructions: list[Instruction] = []
+        self.variables = {*COORDINATES, *variables}  # These are never taken for functions.
 
     @property
     def next(self) -> Token:
-        return self.tokens[self.position]
+        """The first token that has not been consumed."""
+        return self.tokens[self.index]
 
     def take(self) -> Token:
-        self.position += 1
-        return self.tokens[self.position - 1]
+        """Consume the next token and return it."""
+        self.index += 1
+        return self.tokens[self.index - 1]
 
-    def emit(self, operation: str, count: int, token: Token) -> None:
-        self.steps.append(Step(operation, count, token))
+    def emit(self, operation: str, arity: int, token: Token) -> None:
+        """Append an instruction. The token gives its text, and its position for errors."""
+        self.instructions.append(Instruction(operation, arity, token))
 
     def sum(self, depth: int) -> None:
+        """Parse products that are joined by + and -."""
         first, count = self.next, 1
         self.product(depth)
-        while self.next.kind in ("+", "-"):  # the sign is left to the factor that follows
+        while self.next.kind in ("+", "-"):  # The next factor consumes the sign.
             self.product(depth)
             count += 1
         if count > 1:
             self.emit("add", count, first)
 
     def product(self, depth: int) -> None:
-        first, count, sign = self.next, 0, None
+        """Parse factors that are joined by *, by / or by nothing."""
+        first, count = self.next, 0
+        operator = None  # the * or / before the current factor
         while True:
-            start = self.position
+            start = self.index
             self.factor(depth)
             count += 1
-            if sign and sign.kind == "/":
-                self.emit("invert", 1, sign)
-            if self.next.kind in _OPERANDS:
-                self.check_unwritten_product(start, sign)
-                sign = None
+            if operator and operator.kind == "/":
+                self.emit("invert", 1, operator)
+            if self.next.kind in _OPERAND_STARTS:
+                self.check_implicit_product(start, operator)
+                operator = None
             elif self.next.kind in ("*", "/"):
-                if self.next.kind == "/" and self.open_exponent(start) > 1:
-                    cause = "e^-x/2 could mean (e^-x)/2 or e^(-x/2): write one of those"
-                    raise Refusal(self.next.place, cause)
-                sign = self.take()
+                if self.next.kind == "/" and self.open_exponent_length(start) > 1:
+                    reason = "e^-x/2 could mean (e^-x)/2 or e^(-x/2): write one of those"
+                    raise ParseError(self.next.position, reason)
+                operator = self.take()
             else:
                 break
         if count > 1:
             self.emit("multiply", count, first)
 
     def factor(self, depth: int) -> None:
+        """Parse an operand with its signs and its exponent."""
         if depth > limits.EXPRESSION_DEPTH:
-            cause = f"the nesting is deeper than the limit of {limits.EXPRESSION_DEPTH} levels"
-            raise Refusal(self.next.place, cause)
+            reason = f"the nesting is deeper than the limit of {limits.EXPRESSION_DEPTH} levels"
+            raise ParseError(self.next.position, reason)
         negative = False
         while self.next.kind in ("+", "-"):
-            negative ^= self.take().kind == "-"
+            if self.take().kind == "-":
+                negative = not negative
         token = self.take()
         if token.kind == "function":
             exponent = self.function_exponent()
@@ -104,26 +133,30 @@ class _Reader:
                 self.emit("power", 2, exponent)
         elif token.kind in _BRACKETS:
             self.sum(depth + 1)
-            self.close(token)
+            self.close_bracket(token)
         else:
             self.leaf(token)
         if self.next.kind == "^":
-            sign = self.take()
+            caret = self.take()
             self.factor(depth + 1)
-            self.emit("power", 2, sign)
+            self.emit("power", 2, caret)
         if negative:
             self.emit("negate", 1, token)
 
     def function_exponent(self) -> Token | None:
-        """The 2 of sin^2(x) or sin²(x). It has no sign, since sin⁻¹ is another function."""
-        for shape in ("^ number", "^ ( number )", "^ { number }"):
-            ahead = self.tokens[self.position : self.position + len(shape.split())]
-            if [token.kind for token in ahead] == shape.split():
-                self.position += len(ahead)
-                return ahead[len(ahead) // 2]
+        """Consume and return the 2 of sin^2(x), if there is one.
+
+        A negative exponent is not accepted here, because sin⁻¹ means the inverse function.
+        """
+        for kinds in _FUNCTION_EXPONENTS:
+            ahead = self.tokens[self.index : self.index + len(kinds)]
+            if [token.kind for token in ahead] == kinds:
+                self.index += len(kinds)
+                return ahead[kinds.index("number")]
         return None
 
     def arguments(self, function: Token, depth: int) -> int:
+        """Parse the arguments of a function, and return how many there are."""
         token, name, count = self.take(), function.text, 1
         if token.kind in _BRACKETS:
             self.sum(depth + 1)
@@ -131,74 +164,83 @@ class _Reader:
                 self.take()
                 self.sum(depth + 1)
                 count += 1
-            self.close(token)
-        elif name == "√" and token.kind in _LEAVES and self.next.kind not in {*_OPERANDS, "^"}:
-            self.leaf(token)
+            self.close_bracket(token)
+        elif (
+            name == "√" and token.kind in _LEAVES and self.next.kind not in {*_OPERAND_STARTS, "^"}
+        ):
+            self.leaf(token)  # √2 needs no brackets, but √2x and √x^2 do.
         else:
-            raise Refusal(function.place, f"{name} needs brackets, as in {name}(x) or {name}(x)^2")
+            reason = f"{name} needs brackets, as in {name}(x) or {name}(x)^2"
+            raise ParseError(function.position, reason)
         return count
 
     def leaf(self, token: Token) -> None:
+        """Emit a number, a symbol or a constant. A symbol that is used as a function is refused."""
         if token.kind not in _LEAVES:
             found = shown(token.text) if token.text else "the end"
-            raise Refusal(token.place, f"expected a number, a name or a bracket, not {found}")
-        if (
-            token.kind == "symbol"
-            and self.next.kind in _BRACKETS
-            and token.text not in self.variables
-        ):
-            cause = f"{unknown(token.text)}; for a product, put * before the bracket"
-            raise Refusal(token.place, cause)
+            raise ParseError(token.position, f"expected a number, a name or a bracket, not {found}")
+        is_parameter = token.kind == "symbol" and token.text not in self.variables
+        if is_parameter and self.next.kind in _BRACKETS:
+            advice = "for a product, put * before the bracket"
+            raise ParseError(token.position, f"{unknown_function_message(token.text)}; {advice}")
         self.emit(token.kind, 0, token)
 
-    def close(self, opening: Token) -> None:
+    def close_bracket(self, opening: Token) -> None:
+        """Consume the bracket that matches `opening`."""
         closing = self.take()
         if closing.kind == ",":
-            raise Refusal(closing.place, COMMA)
+            raise ParseError(closing.position, AMBIGUOUS_COMMA)
         if closing.kind == "end":
-            raise Refusal(opening.place, f"{shown(opening.text)} is never closed")
+            raise ParseError(opening.position, f"{shown(opening.text)} is never closed")
         if closing.kind != _BRACKETS[opening.kind]:
-            raise Refusal(
-                closing.place, f"{shown(closing.text)} cannot close {shown(opening.text)}"
-            )
+            reason = f"{shown(closing.text)} cannot close {shown(opening.text)}"
+            raise ParseError(closing.position, reason)
 
-    def check_unwritten_product(self, start: int, sign: Token | None) -> None:
-        """Refuse a product without a sign that people read in two ways.
+    def check_implicit_product(self, start: int, operator: Token | None) -> None:
+        """Refuse a product without a sign if people read it in two ways.
 
-        The factor before it began at the token `start`, after `sign`.
+        The factor on its left began at the index `start`, after `operator`.
         """
         following = self.next
-        if "\n" in following.gap or "\r" in following.gap:
-            cause = "no sign joins this line to the one before: give one expression"
+        if "\n" in following.space_before or "\r" in following.space_before:
+            reason = "no sign joins this line to the one before: give one expression"
         elif following.kind == "number":
-            cause = "a sign is missing before this number: write * for a product or ^ for a power"
-        elif sign and sign.kind == "/" and not self.ends_fraction(start):
-            cause = "a/bc could mean (a/b)*c or a/(b*c): write one of those"
-        elif self.open_exponent(start):
-            cause = "e^2x could mean e^2*x or e^(2x): write one of those"
+            reason = "a sign is missing before this number: write * for a product or ^ for a power"
+        elif operator and operator.kind == "/" and not self.space_ends_divisor(start):
+            reason = "a/bc could mean (a/b)*c or a/(b*c): write one of those"
+        elif self.open_exponent_length(start) > 0:
+            reason = "e^2x could mean e^2*x or e^(2x): write one of those"
         else:
             return
-        raise Refusal(following.place, cause)
+        raise ParseError(following.position, reason)
 
-    def open_exponent(self, start: int) -> int:
-        """If the factor at `start` is a power of e that no bracket or space ends, its exponent's
-        length in tokens; otherwise 0.
+    def open_exponent_length(self, start: int) -> int:
+        """Return the number of tokens in the exponent of e, if no bracket or space ends it.
+
+        The result is 0 unless the factor that began at the index `start` is such a power of e.
         """
-        start = self.unsigned(start)
-        closed = self.next.gap or self.tokens[self.position - 1].kind in _BRACKETS.values()
-        if closed or self.tokens[start][:2] != ("constant", "E"):
+        start = self.skip_signs(start)
+        base, last = self.tokens[start], self.tokens[self.index - 1]
+        is_closed = self.next.space_before or last.kind in _BRACKETS.values()
+        if is_closed or (base.kind, base.text) != ("constant", "E"):
             return 0
-        return max(self.position - start - 2, 0)
+        exponent_start = start + 2  # after e and ^
+        return max(self.index - exponent_start, 0)
 
-    def ends_fraction(self, start: int) -> bool:
-        """Whether a space ends the divisor at `start`, as in 3/4 x and 1/sqrt(pi) exp(x)."""
-        start, following = self.unsigned(start), self.next
-        kinds = [token.kind for token in self.tokens[start - 2 : self.position]]
-        bare = kinds == ["number", "/", "number"] and self.tokens[start - 3].kind not in ("^", "/")
-        wave = following.kind in ("function", "constant") and following.text in _WAVES
-        return bool(following.gap) and (bare or wave)
+    def space_ends_divisor(self, start: int) -> bool:
+        """Return whether a space clearly ends the divisor, as in 3/4 x and 1/sqrt(pi) exp(x)."""
+        start, following = self.skip_signs(start), self.next
+        if not following.space_before:
+            return False
+        kinds_from_dividend = [token.kind for token in self.tokens[start - 2 : self.index]]
+        if kinds_from_dividend == ["number", "/", "number"]:
+            before_dividend = self.tokens[start - 3]
+            if before_dividend.kind not in ("^", "/"):
+                return True
+        return following.kind in ("function", "constant") and following.text in _TRANSCENDENTAL
 
-    def unsigned(self, start: int) -> int:
-        while self.tokens[start].kind in ("+", "-"):
-            start += 1
-        return start
+    def skip_signs(self, index: int) -> int:
+        """Return the index of the first token from `index` on that is neither + nor -."""
+        while self.tokens[index].kind in ("+", "-"):
+            index += 1
+        return index

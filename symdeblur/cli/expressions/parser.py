@@ -1,6 +1,8 @@
-"""Typed text as an exact SymPy expression. The text is never run as Python.
+"""The last stage of parsing: postfix instructions are run on a stack to build a SymPy expression.
 
-Nothing is multiplied out here, and the size of each result is bounded before it is built.
+`parse` runs all the stages, and is what the commands call. The text is never run as Python. A short
+text such as 9^9^9^9 can stand for an enormous value, so each operation first bounds the size of its
+result, and refuses one beyond the limits.
 """
 
 import math
@@ -17,23 +19,26 @@ from ...arguments import shown
 from ...digits import text_integer
 from ...exact.algebra.ring import expanded
 from ...exact.algebra.sizes import Size, size_of_product, size_of_sum
-from .grammar import Step, steps
-from .tokens import Refusal, tokens
-from .words import classified
+from .classification import classified
+from .grammar import Instruction, instructions
+from .tokens import ParseError, tokenize
 
 _DIGITS_PER_BIT = math.log10(2)
-_FLAT_HEIGHT = 40  # a taller tree is multiplied out, since SymPy walks trees by recursion
+_TALLEST_TREE = 40  # A taller one is multiplied out, because SymPy walks trees by recursion.
+_LONGEST_TESTED_DIVISOR = 1000  # A divisor with fewer terms is multiplied out to see if it is 0.
 
 
 class _Value(NamedTuple):
+    """An entry of the stack: an expression, and bounds on its size once it is multiplied out."""
+
     expr: Expr
     size: Size
-    height: int = 0  # of the tree
-    depth: int = 0  # of functions, roots and denominators
+    height: int = 0  # of the expression tree
+    depth: int = 0  # how many functions, roots and denominators are nested in it
 
 
 def parse(text: str, variables: Collection[str] = ()) -> Expr:
-    """The expression that a text stands for. A name in `variables` is always one symbol.
+    """Return the expression that a text stands for. A name in `variables` is always one symbol.
 
     >>> parse("0.5x² − 2e-3·gamma")
     -gamma/500 + x**2/2
@@ -44,59 +49,71 @@ def parse(text: str, variables: Collection[str] = ()) -> Expr:
     size = len(text.encode(errors="replace"))
     limits.enforce("the length of the expression in bytes", size, limits.EXPRESSION_BYTES)
     try:
-        found = tokens(text)
-        if len(found) == 1:
+        tokens = tokenize(text)
+        if tokens[0].kind == "end":
             raise ValueError("the expression is empty")
-        return _Builder().run(steps(classified(found, variables, "*" in text), variables))
-    except Refusal as refusal:
-        raise refusal.located(text) from None
+        tokens = classified(tokens, variables, has_stars="*" in text)
+        return _StackMachine().run(instructions(tokens, variables))
+    except ParseError as error:
+        raise error.located(text) from None
 
 
 @dataclass
-class _Builder:
-    """Each operation of a Step is a method here."""
+class _StackMachine:
+    """An interpreter of instructions. It has one method for each operation, of the same name."""
 
-    radicands: set[Expr] = field(default_factory=set)
-    arithmetic: float = 0  # Σ digits², since Python divides long numbers in quadratic time
+    radicands: set[Expr] = field(default_factory=set)  # all numbers under roots so far
+    # The cost of all numbers so far. Python divides long numbers in quadratic time.
+    squared_digits: float = 0
 
-    def run(self, program: list[Step]) -> Expr:
+    def run(self, program: list[Instruction]) -> Expr:
+        """Return the expression that the instructions build."""
         stack: list[_Value] = []
         leaves: dict[tuple[str, str], _Value] = {}
-        for operation, count, token in program:
+        for operation, arity, token in program:
+            method = getattr(self, operation)
             try:
-                if count:
-                    operands = stack[-count:]
-                    del stack[-count:]
-                    name = [token.text] * (operation == "call")
-                    value = getattr(self, operation)(*name, *operands)
-                elif not (value := leaves.get((operation, token.text))):
-                    value = leaves[operation, token.text] = getattr(self, operation)(token.text)
+                if arity == 0:  # A number that is typed many times is built and counted once.
+                    if (operation, token.text) not in leaves:
+                        leaves[operation, token.text] = method(token.text)
+                    value = leaves[operation, token.text]
+                else:
+                    operands = stack[-arity:]
+                    del stack[-arity:]
+                    value = (
+                        method(token.text, *operands) if operation == "call" else method(*operands)
+                    )
             except ValueError as error:
-                raise Refusal(token.place, str(error)) from None
-            if value.height > _FLAT_HEIGHT:
+                raise ParseError(token.position, str(error)) from None
+            if value.height > _TALLEST_TREE:
                 value = value._replace(expr=expanded(value.expr), height=2)
             stack.append(value)
         return stack[0].expr
 
     def number(self, text: str) -> _Value:
+        """Return the exact value of a decimal such as 1.5e-3."""
         mantissa, _, exponent = text.lower().partition("e")
         whole, _, decimals = mantissa.partition(".")
         shift = text_integer(exponent.removeprefix("+") or "0") - len(decimals)
-        self.allow(max(len(whole + decimals) + max(shift, 0), -shift))
+        self.count_number(max(len(whole + decimals) + max(shift, 0), -shift))
         return _rational(
             Rational(text_integer(whole + decimals) * 10 ** max(shift, 0), 10 ** max(-shift, 0))
         )
 
     def symbol(self, name: str) -> _Value:
-        return _opaque(sympy.Symbol(name))
+        """Return a symbol with no assumptions."""
+        return _generator(sympy.Symbol(name))
 
     def constant(self, name: str) -> _Value:
-        return _opaque(getattr(sympy, name))
+        """Return one of SymPy's constants."""
+        return _generator(getattr(sympy, name))
 
     def negate(self, value: _Value) -> _Value:
+        """Return the negative of a value."""
         return value._replace(expr=-value.expr)
 
     def add(self, *terms: _Value) -> _Value:
+        """Return a sum, unless the common denominator of its coefficients would be too long."""
         common = fmpz(1)
         for term in terms:
             common = common.lcm(term.expr.as_coeff_Mul()[0].q)
@@ -105,14 +122,17 @@ class _Builder:
         return _combined(Add(*(term.expr for term in terms)), size, terms)
 
     def multiply(self, *factors: _Value) -> _Value:
+        """Return a product, without multiplying it out."""
         size = size_of_product([factor.size for factor in factors])
-        self.allow(size.bits * _DIGITS_PER_BIT)
+        self.count_number(size.bits * _DIGITS_PER_BIT)
         return _combined(Mul(*(factor.expr for factor in factors)), size, factors)
 
     def invert(self, value: _Value) -> _Value:
+        """Return the reciprocal of a value."""
         return self.power(value, _rational(S.NegativeOne))
 
     def power(self, base: _Value, exponent: _Value) -> _Value:
+        """Return a power of e, or a power with a rational exponent."""
         n = exponent.expr
         if base.expr is S.Exp1:
             return self.call("exp", exponent)
@@ -124,29 +144,22 @@ class _Builder:
         limits.enforce("the exponent", abs(n.p), limits.TOTAL_DIGITS)
         size = base.size ** abs(n.p)
         size.enforce()
-        self.allow(size.bits * _DIGITS_PER_BIT)
+        self.count_number(size.bits * _DIGITS_PER_BIT)
         if n.q > 1:
-            self.allow_root(base.expr)
-        if n.p < 0 and (
-            base.expr == 0 or (1 < base.size.terms < 1000 and expanded(base.expr) == 0)
-        ):
+            self.count_root(base.expr)
+        if n.p < 0 and _is_zero(base):
             raise ValueError("division by zero")
         result = base.expr**n
         if n.q == 1 and (n.p >= 0 or result.is_Rational):
             return _combined(result, size, [base])
-        return _opaque(result, base, size.bits)
+        return _generator(result, base, size.bits)
 
     def call(self, name: str, *arguments: _Value) -> _Value:
+        """Return the value of SymPy's function of this name."""
         if name in ("sqrt", "√"):
             return self.power(arguments[0], _rational(S.Half))
         parts = [argument.expr for argument in arguments]
-        # SymPy compares constants by their values, which for exp(exp(exp(99))) would never end.
-        inner = (f.evalf(5) for f in sympy.Tuple(*parts).atoms(sympy.Function) if f.is_number)
-        bits = max(argument.size.bits for argument in arguments)
-        if bits * _DIGITS_PER_BIT > limits.ARGUMENT_DIGITS or any(
-            value.is_number and (abs(value) > 10**limits.ARGUMENT_DIGITS) is S.true
-            for value in inner
-        ):
+        if any(map(_is_too_large_for_a_function, arguments)):
             raise ValueError(
                 f"a number inside {name} has more digits "
                 f"than the limit of {limits.ARGUMENT_DIGITS:,}"
@@ -159,46 +172,69 @@ class _Builder:
             result = getattr(sympy, name)(*parts)
         except (sympy.BasePolynomialError, IndexError, NotImplementedError, TypeError, ValueError):
             raise ValueError(f"{name} cannot take {shown(tuple(parts))}") from None
-        return _opaque(result, max(arguments, key=lambda argument: argument.depth))
+        return _generator(result, max(arguments, key=lambda argument: argument.depth))
 
-    def allow(self, digits: float) -> None:
-        """Account for one new number."""
+    def count_number(self, digits: float) -> None:
+        """Add a new number to the cost so far, and refuse it if that passes a limit."""
         _enforce_digits("a number", digits)
-        self.arithmetic += digits**2
-        if self.arithmetic > limits.LONG_NUMBERS * limits.DIGITS**2:
+        self.squared_digits += digits**2
+        if self.squared_digits > limits.LONG_NUMBERS * limits.DIGITS**2:
             raise ValueError(
                 f"the long numbers amount to more than the limit of {limits.LONG_NUMBERS} "
                 f"numbers of {limits.DIGITS:,} digits"
             )
 
-    def allow_root(self, radicand: Expr) -> None:
-        """Account for a root, whose numbers SymPy merges with those of others and then factors."""
+    def count_root(self, radicand: Expr) -> None:
+        """Add a root's numbers to those so far, since SymPy may multiply and factor them all."""
         self.radicands |= radicand.atoms(Rational) - self.radicands
         digits = math.ceil(sum(map(_bits, self.radicands)) * _DIGITS_PER_BIT)
         limits.enforce("the number of digits under roots", digits, limits.ARGUMENT_DIGITS)
 
 
+def _is_zero(value: _Value) -> bool:
+    """Return whether a value is 0, as far as that is quick to find out."""
+    if value.expr == 0:
+        return True
+    return 1 < value.size.terms < _LONGEST_TESTED_DIVISOR and expanded(value.expr) == 0
+
+
+def _is_too_large_for_a_function(argument: _Value) -> bool:
+    """Return whether an argument contains a number beyond the limit for a function.
+
+    SymPy compares constants by their values, which for exp(exp(exp(99))) would never end.
+    """
+    if argument.size.bits * _DIGITS_PER_BIT > limits.ARGUMENT_DIGITS:
+        return True
+    values = (call.evalf(5) for call in argument.expr.atoms(sympy.Function) if call.is_number)
+    largest = 10**limits.ARGUMENT_DIGITS
+    return any(value.is_number and (abs(value) > largest) is S.true for value in values)
+
+
 def _enforce_digits(what: str, digits: float) -> None:
+    """Refuse a number with too many digits."""
     if digits > limits.DIGITS:
         raise ValueError(f"{what} would have more digits than the limit of {limits.DIGITS:,}")
 
 
 def _bits(number: Rational) -> float:
+    """Return the length in bits of the numerator or the denominator, whichever is longer."""
     return math.log2(max(abs(number.p), number.q))
 
 
 def _rational(number: Rational) -> _Value:
+    """Return the stack entry for a fraction."""
     return _Value(number, Size(bits=_bits(number)))
 
 
 def _combined(expr: Expr, size: Size, operands: Sequence[_Value]) -> _Value:
+    """Return the stack entry for a sum, a product or a whole power of the operands."""
     if expr.is_Rational:
         return _rational(expr)
     return _Value(expr, size, 1 + max(v.height for v in operands), max(v.depth for v in operands))
 
 
-def _opaque(expr: Expr, inside: _Value | None = None, bits: float = 0) -> _Value:
-    """A value that counts as one more variable when a polynomial is multiplied out."""
+def _generator(expr: Expr, inside: _Value | None = None, bits: float = 0) -> _Value:
+    """Return the stack entry for a value that counts as one more variable of a polynomial."""
     if expr.is_Rational:
         return _rational(expr)
     depth = inside.depth + 1 if inside else 0
