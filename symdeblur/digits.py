@@ -1,4 +1,8 @@
-"""Text of exact numbers, free of Python's limit of 4,300 digits on ``str`` and ``int``."""
+"""Conversions between exact numbers and decimal text, for numbers of any length.
+
+Python's ``str`` and ``int`` refuse integers of more than 4,300 digits, and the setting that lifts
+the limit is global. FLINT has no such limit, so every layer prints and parses long integers here.
+"""
 
 from typing import Any
 
@@ -8,28 +12,36 @@ from sympy.printing.str import StrPrinter
 
 
 def integer_text(number: int) -> str:
-    """The decimal digits of an integer."""
+    """Return the decimal digits of an integer, with a minus sign if it is negative."""
     return str(fmpz(int(number)))
 
 
 def text_integer(text: str) -> int:
-    """The integer that ASCII digits, with an optional minus, stand for."""
+    """Parse ASCII digits, with an optional minus sign, as an integer."""
     return int(fmpz(text))
 
 
 def decimal_text(fraction: Rational, places: int) -> str | None:
-    """The decimal of a fraction that is no integer, if so many places hold it exactly."""
-    factor, rest = divmod(fmpz(10) ** places, fraction.q)
-    if rest:
+    """Return a fraction that is not an integer as an exact decimal.
+
+    Return None if the decimal needs more than `places` digits after the point.
+
+    >>> decimal_text(Rational(-1, 8), 5), decimal_text(Rational(1, 3), 5)
+    ('-0.125', None)
+    """
+    factor, remainder = divmod(fmpz(10) ** places, fraction.q)
+    if remainder:
         return None
     digits = str(factor * abs(fraction.p)).zfill(places + 1)
-    return f"{'-' * (fraction.p < 0)}{digits[:-places]}.{digits[-places:].rstrip('0')}"
+    sign = "-" if fraction.p < 0 else ""
+    return f"{sign}{digits[:-places]}.{digits[-places:].rstrip('0')}"
 
 
 class PlainPrinter(StrPrinter):  # type: ignore[misc]
-    """SymPy's ``str``, for numbers of any length."""
+    """The printer behind SymPy's ``str``, extended to integers of any length."""
 
     def doprint(self, expression: Any) -> str:
+        """Return the text of an expression, with its terms sorted if SymPy can sort them."""
         try:
             return str(super().doprint(expression))
         except ValueError:  # To sort a power, SymPy prints its base with Python's own ``str``.
@@ -37,16 +49,16 @@ class PlainPrinter(StrPrinter):  # type: ignore[misc]
             return str(super().doprint(expression))
 
     def _print_ComplexRootOf(self, root: CRootOf) -> str:
-        # SymPy's cache gives a root the variable with which it was first made.
+        # Always print x: SymPy's cache gives a root the variable with which it was first made.
         return f"CRootOf({self._print(root.poly.as_expr(Symbol('x')))}, {root.index})"
 
     def _print_Rational(self, number: Rational) -> str:
-        top = integer_text(number.p)
-        return top if number.q == 1 else f"{top}/{integer_text(number.q)}"
+        numerator = integer_text(number.p)
+        return numerator if number.q == 1 else f"{numerator}/{integer_text(number.q)}"
 
     _print_Integer = _print_Rational
 
 
 def plain(expression: Any) -> str:
-    """An expression on one line, as ``str`` would give it."""
+    """Return an expression as one line of text, as ``str`` would."""
     return str(PlainPrinter().doprint(expression))

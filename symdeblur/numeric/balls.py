@@ -1,6 +1,8 @@
-"""Ball arithmetic: its working precision, and the way in from SymPy.
+"""Ball arithmetic with FLINT: its working precision, and enclosures of exact SymPy numbers.
 
-A ball is a midpoint and a radius, and contains the true value whatever was lost on the way.
+A ball is a midpoint and a radius. Every operation on balls returns a ball that contains the exact
+result, so the radius is a rigorous bound on all rounding errors. `arb` is FLINT's real ball and
+`acb` its complex one. Tables, taps and the arbitrary-precision filters all compute this way.
 """
 
 import math
@@ -17,24 +19,34 @@ from sympy import Expr
 
 from .. import limits
 from ..arguments import shown
+from ..costs import numeric as costs
 from ..exact.algebra.conversion import to_fmpq
 from ..parameters import real
 
-MOST_BITS = 2**20  # that are spent on telling a number from zero
+# The highest precision that is spent on telling a number from zero.
+MOST_BITS = 2**20
 
-# FLINT has one precision for the whole process, so threads take turns.
+# Beyond this real argument, erfc is computed from its asymptotic form.
+_LARGE_ERFC_ARGUMENT = 10**4
+
+# FLINT has one precision for the whole process, so only one thread at a time may compute.
 _lock = threading.RLock()
-_outer_precisions: list[int] = []  # one for each block that the lock's holder is in
+# The precision to restore at the end of each `precision` block that the lock's holder is in.
+_outer_precisions: list[int] = []
 
 
 def _erfc(z: acb) -> acb:
-    """Far out on the real line, FLINT's own bound for the radius of z swamps the value."""
-    if z.imag.is_zero() and z.real > 10**4:
+    """Return erfc(z), with a narrow radius also for a large real z.
+
+    There FLINT's own bound on the effect of the radius of z is larger than the value itself, so
+    erfc(z) = exp(−z²)·U(1/2, 1/2, z²)/√π is used, with Tricomi's hypergeometric function U.
+    """
+    if z.imag.is_zero() and z.real > _LARGE_ERFC_ARGUMENT:
         return (-z * z).exp() * (z * z).hypgeom_u(0.5, 0.5) / arb.pi().sqrt()
     return z.erfc()
 
 
-# What a number may be built from, by SymPy's names.
+# The constants and operations that an exact number may be built from, by their names in SymPy.
 CONSTANTS: dict[str, Callable[[], Any]] = {
     "pi": arb.pi,
     "E": arb.const_e,
@@ -43,7 +55,7 @@ CONSTANTS: dict[str, Callable[[], Any]] = {
     "Catalan": arb.const_catalan,
     "GoldenRatio": lambda: (1 + arb(5).sqrt()) / 2,
 }
-_ELEMENTARY = (
+_SAME_NAME_IN_FLINT = (
     "exp log sin cos tan cot asin acos atan sinh cosh tanh asinh acosh atanh erf erfi gamma"
 )
 FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -54,14 +66,15 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "re": lambda z: z.real,
     "im": lambda z: z.imag,
     "erfc": _erfc,
-    **{name: getattr(acb, name) for name in _ELEMENTARY.split()},
+    **{name: getattr(acb, name) for name in _SAME_NAME_IN_FLINT.split()},
 }
 
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Work at this precision inside the block. Every operation on balls belongs in one."""
-    # ``ctx.workprec`` takes no lock, and hides the old precision, which a forked child needs.
+    """Set FLINT's precision for a ``with`` block. Every operation on balls belongs in one."""
+    # FLINT's ``ctx.workprec`` takes no lock, and hides the old precision, which a forked child
+    # process needs.
     with _lock:
         _outer_precisions.append(ctx.prec)
         try:
@@ -72,8 +85,11 @@ def precision(bits: int) -> Iterator[None]:
             _outer_precisions.pop()
 
 
-def _leave_orphaned_blocks() -> None:
-    """Only the forking thread lives on in a child, so another's blocks would never end."""
+def _reset_after_fork() -> None:
+    """Release the lock and restore the precision if another thread held them at a fork.
+
+    Only the thread that forked exists in the child, so the other's blocks would never end.
+    """
     global _lock
     if _lock.acquire(blocking=False):
         _lock.release()
@@ -84,11 +100,15 @@ def _leave_orphaned_blocks() -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_leave_orphaned_blocks)
+    os.register_at_fork(after_in_child=_reset_after_fork)
 
 
-def rising(bits: int, what: str) -> Iterator[int]:
-    """Precisions to try, each twice the last, and a ValueError if the caller needs them all."""
+def rising_precisions(bits: int, what: str) -> Iterator[int]:
+    """Yield precisions to try, from `bits` upward, each twice the one before.
+
+    The caller leaves the loop once its balls are narrow enough. If it exhausts the precisions,
+    raise a ValueError that names the quantity as `what`.
+    """
     most = max(16 * bits, MOST_BITS)
     while bits <= most:
         yield bits
@@ -99,16 +119,11 @@ def rising(bits: int, what: str) -> Iterator[int]:
     )
 
 
-def product_seconds(bits: float) -> float:
-    """Roughly how long a product of two balls takes. An exponential is worth 40 of them."""
-    return 2e-7 + 1.5e-6 * math.pow(bits / 3400, 1.5)
-
-
 def certifiable(name: str, value: Any) -> Expr:
-    """An exact real number that `to_ball` can enclose."""
+    """Convert a user's argument `name` to an exact real number that `to_ball` can enclose."""
     if isinstance(value, sympy.Rational):
         return value
-    if type(value) is Fraction:  # the usual point of a table, which needs no further check
+    if type(value) is Fraction:  # This is the usual point of a table, and needs no further check.
         return sympy.Rational.from_coprime_ints(int(value.numerator), int(value.denominator))
     number = real(name, value)
     check_parts(name, number)
@@ -116,7 +131,10 @@ def certifiable(name: str, value: Any) -> Expr:
 
 
 def check_parts(name: str, number: Expr) -> None:
-    """Refuse a number with a part that is unknown to ball arithmetic, or of absurd size."""
+    """Refuse a number if `enclose` does not know one of its parts, or if one is extremely large.
+
+    The parts are checked from the inside out, so that exp(exp(exp(100))) is never evaluated.
+    """
     if number.is_Rational or (isinstance(number, sympy.CRootOf) and number.is_real):
         return
     known = str(number) in CONSTANTS if number.is_Atom else type(number).__name__ in FUNCTIONS
@@ -127,13 +145,15 @@ def check_parts(name: str, number: Expr) -> None:
         )
     for part in number.args:
         check_parts(name, part)
+    # Terms that cancel can hide the size of the number at a low precision.
     for bits in (128, 2048, 32768):
         with precision(bits):
-            size, most = abs(enclose(number)), arb(10) ** limits.DIGITS
-            if size < most and not size < 1 / most:
-                return
-            if size.contains(0) and size < 1:
-                return
+            size = abs(enclose(number))
+            largest = arb(10) ** limits.DIGITS
+            is_within_limits = size < largest and not size < 1 / largest
+            may_be_zero = size.contains(0) and size < 1
+        if is_within_limits or may_be_zero:
+            return
     raise ValueError(
         f"{name} holds {shown(number)}, which cannot be shown to lie within the limit of "
         f"10^±{limits.DIGITS:,}"
@@ -141,28 +161,38 @@ def check_parts(name: str, number: Expr) -> None:
 
 
 def to_ball(number: Expr) -> arb:
-    """An exact real number, at the working precision."""
+    """Enclose an exact real number at the working precision."""
     return arb(to_fmpq(number)) if number.is_Rational else enclose(number).real
 
 
 def tight_ball(number: Expr, what: str, bits: int = 64) -> arb:
-    """A real number other than 0 to so many bits, however much its terms cancel."""
-    for working in rising(bits + 64, what):
-        with precision(working):
-            if (ball := to_ball(number)).rel_accuracy_bits() > bits:
+    """Enclose a nonzero real number with `bits` correct bits, however much its terms cancel."""
+    for working_bits in rising_precisions(bits + 64, what):
+        with precision(working_bits):
+            ball = to_ball(number)
+            if ball.rel_accuracy_bits() > bits:
                 break
     return ball
 
 
 def enclose(number: Expr) -> acb:
-    """Any exact number. Even the radicals of a real root may pass through complex ones."""
+    """Enclose an exact number in a complex ball at the working precision.
+
+    Complex balls are needed for real numbers too: the radicals of a real root of a cubic can have
+    complex parts.
+    """
     if number.is_Rational:
         return acb(to_fmpq(number))
     if isinstance(number, sympy.CRootOf):
         # Both libraries list the real roots first, in ascending order.
         polynomial = fmpz_poly([int(c) for c in reversed(number.poly.all_coeffs())])
-        roots: Any = polynomial.complex_roots()  # with their multiplicities, unlike its stub
-        return acb(roots[number.index][0])
+        roots: Any = polynomial.complex_roots()  # FLINT's stub omits the multiplicities.
+        root, _multiplicity = roots[number.index]
+        return acb(root)
     if number.is_Atom:
         return acb(CONSTANTS[str(number)]())
     return acb(FUNCTIONS[type(number).__name__](*map(enclose, number.args)))
+
+
+rising = rising_precisions  # TEMPORARY-ALIAS
+product_seconds = costs.product_seconds  # TEMPORARY-ALIAS

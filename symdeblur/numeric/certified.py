@@ -1,4 +1,10 @@
-"""Correctly rounded values at exact points: ball arithmetic, with more bits until it decides."""
+"""Correctly rounded values of a function at exact points, by Ziv's strategy.
+
+Each value is enclosed in a ball. If all numbers in the ball round to the same digits, these digits
+are certain. The other points are computed again at twice the precision. That never ends for a
+value that is exactly zero or exactly between two roundings, so from the second attempt on such
+values are examined in exact arithmetic. `table` and `lambdify` call this module.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -9,60 +15,69 @@ from mpmath.libmp import dps_to_prec
 from sympy import Expr, Rational
 
 from .. import limits
+from ..costs import numeric as costs
 from ..progress import progress
-from .balls import precision, product_seconds, rising, to_ball
+from .balls import precision, rising_precisions, to_ball
 from .rounding import Rounded, round_ball, round_rational, to_float
 from .zeros import simplified
 
 Point: TypeAlias = tuple[Expr, ...]
-# The same with a pair of integers for each fraction, which hashes fast.
-Key: TypeAlias = tuple[Any, ...]
-T = TypeVar("T")
+# A point in which each fraction is a pair (numerator, denominator), because integers hash much
+# faster than SymPy's numbers. An irrational coordinate stays an expression.
+PointKey: TypeAlias = tuple[Any, ...]
+Result = TypeVar("Result")
 
-_FARTHEST = arb(10**limits.EXPONENT_DIGITS)
+_LARGEST_EXPONENT = arb(10**limits.EXPONENT_DIGITS)
+_GUARD_BITS = 32  # With these, about one value in 2³² is too near a tie for the first attempt.
+_FLOAT_DIGITS = 19  # `to_float` needs 64 correct bits.
 
 
 class Form(Protocol):
-    """A function in a shape that can be evaluated: a `RadialForm` or a `ClosedForm`."""
+    """A function that is prepared for evaluation in ball arithmetic."""
 
     @property
     def even(self) -> bool:
-        """Whether it is known to be even in each coordinate."""
+        """Whether the function is known to be even in each coordinate."""
 
     def lost_bits(self, count: int) -> int:
-        """How many bits are usually lost on the way to so many values."""
+        """Return how many bits of precision are usually lost in computing `count` values."""
 
     def least_seconds(self, count: int, bits: int) -> float:
-        """Roughly how long the balls take at the easiest of points."""
+        """Estimate the time to enclose `count` values, if the points are of the cheapest kind."""
 
-    def enclosure(self, points: Mapping[Key, Point]) -> Callable[[Key], arb]:
-        """The balls at these points, at the working precision. Too much work is refused."""
+    def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
+        """Return a function that encloses the value at each point, at the working precision.
 
-    def uncancelled(self, point: Point) -> Expr | None:
-        """The value without any terms that can be shown to add up to 0, if that may help."""
+        Raise a ValueError if that would take too long.
+        """
+
+    def without_zero_terms(self, point: Point) -> Expr | None:
+        """Return the exact value less all terms that provably sum to 0; None if that is no help."""
 
     def exact(self, point: Point) -> Expr:
-        """The value as a SymPy number."""
+        """Return the value as a SymPy number."""
 
 
 def enforce_size(forms: Sequence[Form], count: int, dps: int) -> None:
-    """Refuse too many points, from their number alone."""
+    """Refuse to evaluate these functions at `count` points if that is too much at any points."""
     total = count * len(forms)
     limits.enforce("the number of digits in all values", total * dps, limits.TOTAL_DIGITS)
-    bits = [_first_bits(form, count, dps) for form in forms]
-    seconds = sum(form.least_seconds(count, b) for form, b in zip(forms, bits, strict=True))
-    enforce_cost(total, max(bits), seconds)
+    precisions = [_first_precision(form, count, dps) for form in forms]
+    seconds = sum(
+        form.least_seconds(count, bits) for form, bits in zip(forms, precisions, strict=True)
+    )
+    enforce_cost(total, max(precisions), seconds)
 
 
-def enforce_cost(count: int, bits: int, seconds: float) -> None:
-    """Refuse values whose balls take so many seconds, if with their rounding that is too long."""
-    seconds += count * (3e-5 + 12 * product_seconds(bits))
+def enforce_cost(count: int, bits: int, enclosure_seconds: float) -> None:
+    """Refuse `count` values if enclosing and rounding them would take too long."""
+    seconds = enclosure_seconds + costs.rounding_seconds(count, bits)
     limits.enforce_cost(f"computing {count:,} values", seconds, "ask for fewer points or digits")
 
 
 def enforce_exponent(exponent: arb) -> None:
     """Refuse a number that is too large to be the argument of exp."""
-    if abs(exponent) > _FARTHEST:
+    if abs(exponent) > _LARGEST_EXPONENT:
         raise ValueError(
             "a point is so far out that the exponent of its value has more digits than the "
             f"limit of {limits.EXPONENT_DIGITS:,}"
@@ -70,60 +85,85 @@ def enforce_exponent(exponent: arb) -> None:
 
 
 def values_at(form: Form, points: Sequence[Point], dps: int) -> list[Rounded]:
-    """The values to `dps` significant digits."""
-    uncancelled = cache(form.uncancelled)
+    """Return the values at the points, correctly rounded to `dps` significant digits."""
+    without_zero_terms = cache(form.without_zero_terms)
 
-    def settle(ball: arb, point: Point, again: bool) -> Rounded | None:
+    def round_value(ball: arb, point: Point, is_retry: bool) -> Rounded | None:
         value = round_ball(ball, dps)
-        # No ball can shrink away from a zero or a tie. The exact value tells, but slowly.
-        if value is None and again:
-            if ball.is_finite() and ball.contains(0) and (rest := uncancelled(point)) is not None:
-                value = round_ball(ball := to_ball(rest), dps)
-            if value is None and ball.rel_accuracy_bits() > 4 * dps + 32:
-                value = _tie(form.exact(point), dps)
+        if value is not None or not is_retry:
+            return value
+        if ball.is_finite() and ball.contains(0):
+            remainder = without_zero_terms(point)
+            if remainder is not None:
+                ball = to_ball(remainder)
+                value = round_ball(ball, dps)
+        # A digit is 3.32 bits, so a ball this narrow can only have failed at a tie.
+        if value is None and ball.rel_accuracy_bits() > 4 * dps + _GUARD_BITS:
+            value = _round_near_tie(form.exact(point), dps)
         return value
 
-    return _settled(form, points, dps, settle)
+    return _refine_until_rounded(form, points, dps, round_value)
 
 
 def floats_at(form: Form, points: Sequence[Point]) -> list[float]:
-    """The values as floats. Zeros need no proof, since what is small enough underflows."""
-    return _settled(form, points, 19, lambda ball, *_: to_float(ball)) if points else []
+    """Return the values as floats. A zero needs no proof, since a small enough ball underflows."""
+    if not points:
+        return []
+    return _refine_until_rounded(form, points, _FLOAT_DIGITS, lambda ball, *_: to_float(ball))
 
 
-def _settled(
-    form: Form, points: Sequence[Point], dps: int, settle: Callable[[arb, Point, bool], T | None]
-) -> list[T]:
-    """What `settle` makes of each point's ball, once that is narrow enough for it."""
-    fold = abs if form.even else int
-    keys = [tuple([(fold(x.p), x.q) if x.is_Rational else x for x in point]) for point in points]
+def _refine_until_rounded(
+    form: Form,
+    points: Sequence[Point],
+    dps: int,
+    round_value: Callable[[arb, Point, bool], Result | None],
+) -> list[Result]:
+    """Raise the precision until `round_value` gives a result for each point.
+
+    `round_value` takes the ball, the point and whether an earlier attempt has failed. It returns
+    None if the ball is too wide. Points with the same key are computed once.
+    """
+    keys = [_key(point, form.even) for point in points]
     pending = dict(zip(keys, points, strict=True))
-    values: dict[Key, T] = {}
-    for attempt, bits in enumerate(rising(_first_bits(form, len(keys), dps), "a value")):
+    results: dict[PointKey, Result] = {}
+    first_bits = _first_precision(form, len(keys), dps)
+    for bits in rising_precisions(first_bits, "a value"):
         with precision(bits):
             enclose = form.enclosure(pending)
             for key, point in progress(list(pending.items()), "values"):
-                if (value := settle(enclose(key), point, attempt > 0)) is not None:
-                    values[key] = value
+                result = round_value(enclose(key), point, bits > first_bits)
+                if result is not None:
+                    results[key] = result
                     del pending[key]
         if not pending:
             break
-    return [values[key] for key in keys]
+    return [results[key] for key in keys]
 
 
-def _first_bits(form: Form, count: int, dps: int) -> int:
-    return int(dps_to_prec(dps)) + 32 + form.lost_bits(count)
+def _key(point: Point, even: bool) -> PointKey:
+    """Return the key of a point. For an even function, x and −x share a key."""
+    numerator = abs if even else int
+    return tuple([(numerator(x.p), x.q) if x.is_Rational else x for x in point])
 
 
-def _tie(value: Expr, dps: int) -> Rounded | None:
-    """The rounding of a fraction, or of one plus a trace, as a blurred ramp is far from its edge.
+def _first_precision(form: Form, count: int, dps: int) -> int:
+    """Return the precision in bits at which most of the values can be rounded."""
+    return int(dps_to_prec(dps)) + _GUARD_BITS + form.lost_bits(count)
 
-    No other value can stay close to a tie.
+
+def _round_near_tie(value: Expr, dps: int) -> Rounded | None:
+    """Round a value that is a fraction, or a fraction plus a tiny remainder; else return None.
+
+    Only such a value stays close to a tie at every precision that can be afforded. For example, a
+    blurred ramp at x = 12345 is 12345 plus about 10^(−66 million).
     """
-    fraction, trace = value.as_coeff_Add()
-    # No tie is this close to the fraction, unless it is the fraction itself.
-    nudge = Rational(1, fraction.q**2 * 10 ** (dps + 2))
-    if fraction and 0 < abs(ball := to_ball(trace)) < to_ball(nudge):
-        return round_rational(fraction + (nudge if ball > 0 else -nudge), dps)
+    fraction, remainder = value.as_coeff_Add()
+    # No tie is this close to the fraction, unless the fraction is itself a tie. So a remainder
+    # below this margin can be replaced by the margin, with the same sign.
+    margin = Rational(1, fraction.q**2 * 10 ** (dps + 2))
+    if fraction:
+        ball = to_ball(remainder)
+        if 0 < abs(ball) < to_ball(margin):
+            return round_rational(fraction + (margin if ball > 0 else -margin), dps)
     value = simplified(value)
     return round_rational(value, dps) if value.is_Rational else None

@@ -19,13 +19,14 @@ from sympy.core.relational import Relational
 
 from .. import limits
 from ..arguments import shown
+from ..costs import numeric as costs
 from ..exact.algebra.ring import Ring, coefficients, expanded
 from ..exact.functions.edges import Edge
 from ..exact.functions.reading import terms_of
 from ..exact.functions.space import Space
 from ..exact.variables import depends, substitute
-from .balls import FUNCTIONS, check_parts, enclose, precision, product_seconds, tight_ball, to_ball
-from .certified import Key, Point, enforce_cost, enforce_exponent
+from .balls import FUNCTIONS, check_parts, enclose, precision, tight_ball, to_ball
+from .certified import Point, PointKey, enforce_cost, enforce_exponent
 from .zeros import is_zero
 
 Monomial: TypeAlias = tuple[int, ...]
@@ -89,15 +90,14 @@ class ClosedForm:
         return 16 + 3 * self._degree
 
     def least_seconds(self, count: int, bits: int) -> float:
-        # An error function is worth about 2√bits products.
-        return count * (self._steps + 2 * math.sqrt(bits) * self._tails) * product_seconds(bits)
+        return costs.formula_seconds(count, self._steps, self._tails, bits)
 
-    def enclosure(self, points: Mapping[Key, Point]) -> Callable[[Key], arb]:
+    def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
         enforce_cost(len(points), ctx.prec, self.least_seconds(len(points), ctx.prec))
         valuation = self._valuations()
         tail, exponential = _recalling(FUNCTIONS["erfc"]), _recalling(acb.exp)
 
-        def at(key: Key) -> arb:
+        def at(key: PointKey) -> arb:
             value = valuation([acb(fmpq(*x)) if type(x) is tuple else enclose(x) for x in key])
             total = acb(0)
             for amplitude, exponent, tails in self._terms_at(points[key], value):
@@ -115,7 +115,7 @@ class ClosedForm:
 
         return at
 
-    def uncancelled(self, point: Point) -> Expr | None:
+    def without_zero_terms(self, point: Point) -> Expr | None:
         # Only terms with the same exponentials and error functions can be shown to cancel.
         factors = defaultdict(list)
         for term in Add.make_args(self.exact(point)):

@@ -1,6 +1,9 @@
-"""D_N and its multiplier (sections 4 to 6), as products of radial factors.
+"""D_N and its multiplier (sections 4 to 6 of the paper) in ball arithmetic.
 
-Multiplied out, as a `ClosedForm` is, a kernel in many dimensions would have too many terms.
+Both are products of radial factors exp(−decay·u)·P(u), where u is proportional to the squared
+distance from the origin and P is a polynomial with rational coefficients. An isotropic kernel has
+one factor, and a product kernel has one for each axis. Keeping the factors apart makes any number
+of dimensions cheap. `certified` rounds the balls that this module computes.
 """
 
 import math
@@ -15,20 +18,29 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 from sympy import Expr, S
 
 from .. import limits
+from ..costs import numeric as costs
 from ..exact.algebra.conversion import to_fmpq
 from ..exact.coefficients import kernel_polynomial, multiplier_polynomial
 from ..exact.heat_kernel import gaussian
 from ..exact.kernel import Kernel
-from .balls import check_parts, product_seconds, to_ball
-from .certified import Key, Point, enforce_cost, enforce_exponent
+from .balls import check_parts, to_ball
+from .certified import Point, PointKey, enforce_cost, enforce_exponent
 from .zeros import vanishes
 
-T = TypeVar("T")
+Coordinate = TypeVar("Coordinate")
+
+_CANCELLED_BITS_PER_DEGREE = 5  # at most, when P is summed in powers of u
+# A fraction with fewer bits is within the limit on exponents, since a digit is 3.32 bits.
+_LARGEST_EXACT_HEIGHT = 3 * limits.EXPONENT_DIGITS
 
 
 @dataclass(frozen=True)
 class RadialForm:
-    """amplitude · Π exp(-decay·u)·P(u), with u = scale·r² for each group of coordinates."""
+    """The function amplitude · Π exp(−decay·u)·P(u), with one factor for each group of axes.
+
+    In each factor, u is `scale` times the sum of the squares of the group's coordinates, and P is
+    `polynomial`. The methods are those of `certified.Form`.
+    """
 
     kernel: Kernel
     of: str
@@ -39,116 +51,131 @@ class RadialForm:
     even = True
 
     @property
-    def factors(self) -> int:
-        """The number of groups."""
+    def factor_count(self) -> int:
+        """The number of radial factors."""
         return 1 if self.kernel.isotropic else self.kernel.dim
 
-    def groups(self, point: Sequence[T]) -> list[tuple[T, ...]]:
-        """All coordinates together if the kernel is isotropic, else each alone."""
+    def groups(self, point: Sequence[Coordinate]) -> list[tuple[Coordinate, ...]]:
+        """Split a point into the coordinates of each radial factor."""
         return [tuple(point)] if self.kernel.isotropic else [(x,) for x in point]
 
     def lost_bits(self, count: int) -> int:
-        # The polynomial cancels up to 5 bits a degree, and `_exponentials` gathers count² errors.
-        return 5 * self.polynomial.degree() + 2 * count.bit_length()
+        """Return the bits lost in the polynomial and in the recurrence for the exponentials."""
+        # The error of that recurrence grows with the square of the number of points.
+        return _CANCELLED_BITS_PER_DEGREE * self.polynomial.degree() + 2 * count.bit_length()
 
     def least_seconds(self, count: int, bits: int) -> float:
-        # On a grid of small integers a separable kernel repeats its factors.
-        return self._seconds({0: count ** (1 / self.factors)}, bits)
+        """Estimate the time on a grid of small integers, where a product kernel repeats factors."""
+        distinct_factors = count ** (1 / self.factor_count)
+        return costs.radial_factors_seconds(self.polynomial.degree(), {0: distinct_factors}, bits)
 
-    def enclosure(self, points: Mapping[Key, Point]) -> Callable[[Key], arb]:
+    def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
+        """Return a function that encloses the value at each point, at the working precision."""
         heights = self._heights({group for key in points for group in self.groups(key)})
-        enforce_cost(len(points), ctx.prec, self._seconds(Counter(heights.values()), ctx.prec))
-        amplitude = to_ball(self.amplitude) / self.polynomial.denom() ** self.factors
-        factor = self._factor(heights)
+        counts = Counter(heights.values())
+        seconds = costs.radial_factors_seconds(self.polynomial.degree(), counts, ctx.prec)
+        enforce_cost(len(points), ctx.prec, seconds)
+        amplitude = to_ball(self.amplitude) / self.polynomial.denom() ** self.factor_count
+        factor = self._factor_function(heights)
         return lambda key: math.prod(map(factor, self.groups(key)), start=amplitude)
 
-    def uncancelled(self, point: Point) -> Expr | None:
+    def without_zero_terms(self, point: Point) -> Expr | None:
+        """Return 0 if the point can be shown to be a root of one of the factors, else None."""
         arguments = (self.scale * sum(x**2 for x in group) for group in self.groups(point))
         return S.Zero if any(vanishes(self.polynomial, u) for u in arguments) else None
 
     def exact(self, point: Point) -> Expr:
+        """Return the value as a SymPy number."""
         if self.of == "kernel":
             return self.kernel(*point)
         return self.kernel.multiplier_at(*point)
 
-    def _heights(self, groups: Iterable[Key]) -> dict[Key, float]:
-        """For each group, a bound on the bits of the fraction u; infinite if it is none."""
-        scale = to_fmpq(self.scale).height_bits() if self.scale.is_Rational else math.inf
-        return {
-            group: sum(
-                [2 * max(x).bit_length() if type(x) is tuple else math.inf for x in group], scale
-            )
-            for group in groups
-        }
+    def _heights(self, groups: Iterable[PointKey]) -> dict[PointKey, float]:
+        """Bound the size in bits of the fraction u for each group; infinite if u is irrational."""
+        scale_height = to_fmpq(self.scale).height_bits() if self.scale.is_Rational else math.inf
+        heights = {}
+        for group in groups:
+            squares = [2 * max(x).bit_length() if type(x) is tuple else math.inf for x in group]
+            heights[group] = scale_height + sum(squares)
+        return heights
 
-    def _factor(self, heights: Mapping[Key, float]) -> Callable[[Key], arb]:
-        """exp(-decay·u) times the numerator of P(u), for a group of coordinates."""
-        # With short integer coefficients FLINT needs only about 2√m products at full precision.
-        integral = self.polynomial.numer()
-        scale, polynomial = to_ball(self.scale), arb_poly(integral)
+    def _factor_function(self, heights: Mapping[PointKey, float]) -> Callable[[PointKey], arb]:
+        """Return a function that encloses exp(−decay·u) times the numerator of P(u) for a group."""
+        # With short integer coefficients, FLINT needs only about 2√m products at full precision.
+        exact_numerator = self.polynomial.numer()
+        ball_numerator = arb_poly(exact_numerator)
+        ball_scale = to_ball(self.scale)
         exact_scale = to_fmpq(self.scale) if self.scale.is_Rational else fmpq(0)
-        rate, exponential = -fmpq(*self.decay.as_integer_ratio()), _exponentials()
-        m, step = polynomial.degree(), product_seconds(ctx.prec)
+        rate = -fmpq(*self.decay.as_integer_ratio())
+        exponential = _exponential_by_recurrence()
+        degree = ball_numerator.degree()
+        ball_step_seconds = costs.product_seconds(ctx.prec)
 
         @lru_cache(maxsize=4096)
-        def factor(group: Key) -> arb:
-            if (height := heights[group]) < 3 * limits.EXPONENT_DIGITS:
+        def factor(group: PointKey) -> arb:
+            height = heights[group]
+            if height < _LARGEST_EXACT_HEIGHT:
                 u = exact_scale * sum([fmpq(p * p, q * q) for p, q in group])
-                exactly = _exact_step_seconds(m, height) < step
-                return exponential(rate * u) * (integral if exactly else polynomial)(u)
+                if costs.exact_horner_step_seconds(degree, height) < ball_step_seconds:
+                    return exponential(rate * u) * exact_numerator(u)
+                return exponential(rate * u) * ball_numerator(u)
             coordinates = [arb(fmpq(*x)) if type(x) is tuple else to_ball(x) for x in group]
-            enforce_exponent(ball := scale * sum([x * x for x in coordinates]))
-            return (rate * ball).exp() * polynomial(ball)
+            ball_u = ball_scale * sum([x * x for x in coordinates])
+            enforce_exponent(ball_u)
+            return (rate * ball_u).exp() * ball_numerator(ball_u)
 
         return factor
-
-    def _seconds(self, factors: Mapping[float, float], bits: int) -> float:
-        """The time for so many factors of each height."""
-        m, product = self.polynomial.degree(), product_seconds(bits)
-        return sum(
-            count * (40 * product * (height > 0) + m * min(product, _exact_step_seconds(m, height)))
-            for height, count in factors.items()
-        )
 
 
 @lru_cache(maxsize=8)
 def radial_form(kernel: Kernel, of: str) -> RadialForm:
-    """A kernel with numbers for its order and width, or its multiplier."""
+    """Return the form of a kernel with numbers for its order and width, or of its multiplier."""
     check_parts("the kernel's width", kernel.t)
     m = kernel.order // 2
     if of == "multiplier":
-        return RadialForm(kernel, of, S.One, 2 * kernel.t, Fraction(1, 2), multiplier_polynomial(m))
-    peak = gaussian(*[0] * kernel.dim, sigma=kernel.sigma)
-    polynomial = kernel_polynomial(m, kernel.dim if kernel.isotropic else 1)
-    return RadialForm(kernel, of, peak, 1 / (4 * kernel.t), Fraction(1), polynomial)
+        return RadialForm(
+            kernel,
+            of,
+            amplitude=S.One,
+            scale=2 * kernel.t,
+            decay=Fraction(1, 2),
+            polynomial=multiplier_polynomial(m),
+        )
+    return RadialForm(
+        kernel,
+        of,
+        amplitude=gaussian(*[0] * kernel.dim, sigma=kernel.sigma),
+        scale=1 / (4 * kernel.t),
+        decay=Fraction(1),
+        polynomial=kernel_polynomial(m, kernel.dim if kernel.isotropic else 1),
+    )
 
 
-def _exponentials() -> Callable[[fmpq], arb]:
-    """exp for a run of rationals. On an even grid each costs two products.
+def _exponential_by_recurrence() -> Callable[[fmpq], arb]:
+    """Return exp as a function of rationals that is fast when called along a quadratic sequence.
 
-    There the arguments have a constant second difference, and so the values a constant ratio of
-    ratios.
+    On an even grid the arguments −u have a constant second difference. Then the ratio of
+    consecutive values changes by a constant factor, and each value costs two products. Any other
+    argument is computed directly and starts the recurrence again.
     """
-    last = step = bend = fmpq(0)
-    value = arb(1)
-    ratios: list[arb] = []
+    previous = difference = second_difference = fmpq(0)
+    value = ratio = ratio_of_ratios = arb(1)
+    has_ratios = False
 
     def exponential(x: fmpq) -> arb:
-        nonlocal last, step, bend, value, ratios
-        expected = step + bend
-        last, step, bend = x, x - last, x - last - step
-        if step != expected:
-            value, ratios = arb(x).exp(), []
+        nonlocal previous, difference, second_difference, value, ratio, ratio_of_ratios, has_ratios
+        new_difference = x - previous
+        continues_sequence = new_difference == difference + second_difference
+        previous, difference, second_difference = x, new_difference, new_difference - difference
+        if not continues_sequence:
+            value = arb(x).exp()
         else:
-            ratios = (
-                [ratios[0] * ratios[1], ratios[1]] if ratios else [arb(step).exp(), arb(bend).exp()]
-            )
-            value *= ratios[0]
+            if has_ratios:
+                ratio *= ratio_of_ratios
+            else:
+                ratio, ratio_of_ratios = arb(difference).exp(), arb(second_difference).exp()
+            value *= ratio
+        has_ratios = continues_sequence
         return value
 
     return exponential
-
-
-def _exact_step_seconds(m: int, height: float) -> float:
-    """Roughly how long a step of Horner's rule takes, at degree m and a fraction of such bits."""
-    return 3e-10 * (m + 1) * (height + 10) * (1 + height / 400)

@@ -1,4 +1,8 @@
-"""Correct rounding to decimal digits and to floats, and mpf that print those digits alone."""
+"""Correct rounding of balls to decimal digits and to floats, for tables and taps.
+
+A certified value is kept as a `Rounded` decimal. Users receive it as an ``mpf`` that prints
+exactly these digits.
+"""
 
 import math
 import re
@@ -22,32 +26,36 @@ from .balls import precision
 Floats: TypeAlias = NDArray[np.float64]
 
 _DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([-+][0-9]{1,1100}))?")
+_MOST_LEADING_ZEROS = 4  # after the point; a smaller number is written with an exponent
 _HALF = arb(0.5)
-_OVERFLOW = arb((1, 1024))
-_UNDERFLOW = arb((1, -1080))
+_FLOAT_BITS = 53
+_OVERFLOW = arb((1, 1024))  # above the largest float
+_UNDERFLOW = arb((1, -1080))  # well below half of the smallest float
 
 
 class Rounded(NamedTuple):
-    """The number digits·10^exponent. Unlike a Decimal's, the exponent has no bound."""
+    """The decimal number digits·10^exponent. Unlike a Decimal, it has no bound on the exponent."""
 
     digits: int
     exponent: int
 
     def __str__(self) -> str:
-        """Every digit, trailing zeros included."""
-        sign, text = "-" * (self.digits < 0), integer_text(abs(self.digits))
-        point = len(text) + self.exponent
-        if self.exponent > 0 or point < -4:
-            return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + f"e{point - 1:+}"
-        if point <= 0:
-            return f"{sign}0.{'0' * -point}{text}"
-        return f"{sign}{text[:point]}.{text[point:]}".rstrip(".")
+        """Return all the digits, trailing zeros included."""
+        sign = "-" if self.digits < 0 else ""
+        text = integer_text(abs(self.digits))
+        before_point = len(text) + self.exponent
+        if self.exponent > 0 or before_point < -_MOST_LEADING_ZEROS:
+            return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + f"e{before_point - 1:+}"
+        if before_point <= 0:
+            return f"{sign}0.{'0' * -before_point}{text}"
+        return f"{sign}{text[:before_point]}.{text[before_point:]}".rstrip(".")
 
     @classmethod
     def read(cls, text: Any, dps: int | None = None) -> "Rounded":
-        """The inverse of ``str``; with `dps`, for zero or a number of just so many digits."""
-        if isinstance(text, str) and (found := _DECIMAL.fullmatch(text)):
-            whole, decimals, exponent = found.groups("")
+        """Parse what ``str`` gives. With `dps`, accept only 0 or exactly that many digits."""
+        match = _DECIMAL.fullmatch(text) if isinstance(text, str) else None
+        if match:
+            whole, decimals, exponent = match.groups("")
             digits = whole + decimals
             if text == "0" or dps in (None, len(digits.lstrip("-0"))):
                 return cls(text_integer(digits), int(exponent or 0) - len(decimals))
@@ -58,71 +66,84 @@ ZERO = Rounded(0, 0)
 
 
 def round_ball(ball: arb, dps: int) -> Rounded | None:
-    """The `dps` significant digits to which all of the ball rounds; None if it is too wide."""
-    if ball.rel_accuracy_bits() < 3 * dps:
+    """Return the `dps` significant digits to which the whole ball rounds, or None if it is wide."""
+    if ball.rel_accuracy_bits() < 3 * dps:  # A digit is 3.32 bits.
         return None
     if ball.is_zero():
         return ZERO
-    most = _integer_power(dps)
-    exponent = _decade(ball) + 1 - dps
-    scaled = ball * _power(-exponent, ctx.prec)
-    while abs(scaled) > most:
+    # Scale the ball so that it has dps digits before the point.
+    upper_limit = _exact_power_of_ten(dps)
+    exponent = _decimal_exponent(ball) + 1 - dps
+    scaled = ball * _power_of_ten(-exponent, ctx.prec)
+    while abs(scaled) > upper_limit:
         exponent += 1
         scaled /= 10
     nearest = (scaled.mid() + _HALF).mid().floor()
     digits = nearest.unique_fmpz()
     if digits is None or not abs(scaled - nearest) < _HALF:
         return None
-    if abs(digits) == most:
+    if abs(digits) == upper_limit:  # 9.99… was rounded up to 10.0…, which has one digit too many.
         return Rounded(int(digits // 10), exponent + 1)
     return Rounded(int(digits), exponent)
 
 
 def round_rational(number: Expr, dps: int) -> Rounded:
-    """The nearest number of `dps` significant digits; of two, the even one."""
+    """Round a fraction to `dps` significant digits, with ties to even."""
     value = to_fmpq(number)
     if not value:
         return ZERO
     with precision(64):
-        exponent = _decade(arb(value)) + 1 - dps
-    while abs(digits := round(value / fmpq(10) ** exponent)) >= _integer_power(dps):
+        exponent = _decimal_exponent(arb(value)) + 1 - dps
+    while True:
+        digits = round(value / fmpq(10) ** exponent)
+        if abs(digits) < _exact_power_of_ten(dps):
+            return Rounded(int(digits), exponent)
         exponent += 1
-    return Rounded(int(digits), exponent)
 
 
 def to_float(ball: arb) -> float | None:
-    """A float within 0.501 units in its last place, or infinite; None if the ball is too wide."""
+    """Return the value within 0.501 units in a float's last place, or None if the ball is wide.
+
+    A value beyond the range of floats gives an infinity or 0.
+    """
     if ball.rel_accuracy_bits() < 64:
         return 0.0 if abs(ball) < _UNDERFLOW else None
     if abs(ball) > _OVERFLOW:
         return math.inf if ball > 0 else -math.inf
-    return float(ball) + 0.0  # no negative zero
+    return float(ball) + 0.0  # The addition turns −0.0 into 0.0.
 
 
 def as_mpfs(numbers: Sequence[Rounded], dps: int) -> list[mpf]:
-    """Rounded numbers as mpf that print as the same digits."""
-    # With fewer bits than a float, float(value) and -value would show where the bits end.
-    kept = max(dps_to_prec(dps), 53)
-    # Raising 10 to a power loses as many bits as the power has.
-    bits = kept + 64 + max((e.bit_length() for _, e in numbers), default=0)
-    with precision(bits):
-        pairs = [(_power(exponent, bits) * digits).mid().man_exp() for digits, exponent in numbers]
-    parts = (from_man_exp(int(m), int(e), kept, round_nearest) for m, e in pairs)
-    return list(map(FixedDigits(dps).make_mpf, parts))
+    """Convert decimals of `dps` digits to ``mpf`` values that print the same digits."""
+    # With fewer bits than a float has, float(value) and -value would print spurious digits.
+    kept_bits = max(dps_to_prec(dps), _FLOAT_BITS)
+    # Raising 10 to a power loses as many bits as the exponent has.
+    exponent_bits = max((number.exponent.bit_length() for number in numbers), default=0)
+    working_bits = kept_bits + 64 + exponent_bits
+    context = FixedDigits(dps)
+    values = []
+    with precision(working_bits):
+        for number in numbers:
+            ball = _power_of_ten(number.exponent, working_bits) * number.digits
+            mantissa, exponent = ball.mid().man_exp()
+            parts = from_man_exp(int(mantissa), int(exponent), kept_bits, round_nearest)
+            values.append(context.make_mpf(parts))
+    return values
 
 
 class FixedDigits:
-    """``mpmath.mp``, except that its values print `dps` digits whatever ``mp.dps`` is.
+    """A stand-in for ``mpmath.mp`` whose values print `dps` digits, whatever ``mp.dps`` is.
 
-    An mpf asks its `context` how many digits to print, so each value is given this one. Unlike a
-    subclass's instances they stay exactly mpf, in arithmetic and in pickles too.
+    An mpf asks its `context` attribute how many digits to print, so each value is given this
+    object as its context. Unlike the instances of a subclass, the values keep the exact type mpf,
+    in arithmetic and in pickles too.
     """
 
     def __init__(self, dps: int) -> None:
         self._str_digits = self._repr_digits = dps
 
     def make_mpf(self, parts: tuple[int, int, int, int]) -> mpf:
-        """The value with this sign, mantissa, exponent and count of bits."""
+        """Return the mpf with this sign, mantissa, exponent and number of bits."""
         value = object.__new__(mpf)
         value._mpf_, value.context = parts, self
         return value
@@ -131,19 +152,23 @@ class FixedDigits:
         return getattr(mpmath.mp, name)
 
 
-def _decade(ball: arb) -> int:
-    """floor(log10 |x|) for the least x in the ball, or one less."""
-    if 1e-300 < (size := float(least := ball.abs_lower())) < 1e300:
-        return math.floor(math.log10(size) - 1e-9)
+def _decimal_exponent(ball: arb) -> int:
+    """Return floor(log10 |x|) for the x in the ball that is nearest to 0, or one less."""
+    least = ball.abs_lower()
+    size = float(least)
+    if 1e-300 < size < 1e300:
+        return math.floor(math.log10(size) - 1e-9)  # The margin covers the error of log10.
     return int(least.log_base(10).lower().floor().fmpz())
 
 
 @lru_cache(maxsize=256)
-def _power(exponent: int, bits: int) -> arb:
+def _power_of_ten(exponent: int, bits: int) -> arb:
+    """Enclose 10^exponent at a precision of `bits`."""
     with precision(bits):
         return arb(10) ** fmpz(exponent)
 
 
 @lru_cache(maxsize=8)
-def _integer_power(exponent: int) -> fmpz:
+def _exact_power_of_ten(exponent: int) -> fmpz:
+    """Return 10^exponent as an integer."""
     return fmpz(10) ** exponent

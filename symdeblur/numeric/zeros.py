@@ -1,4 +1,10 @@
-"""Exact zeros, which no ball can settle by shrinking."""
+"""Proofs that an exact number is zero, which no ball of positive radius can show.
+
+Each test returns True only with a proof, so False means "not shown to be zero". Rationals and
+polynomials in one `CRootOf` are decided by exact arithmetic. Other algebraic numbers are decided
+by Liouville's inequality, which bounds a nonzero algebraic number away from 0. Tables and taps
+call these tests when a ball still contains 0 at a raised precision.
+"""
 
 import math
 from contextlib import suppress
@@ -10,72 +16,93 @@ from sympy import CRootOf, Expr
 from ..exact.algebra.conversion import to_fmpq
 from .balls import MOST_BITS, enclose, precision
 
+_IDENTITY = fmpq_poly([0, 1])
+
 
 def vanishes(polynomial: fmpq_poly, u: Expr) -> bool:
-    """Whether the number u can be shown to be a root."""
+    """Return whether the number u can be shown to be a root of the polynomial."""
     if u.is_Rational:
         return not polynomial(to_fmpq(u))
-    if len(roots := list(u.atoms(CRootOf))) == 1:
-        modulus = fmpq_poly([to_fmpq(c) for c in reversed(roots[0].poly.all_coeffs())])
-        if (in_root := _as_polynomial(u, modulus)) is not None:
-            return not polynomial(in_root) % modulus
+    roots = list(u.atoms(CRootOf))
+    if len(roots) == 1:
+        minimal = fmpq_poly([to_fmpq(c) for c in reversed(roots[0].poly.all_coeffs())])
+        u_in_root = _as_polynomial_in_root(u, minimal)
+        if u_in_root is not None:
+            return not polynomial(u_in_root) % minimal
     if math.isinf(_height(u)):
         u = simplified(u)
-    return _below_liouville(polynomial, u)
+    return _is_below_liouville_bound(polynomial, u)
 
 
 def is_zero(number: Expr) -> bool:
-    """Whether a number can be shown to be 0."""
+    """Return whether a number can be shown to be 0."""
     factors = sympy.Mul.make_args(sympy.factor_terms(number))
-    return any(vanishes(fmpq_poly([0, 1]), factor) for factor in factors)
+    return any(vanishes(_IDENTITY, factor) for factor in factors)
 
 
 def simplified(number: Expr) -> Expr:
-    """The number as SymPy simplifies it, if it can."""
-    with suppress(ValueError):  # SymPy sorts by text, and Python prints no long integer.
+    """Return the number as SymPy simplifies it, or unchanged if SymPy fails."""
+    with suppress(ValueError):  # SymPy sorts by text, and Python refuses to print a long integer.
         return sympy.simplify(number)
     return number
 
 
-def _as_polynomial(u: Expr, modulus: fmpq_poly) -> fmpq_poly | None:
-    """u as a polynomial in the one CRootOf that it holds, if it is one of low degree."""
-    if u.is_Rational or isinstance(u, CRootOf):
-        return fmpq_poly([to_fmpq(u)] if u.is_Rational else [0, 1])
-    if u.is_Pow and u.exp.is_Integer and 0 < u.exp <= modulus.degree():
-        base = _as_polynomial(u.base, modulus)
-        return None if base is None else base ** int(u.exp) % modulus
+def _as_polynomial_in_root(u: Expr, minimal: fmpq_poly) -> fmpq_poly | None:
+    """Write u as a polynomial in its one CRootOf, modulo that root's `minimal` polynomial.
+
+    Return None unless u is built from rationals and the root by sums, products and low powers.
+    """
+    if u.is_Rational:
+        return fmpq_poly([to_fmpq(u)])
+    if isinstance(u, CRootOf):
+        return _IDENTITY
+    if u.is_Pow and u.exp.is_Integer and 0 < u.exp <= minimal.degree():
+        base = _as_polynomial_in_root(u.base, minimal)
+        return None if base is None else base ** int(u.exp) % minimal
     if not (u.is_Add or u.is_Mul):
         return None
-    total = fmpq_poly([int(u.is_Mul)])
-    for part in u.args:
-        if (term := _as_polynomial(part, modulus)) is None:
+    result = fmpq_poly([1 if u.is_Mul else 0])
+    for argument in u.args:
+        part = _as_polynomial_in_root(argument, minimal)
+        if part is None:
             return None
-        total = total * term % modulus if u.is_Mul else total + term
-    return total
+        result = result * part % minimal if u.is_Mul else result + part
+    return result
 
 
-def _below_liouville(polynomial: fmpq_poly, u: Expr) -> bool:
-    """Liouville's inequality: an algebraic number of degree d and height h is 0 or ≥ 2^(-d·h)."""
-    integral = polynomial.numer()
-    length = int(sum(map(abs, integral.coeffs())))
-    height = integral.degree() * _height(u) + length.bit_length() + 1
+def _is_below_liouville_bound(polynomial: fmpq_poly, u: Expr) -> bool:
+    """Return whether the polynomial's value at u is too small to be anything but 0.
+
+    An algebraic number of degree d and height h, in bits, is either 0 or at least 2^(−d·h) in
+    absolute value. Return False if the bound would need more than `MOST_BITS`.
+    """
+    integer_polynomial = polynomial.numer()
+    length = int(sum(map(abs, integer_polynomial.coeffs())))
+    height = integer_polynomial.degree() * _height(u) + length.bit_length() + 1
     if not height < MOST_BITS:
         return False
-    degrees = [2 if u.has(sympy.I) else 1, 2 if u.has(sympy.GoldenRatio) else 1]
-    degrees += [root.poly.degree() for root in u.atoms(CRootOf)]
-    degrees += [q for _, q in {(power.base, power.exp.q) for power in u.atoms(sympy.Pow)}]
-    gap = math.prod(degrees) * math.ceil(height)
-    if gap > MOST_BITS:
+    bound_bits = _degree_bound(u) * math.ceil(height)
+    if bound_bits > MOST_BITS:
         return False
-    with precision(2 * gap + 64):
-        return abs(acb_poly(integral)(enclose(u))) < arb((1, -gap))
+    with precision(2 * bound_bits + 64):
+        return abs(acb_poly(integer_polynomial)(enclose(u))) < arb((1, -bound_bits))
+
+
+def _degree_bound(number: Expr) -> int:
+    """Bound the degree of an algebraic number by the product of the degrees of its radicals."""
+    degrees = [2 for quadratic in (sympy.I, sympy.GoldenRatio) if number.has(quadratic)]
+    degrees += [root.poly.degree() for root in number.atoms(CRootOf)]
+    radicals = {(power.base, power.exp.q) for power in number.atoms(sympy.Pow)}
+    degrees += [index for _, index in radicals]
+    return math.prod(degrees)
 
 
 def _height(number: Expr) -> float:
-    """A bound on the absolute Weil height, in bits; infinite unless the number is in radicals."""
+    """Bound the absolute Weil height in bits; return infinity unless the number is in radicals."""
     if number.is_Rational:
         return to_fmpq(number).height_bits()
-    if isinstance(number, CRootOf):  # The Mahler measure is at most the length.
+    if isinstance(number, CRootOf):
+        # The Mahler measure of a polynomial is at most the sum of its absolute coefficients.
         length = int(sum(map(abs, number.poly.all_coeffs())))
         return length.bit_length() / int(number.poly.degree())
     if number in (sympy.I, sympy.GoldenRatio):
