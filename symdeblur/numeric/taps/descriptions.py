@@ -1,4 +1,8 @@
-"""What taps are made for: a blur along one axis of pixels, or the kernels that undo it."""
+"""Validated descriptions of a blur along one axis of pixels, and of the kernels that undo it.
+
+`kernel_taps` and the image filters build these from a user's arguments, with the `read_…` functions
+below. `rounded` turns them into taps.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +21,7 @@ SAMPLINGS = get_args(Sampling)
 
 @dataclass(frozen=True)
 class AxisBlur:
-    """A sampled Gaussian. If it is cut at a radius, its lattice taps still add up to 1."""
+    """A sampled Gaussian. If it is truncated at a radius, its lattice taps still sum to 1."""
 
     sigma: Expr
     sampling: Sampling = "lattice"
@@ -25,13 +29,16 @@ class AxisBlur:
 
     @property
     def idle(self) -> bool:
-        """Whether it changes no pixel, and so leaves nothing to undo."""
+        """Whether the blur is the identity, so that there is nothing to undo."""
         return bool(self.sigma == 0) or (self.radius == 0 and self.sampling == "lattice")
 
 
 @dataclass(frozen=True)
 class AxisKernel:
-    """D_2m for each m in `degrees`: a polynomial times a Gaussian `window` times the blur's."""
+    """The kernels of order 2m that undo a blur, for each m in the increasing `degrees`.
+
+    Each is a polynomial times a Gaussian that is `window` times as wide as the blur.
+    """
 
     blur: AxisBlur
     degrees: Sequence[int]
@@ -44,7 +51,7 @@ class AxisKernel:
 
 
 def pixel_sigma(name: str, value: object) -> Expr:
-    """An exact width in pixels, from 0 to the limit."""
+    """Return an exact width in pixels, from 0 to the limit."""
     sigma = certifiable(name, value)
     # Asked for the sign of a long integer, SymPy may first test it for primality.
     if not (sigma.p >= 0 if sigma.is_Rational else sigma.is_nonnegative):
@@ -58,28 +65,30 @@ def pixel_sigma(name: str, value: object) -> Expr:
 
 
 def read_sampling(value: object) -> Sampling:
-    """One of the three ways from a function to its taps."""
+    """Return one of the three ways to turn a function into taps."""
     return cast(Sampling, choice("sampling", value, SAMPLINGS))
 
 
 def read_radius(name: str, value: object) -> int | None:
-    """A number of pixels on either side of the centre, or None for no cut."""
+    """Return a number of pixels on each side of the centre, or None for no truncation."""
     return None if value is None else integer(name, value, 0, limits.RADIUS)
 
 
 def read_truncate(name: str, value: object) -> float | None:
-    """A number of standard deviations on either side of the centre, or None for no cut."""
+    """Return a number of standard deviations on each side, or None for no truncation."""
     if value is None:
         return None
-    if not 0 <= (number := real(name, value)) <= limits.RADIUS:
+    number = real(name, value)
+    if not 0 <= number <= limits.RADIUS:
         raise ValueError(f"{name} must be from 0 to {limits.RADIUS:,}, not {shown(value)}")
     return float(number)
 
 
 def cut_radius(sigma: Real, truncate: float | None, radius: int | None) -> int | None:
-    """Where `scipy.ndimage.gaussian_filter` cuts a blur: `radius` if given, else by `truncate`.
+    """Return the radius at which `scipy.ndimage.gaussian_filter` would truncate a blur.
 
-    SciPy rounds in floats, so `sigma` is the user's own value, and not its exact reading.
+    That is `radius` if it is given, and otherwise follows from `truncate`. SciPy rounds in floats,
+    so `sigma` must be the user's own value, and not the exact fraction that we read it as.
 
     >>> cut_radius(1.1, 4, None), cut_radius(1.125, 4, None), cut_radius(1.125, 4, 2)
     (4, 5, 2)
@@ -90,7 +99,7 @@ def cut_radius(sigma: Real, truncate: float | None, radius: int | None) -> int |
 
 
 def read_window(value: object) -> Expr:
-    """The kernel's Gaussian over the blur's. Its square is rational, and so is the polynomial."""
+    """Return a window whose square is rational, so that the kernel has rational coefficients."""
     window = real("window", value)
     if not (window**2).is_Rational:
         raise ValueError(f"window must be rational or the root of a rational, not {shown(value)}")

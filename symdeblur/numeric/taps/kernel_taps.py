@@ -1,4 +1,10 @@
-"""The taps of the blur and of D_N, for use in any filter (section 6)."""
+"""The public functions `taps` and `gaussian_taps` (section 6 of the paper).
+
+They validate their arguments and take the numbers from `rounded`. The command ``symdeblur taps``
+calls `taps_sheet`, which adds what a file needs.
+"""
+
+from __future__ import annotations
 
 from typing import SupportsIndex, TypedDict, Unpack, overload
 
@@ -28,12 +34,16 @@ from .rounded import as_decimals, as_floats
 
 
 class _BlurOptions(TypedDict, total=False):
+    """The keywords that the overloads of `gaussian_taps` share."""
+
     sampling: Sampling
     truncate: Real | None
     radius: SupportsIndex | None
 
 
 class _KernelOptions(_BlurOptions, total=False):
+    """The keywords that the overloads of `taps` share."""
+
     window: Real
 
 
@@ -55,33 +65,77 @@ def taps(
     radius: SupportsIndex | None = None,
     dps: SupportsIndex | None = None,
 ) -> NDArray[np.float64] | NDArray[np.object_]:
-    """The 2·radius + 1 taps of D_N for a blur of `sigma` pixels, centred.
+    """Return the kernel D_N as the taps of a centred 1-D filter.
+
+    Use the taps with any correlation routine, along each axis in turn. Each tap is computed in ball
+    arithmetic and rounded once.
 
     Parameters
     ----------
-    window : number
-        The width of the kernel's Gaussian over the blur's. The paper has 1; 2 suits noisy data.
-    sampling : {"lattice", "point", "cell"}
-        "lattice" taps undo the sampled blur exactly on polynomials up to the order. "point" takes
-        D_N at the centre of each pixel, and "cell" its integral over the pixel.
+    order : int
+        The order N, from 0 to 5,000.
+    sigma : number
+        The standard deviation of the blur to undo, in pixels, from 0 to 2,000. A float is read as
+        the decimal that it prints as.
+    window : number, default: 1
+        The width of the kernel's own Gaussian, divided by `sigma`. It is from 0.01 to 100, and its
+        square must be rational. The paper has 1, and 2 suits noisy data.
+    sampling : {"lattice", "point", "cell"}, default: "lattice"
+        How the kernel becomes taps. "lattice" taps undo the sampled blur exactly on polynomials up
+        to the order. "point" takes D_N at the centre of each pixel. "cell" takes its integral over
+        the pixel, as the paper does.
     truncate : number, optional
-        The blur to undo was cut at this many sigmas, as in `scipy.ndimage`. In any sampling, the
-        taps then undo `gaussian_taps` with the same cut exactly on polynomials.
+        The blur to undo was truncated at this many standard deviations, as in
+        `scipy.ndimage.gaussian_filter`. For every sampling, the taps then undo `gaussian_taps`
+        with the same `truncate` exactly on polynomials. By default the blur was not truncated.
     radius : int, optional
-        Where to cut these taps, not the blur. By default less than the result's precision is lost.
+        The number of taps on each side of the centre. It limits these taps, not the blur. By
+        default the taps end where all that is left out is below the precision of the result.
     dps : int, optional
-        Return `mpf` with this many digits, all right, instead of float64.
+        The number of significant decimal digits, up to 100,000. By default the taps are float64.
+
+    Returns
+    -------
+    numpy.ndarray
+        The 2·radius + 1 taps, which are symmetric about the middle one. With `dps`, the array has
+        the dtype object and contains correctly rounded `mpmath.mpf`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, if the taps overflow float64, or if computing them would
+        take too long.
+    TypeError
+        If an argument has the wrong type.
+
+    See Also
+    --------
+    gaussian_taps : The taps of the blur.
+    deblur_image : Apply these taps to an image.
+    Kernel : The continuous kernel.
+
+    Notes
+    -----
+    Samples of D_N undo a sampled Gaussian only up to aliasing, which matters once `sigma` is below
+    about 2. Lattice taps are the kernel's Gaussian times the one polynomial for which the discrete
+    moments are exactly right. For a wide blur they equal the point samples to many digits.
+
+    References
+    ----------
+    R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision, Graphics,
+    and Image Processing 38 (1987), 66–80, section 6.
 
     Examples
     --------
-    >>> taps(3, 1, radius=3).round(4)
+    >>> import symdeblur as sd
+    >>> sd.taps(3, 1, radius=3).round(4)
     array([-0.031 , -0.108 ,  0.242 ,  0.7979,  0.242 , -0.108 , -0.031 ])
-    >>> len(taps(9, 4.714)), len(taps(9, 4.714, window=2))
+    >>> len(sd.taps(9, 4.714)), len(sd.taps(9, 4.714, window=2))
     (93, 183)
     """
-    kernel = _kernel(order, sigma, window, sampling, truncate)
+    kernel = _read_kernel(order, sigma, window, sampling, truncate)
     radius = read_radius("radius", radius)
-    return _as_array(_source(kernel, radius), radius, _digits(dps))
+    return _as_array(_kernel_or_blur(kernel, radius), radius, _read_dps(dps))
 
 
 @overload
@@ -100,15 +154,62 @@ def gaussian_taps(
     radius: SupportsIndex | None = None,
     dps: SupportsIndex | None = None,
 ) -> NDArray[np.float64] | NDArray[np.object_]:
-    """The taps with which `blur_image` blurs, given the same arguments.
+    """Return the taps of the centred 1-D filter with which `blur_image` blurs.
 
-    "lattice" taps sum to 1 within any cut, as those of ``scipy.ndimage.gaussian_filter`` do.
+    Parameters
+    ----------
+    sigma : number
+        The standard deviation in pixels, from 0 to 2,000. A float is read as the decimal that it
+        prints as.
+    sampling : {"lattice", "point", "cell"}, default: "lattice"
+        How the Gaussian becomes taps. "point" takes its value at the centre of each pixel.
+        "lattice" scales those values to sum to 1, as `scipy.ndimage.gaussian_filter` does. "cell"
+        takes its integral over the pixel.
+    truncate : number, optional
+        End the taps at this many standard deviations, rounded to pixels as SciPy rounds. By default
+        they end where all that is left out is below the precision of the result.
+    radius : int, optional
+        End the taps at this many pixels from the centre. It overrides `truncate`.
+    dps : int, optional
+        The number of significant decimal digits, up to 100,000. By default the taps are float64.
 
-    >>> gaussian_taps(1, radius=2).round(4)
+    Returns
+    -------
+    numpy.ndarray
+        The 2·radius + 1 taps, which are symmetric about the middle one. With `dps`, the array has
+        the dtype object and contains correctly rounded `mpmath.mpf`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range, or if computing the taps would take too long.
+    TypeError
+        If an argument has the wrong type.
+
+    See Also
+    --------
+    taps : The taps that undo this blur.
+    blur_image : Apply these taps to an image.
+    gaussian : The continuous Gaussian.
+
+    Notes
+    -----
+    The lattice tap at the pixel j is ``exp(−j²/2σ²)``, divided by the sum of those values over all
+    pixels within the radius. A `sigma` of 0 gives the single tap 1.
+
+    References
+    ----------
+    R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision, Graphics,
+    and Image Processing 38 (1987), 66–80, section 6.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> sd.gaussian_taps(1, radius=2).round(4)
     array([0.0545, 0.2442, 0.4026, 0.2442, 0.0545])
     """
-    blur = _blur(sigma, sampling, truncate, radius)
-    return _as_array(blur, blur.radius, _digits(dps))
+    blur = _read_blur(sigma, sampling, truncate, radius)
+    return _as_array(blur, blur.radius, _read_dps(dps))
 
 
 def taps_sheet(
@@ -121,22 +222,24 @@ def taps_sheet(
     window: Real = 1,
     truncate: Real | None = None,
 ) -> Sheet:
-    """The same taps, ready to be written. Without `dps`, each has the digits of its float."""
-    order, dps = integer("order", order, 0, limits.ORDER), _digits(dps)
-    kernel = _kernel(order, sigma, window, sampling, truncate)
+    """Return what `taps` computes, ready to be saved. Without `dps`, each has a float's digits."""
+    order, dps = integer("order", order, 0, limits.ORDER), _read_dps(dps)
+    kernel = _read_kernel(order, sigma, window, sampling, truncate)
     radius = read_radius("radius", radius)
     if dps is None:
-        (floats,) = as_floats(_source(kernel, radius), float, radius).tolist()
-        values = [Rounded.read(str(w or 0)) for w in floats]
+        (floats,) = as_floats(_kernel_or_blur(kernel, radius), float, radius).tolist()
+        values = [Rounded.read("0" if tap == 0 else str(tap)) for tap in floats]
     else:
-        (values,) = as_decimals(_source(kernel, radius), dps, radius)
+        (values,) = as_decimals(_kernel_or_blur(kernel, radius), dps, radius)
     blur, half = kernel.blur, len(values) // 2
     title = f"The {sampling} taps of order {order} for sigma = {plain(blur.sigma)}"
     fields = {"order": order, "sigma": encode(blur.sigma), "sampling": sampling, "dps": dps}
     if blur.radius is not None:
-        title, fields["blur_radius"] = f"{title} cut at radius {blur.radius}", blur.radius
+        title += f" cut at radius {blur.radius}"
+        fields["blur_radius"] = blur.radius
     if kernel.window != 1:
-        title, fields["window"] = f"{title}, window {plain(kernel.window)}", encode(kernel.window)
+        title += f", window {plain(kernel.window)}"
+        fields["window"] = encode(kernel.window)
     return Sheet(
         kind="taps",
         title=title,
@@ -147,7 +250,8 @@ def taps_sheet(
     )
 
 
-def _blur(sigma: Real, sampling: object, truncate: object, radius: object) -> AxisBlur:
+def _read_blur(sigma: Real, sampling: object, truncate: object, radius: object) -> AxisBlur:
+    """Return the blur that a user's arguments describe."""
     return AxisBlur(
         pixel_sigma("sigma", sigma),
         read_sampling(sampling),
@@ -155,26 +259,32 @@ def _blur(sigma: Real, sampling: object, truncate: object, radius: object) -> Ax
     )
 
 
-def _kernel(
+def _read_kernel(
     order: object, sigma: Real, window: object, sampling: object, truncate: object
 ) -> AxisKernel:
+    """Return the kernel that a user's arguments describe."""
     degree = integer("order", order, 0, limits.ORDER) // 2
-    return AxisKernel(_blur(sigma, sampling, truncate, None), (degree,), read_window(window))
+    return AxisKernel(_read_blur(sigma, sampling, truncate, None), (degree,), read_window(window))
 
 
-def _digits(dps: object) -> int | None:
+def _read_dps(dps: object) -> int | None:
+    """Return a valid number of digits, or None for floats."""
     return None if dps is None else integer("dps", dps, 1, limits.DIGITS)
 
 
-def _source(kernel: AxisKernel, radius: int | None) -> AxisBlur | AxisKernel:
-    """Lattice taps of order 0 are a blur, and add up to 1 within any radius as a blur's do."""
-    blurs = kernel.degrees == (0,) and kernel.blur.sampling == "lattice" and not kernel.blur.idle
-    return AxisBlur(kernel.width, "lattice", radius) if blurs else kernel
+def _kernel_or_blur(kernel: AxisKernel, radius: int | None) -> AxisBlur | AxisKernel:
+    """Return the kernel, or the blur that it equals if it has order 0 and lattice sampling.
+
+    The taps of a blur sum to 1 within any radius.
+    """
+    is_blur = kernel.degrees == (0,) and kernel.blur.sampling == "lattice" and not kernel.blur.idle
+    return AxisBlur(kernel.width, "lattice", radius) if is_blur else kernel
 
 
 def _as_array(
     source: AxisBlur | AxisKernel, radius: int | None, dps: int | None
 ) -> NDArray[np.float64] | NDArray[np.object_]:
+    """Return the single row of taps as a new array of floats or of mpf."""
     if dps is None:
         return np.array(as_floats(source, float, radius)[0], np.float64)
     return np.array(as_mpfs(as_decimals(source, dps, radius)[0], dps), np.object_)
