@@ -1,8 +1,10 @@
-"""What lies beyond the edge of an image. Exact on object arrays of Python integers too.
+"""Extend an image beyond its edges, in the border modes of `scipy.ndimage` and one more.
 
 reflect      c b a | a b c d | d c b        nearest   a a a | a b c d | d d d
 mirror       d c b | a b c d | c b a        wrap      b c d | a b c d | a b c
 antireflect  2a-b  | a b c d | 2d-c         constant  k k k | a b c d | k k k
+
+The float and the precise filters both call it, and it is exact on object arrays of integers.
 """
 
 from collections.abc import Sequence
@@ -24,17 +26,18 @@ MODES = get_args(Mode)
 
 @dataclass(frozen=True)
 class Borders:
-    """A mode for each axis of an array, and the user's value for where it is "constant"."""
+    """A border mode for each axis of an array, and the user's `cval` for the mode "constant"."""
 
     modes: tuple[str, ...]
     cval: Scalar = 0
 
     @classmethod
     def read(cls, image: Image, mode: Modes = "reflect", cval: Scalar = 0) -> Self:
+        """Check `mode`, and return the borders. `cval` is checked once its type is known."""
         return cls(image.per_axis("mode", mode, partial(choice, options=MODES), "reflect"), cval)
 
     def exact_cval(self, real: bool) -> Expr:
-        """`cval` as an exact number, which must be real if the image is."""
+        """Return `cval` as an exact number. It must be real if the image is `real`."""
         cval = self.cval
         number = exact("cval", int(cval) if isinstance(cval, bool | np.bool_) else cval)
         if not number.is_number:
@@ -44,7 +47,7 @@ class Borders:
         return number
 
     def float_cval(self, dtype: np.dtype[Any]) -> complex:
-        """`cval` as a number that an image of this float type can hold; 0 if no mode uses it."""
+        """Return `cval` for an image of this float type, or 0 if no mode is "constant"."""
         value = complex(self.exact_cval(dtype.kind != "c"))
         if max(abs(value.real), abs(value.imag)) > float(np.finfo(dtype).max):
             raise ValueError(f"cval must be within the range of {dtype}, not {shown(self.cval)}")
@@ -52,41 +55,46 @@ class Borders:
 
 
 def read_extended(array: Array, axis: int, start: int, mode: str, cval: Any, out: Array) -> Array:
-    """Fill `out` with the endless extension along an axis, from position `start` on.
+    """Fill `out` from the array extended without end along an axis, and return `out`.
+
+    The first sample comes from position `start`, which may lie outside the array.
 
     >>> read_extended(np.array([1, 2, 4]), 0, -3, "antireflect", 0, np.empty(9, int))
     array([-4, -2,  0,  1,  2,  4,  6,  7,  8])
     """
-    source, rest = array.swapaxes(0, axis), out.swapaxes(0, axis)
+    source, unfilled = array.swapaxes(0, axis), out.swapaxes(0, axis)
     n = len(source)
     if n == 1 and mode != "constant":
         mode = "nearest"
-    while len(rest):
+    # Each turn fills one run: a part of the array, of a constant margin, or of one copy beyond.
+    while len(unfilled):
         if 0 <= start < n:
-            run = rest[: n - start]
+            run = unfilled[: n - start]
             run[...] = source[start : start + len(run)]
         elif mode in ("constant", "nearest"):
-            run = rest[:-start] if start < 0 else rest
-            run[...] = cval if mode == "constant" else source[:1] if start < 0 else source[-1:]
+            run, edge = (unfilled[:-start], source[:1]) if start < 0 else (unfilled, source[-1:])
+            run[...] = cval if mode == "constant" else edge
         else:
-            length = n if mode in ("reflect", "wrap") else n - 1
-            copy, offset = divmod(start, length)
-            run = rest[: length - offset]
-            turned = copy % 2 and mode != "wrap"
-            run[...] = (source[::-1] if turned else source)[offset : offset + len(run)]
+            # "mirror" and "antireflect" do not repeat the edge, so their copies are one shorter.
+            copy_length = n if mode in ("reflect", "wrap") else n - 1
+            copy_number, offset = divmod(start, copy_length)
+            run = unfilled[: copy_length - offset]
+            is_reversed = mode != "wrap" and copy_number % 2 == 1
+            copy = source[::-1] if is_reversed else source
+            run[...] = copy[offset : offset + len(run)]
             if mode == "antireflect":
-                # Each pair of odd reflections climbs by twice the rise from first to last.
+                # Each pair of odd reflections adds twice the difference of the two ends.
                 first, last = source[:1].astype(out.dtype), source[-1:].astype(out.dtype)
-                if turned:
-                    np.subtract((copy + 1) * last - (copy - 1) * first, run, out=run)
+                if is_reversed:
+                    np.subtract((copy_number + 1) * last - (copy_number - 1) * first, run, out=run)
                 else:
-                    run += copy * (last - first)
-        start, rest = start + len(run), rest[len(run) :]
+                    run += copy_number * (last - first)
+        start, unfilled = start + len(run), unfilled[len(run) :]
     return out
 
 
 def fold(taps: Array, n: int, mode: str) -> Array:
-    """Symmetric taps of radius at most n that act on an axis of n samples as the given ones do.
+    """Return symmetric taps of radius at most n that have the same effect on n samples.
 
     Symmetric taps see only the sums f(i - j) + f(i + j). In every mode these either repeat in j
     or stop changing, so far taps can be added to near ones. Taps run along the last axis.
@@ -96,13 +104,18 @@ def fold(taps: Array, n: int, mode: str) -> Array:
     """
     radius = taps.shape[-1] // 2
     period = {"reflect": 2 * n, "wrap": n, "mirror": 2 * n - 2, "antireflect": 2 * n - 2}.get(mode)
-    reach = period // 2 if period is not None else n if mode == "constant" else n - 1
-    if radius <= reach:
+    if period is not None:
+        new_radius = period // 2
+    elif mode == "constant":
+        new_radius = n  # from this offset on, every tap meets cval
+    else:
+        new_radius = n - 1  # from this offset on, every tap meets the edge pixel
+    if radius <= new_radius:
         return taps
     offsets = np.arange(radius + 1)
     if period:
         offsets = np.minimum(offsets % period, -offsets % period)
-    offsets = np.minimum(offsets, reach)
-    folded = np.zeros((*taps.shape[:-1], 2 * reach + 1), taps.dtype)
-    np.add.at(folded.T, reach + np.concatenate([-offsets[:0:-1], offsets]), taps.T)
+    offsets = np.minimum(offsets, new_radius)
+    folded = np.zeros((*taps.shape[:-1], 2 * new_radius + 1), taps.dtype)
+    np.add.at(folded.T, new_radius + np.concatenate([-offsets[:0:-1], offsets]), taps.T)
     return folded

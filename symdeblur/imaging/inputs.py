@@ -1,4 +1,8 @@
-"""A user's array, read once into an `Image` that knows its type, axes, gaps and laziness."""
+"""Read a user's array once into an `Image`, which knows its type, its axes and its gaps.
+
+Every public function of `imaging` and `restoration` starts with `Image.read`. That checks only the
+shape and the type, so that a Dask array stays lazy. The values are checked when they are used.
+"""
 
 import math
 import numbers
@@ -27,7 +31,7 @@ class SupportsArray(Protocol):
 
 
 class SupportsArrayInterface(Protocol):
-    """A Pillow image, say."""
+    """An object that describes its memory to NumPy, such as a Pillow image."""
 
     @property
     def __array_interface__(self) -> object: ...
@@ -39,7 +43,7 @@ ImageLike: TypeAlias = SupportsArray | SupportsArrayInterface | Sequence[object]
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """An array that has axes and pixels. Its values are checked only when they are used."""
+    """A nonempty array of at least one axis, of which one may hold colour channels."""
 
     data: Any  # a NumPy array, which may be masked, or a Dask array of such chunks
     channel_axis: int | None = None  # counted from 0
@@ -48,7 +52,7 @@ class Image:
 
     @classmethod
     def read(cls, image: ImageLike, channel_axis: object = None) -> Self:
-        """Refuse what can be seen without looking at the pixels."""
+        """Return the image, after the checks that need no look at its pixels."""
         data = lazy_pixels(image)
         if data is None:
             data = pixels_in_memory(image)
@@ -62,55 +66,64 @@ class Image:
         if 0 in data.shape:
             raise ValueError(f"image is empty: its shape is {data.shape}")
         if is_lazy(data) or data.dtype != object:
-            result_type(data.dtype)
+            result_type(data.dtype)  # refuses text, dates and the like
         if channel_axis is None and has_palette(image):
-            channel_axis = -1  # which looking up the colours has added
-        return cls(data, _channel_axis(channel_axis, data.ndim), image)
+            channel_axis = -1  # the axis that looking up the palette has added
+        return cls(data, _read_channel_axis(channel_axis, data.ndim), image)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """Return the length of each axis, including that of the channels."""
         return tuple(self.data.shape)
 
     @property
     def ndim(self) -> int:
+        """Return the number of axes, including that of the channels."""
         return len(self.shape)
 
     @property
     def size(self) -> int:
+        """Return the number of samples in all channels."""
         return math.prod(self.shape)
 
     @property
     def axes(self) -> tuple[int, ...]:
-        """The spatial axes."""
+        """Return the spatial axes, which are all but the axis of the channels."""
         return tuple(axis for axis in range(self.ndim) if axis != self.channel_axis)
 
     @property
     def lazy(self) -> bool:
+        """Return whether the data is a Dask array."""
         return is_lazy(self.data)
 
     @property
     def masked(self) -> bool:
-        """Whether it has a mask, even one that hides nothing."""
+        """Return whether the data has a mask, even one that hides nothing."""
         return np.ma.isMaskedArray(self.data._meta if self.lazy else self.data)
 
     @cached_property
     def numbers(self) -> Any:
-        """The data in one of NumPy's numeric types. Objects such as mpf are rounded to floats."""
+        """Return the data in a numeric type of NumPy. Objects such as mpf are rounded to floats."""
         if self.data.dtype != object:
             return self.data
         check_unmasked(self.data)
-        return _rounded(np.asarray(self.data))
+        return _round_to_floats(np.asarray(self.data))
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        """The float type of a result."""
+        """Return the floating-point type that a filtered copy of the image has."""
         return result_type(self.numbers.dtype)
 
     def __getitem__(self, box: tuple[slice, ...]) -> "Image":
+        """Return a rectangular part of the image, with the same axis of channels."""
         return Image(self.data[box], self.channel_axis)
 
     def in_memory(self) -> "Image":
-        """The image for work that needs all of it at once. An xarray is computed, unlike Dask."""
+        """Return the image with all of its data in memory.
+
+        An xarray is computed, as NumPy would compute it. A bare Dask array is refused, since its
+        owner may have chosen Dask because the array does not fit.
+        """
         if not self.lazy:
             return self
         if is_lazy(self.source):
@@ -118,16 +131,20 @@ class Image:
         return replace(self, data=self.data.compute())
 
     def floats(self) -> Array:
-        """A finite array of the result's type. It may be the user's own: do not write to it."""
+        """Return the pixels as a finite array of the type `dtype`, or raise ValueError.
+
+        The array may be the user's own, so the caller must not write to it.
+        """
         array = self.data.compute() if self.lazy else self.numbers
         check_unmasked(array)
-        check_finite(array := np.asarray(array))
+        array = np.asarray(array)
+        check_finite(array)
         with np.errstate(all="ignore"):
             floats: Array = array.astype(self.dtype, copy=False)
         return floats
 
     def exact(self) -> Array:
-        """The pixels with all their digits."""
+        """Return the pixels with all their digits, in an object array if floats would lose some."""
         limits.enforce("the number of axes in image", self.ndim, limits.PRECISE_AXES)
         if self.unfilled is not None:
             gaps = find_gaps(self.unfilled.data)
@@ -135,30 +152,39 @@ class Image:
             return np.where(gaps, self.data, given.astype(object)) if gaps.any() else given
         check_unmasked(self.data)
         array = np.asarray(self.data)
-        return unrounded(self.source, array) if array.dtype.char in "dD" else array
+        may_be_rounded = array.dtype.char in "dD"  # float64 or complex128
+        return unrounded(self.source, array) if may_be_rounded else array
 
     def per_axis(
-        self, name: str, value: Any, read: Callable[[str, Any], T], other: T
+        self, name: str, value: Any, read: Callable[[str, Any], T], for_channels: T
     ) -> tuple[T, ...]:
-        """An argument that is one value, or one for each spatial axis; `other` for the channels."""
-        axes, listed = self.axes, isinstance(value, Sequence) and not isinstance(value, str | bytes)
-        if not (listed or getattr(value, "ndim", 0) > 0):
-            values = [read(name, value)] * len(axes)
-        elif len(value) == len(axes):
+        """Return one value for each axis, from an argument given once or for each spatial axis.
+
+        `read(name, item)` checks and converts each item. The axis of the channels, if there is
+        one, gets the value `for_channels`.
+        """
+        count = len(self.axes)
+        is_sequence = isinstance(value, Sequence) and not isinstance(value, str | bytes)
+        is_array = getattr(value, "ndim", 0) > 0
+        if not (is_sequence or is_array):
+            values = [read(name, value)] * count
+        elif len(value) == count:
             values = [read(f"{name}[{i}]", item) for i, item in enumerate(value)]
         else:
-            colours = self.channel_axis is None and len(value) == self.ndim - 1
-            raise ValueError(
-                f"{name} must be one value, or one for each of the {len(axes)} spatial axes, not "
-                f"{shown(value)}{'; if one axis holds colours, name it in channel_axis' * colours}"
+            message = (
+                f"{name} must be one value, or one for each of the {count} spatial axes, "
+                f"not {shown(value)}"
             )
+            if self.channel_axis is None and len(value) == self.ndim - 1:
+                message += "; if one axis holds colours, name it in channel_axis"
+            raise ValueError(message)
         if self.channel_axis is not None:
-            values.insert(self.channel_axis, other)
+            values.insert(self.channel_axis, for_channels)
         return tuple(values)
 
 
-def amount(name: str, value: Any) -> float | None:
-    """A real argument from 0 up, or None if it is left to be chosen from the data."""
+def optional_nonnegative(name: str, value: Any) -> float | None:
+    """Return a nonnegative real argument as a float, or None if it is left to be estimated."""
     if value is None:
         return None
     number = real(name, value)
@@ -169,8 +195,14 @@ def amount(name: str, value: Any) -> float | None:
     return float(number)
 
 
+amount = optional_nonnegative  # TEMPORARY-ALIAS
+
+
 def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """float32 and complex64 stay; any other type becomes float64 or complex128."""
+    """Return the floating-point type of the result for an image of this type.
+
+    float32 and complex64 stay as they are. Any other type becomes float64 or complex128.
+    """
     if dtype.kind not in "biufc":
         raise TypeError(f"image must hold numbers, not values of type {dtype}")
     if dtype.char in "fF":
@@ -178,50 +210,65 @@ def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     return np.dtype(complex if dtype.kind == "c" else float)
 
 
+def wider_types(dtype: np.dtype[Any]) -> str:
+    """Return the words that advise a user of more precision and range than this type has."""
+    return "float64 or dps" if dtype.char in "fF" else "dps"
+
+
+def real_parts(array: Array) -> tuple[Array, ...]:
+    """Return views of the real and imaginary parts of a complex array, or a real array alone."""
+    return (array.real, array.imag) if array.dtype.kind == "c" else (array,)
+
+
 def find_gaps(pixels: Array) -> Array:
-    """True where a pixel is masked or NaN."""
+    """Return an array that is True where a pixel is masked or NaN."""
     values = np.asarray(pixels)
-    gaps: Array = (values != values) | np.ma.getmask(pixels)
+    is_nan = values != values  # unlike np.isnan, this works on objects too
+    gaps: Array = is_nan | np.ma.getmask(pixels)
     return gaps
 
 
 def check_unmasked(image: object) -> None:
     """Refuse masked pixels, whose hidden values would otherwise be filtered as data."""
     if np.ma.is_masked(image):
-        raise ValueError(_missing("masked pixels"))
+        raise ValueError(_missing_message("masked pixels"))
 
 
 def check_finite(array: Array) -> None:
     """Refuse NaN, infinity, and long doubles that float64 cannot hold."""
     if array.dtype.kind not in "fc":
         return
-    for part in (array.real, array.imag) if array.dtype.kind == "c" else (array,):
+    for part in real_parts(array):
         with np.errstate(all="ignore"):
             peak = np.maximum(-part.min(), part.max())
         if not np.isfinite(peak):
             raise not_finite(peak)
         if peak > np.finfo(float).max:
-            raise ValueError(_beyond_float64())
+            raise ValueError(_range_message())
 
 
 def not_finite(pixel: object) -> ValueError:
-    """The error for a pixel of any type that is NaN or infinite."""
-    if str(pixel).lower().endswith("nan"):
-        return ValueError(_missing("NaN"))
+    """Return the error to raise for a pixel of any numeric type that is NaN or infinite."""
+    is_nan = pixel.is_nan() if isinstance(pixel, Decimal) else pixel != pixel
+    if is_nan:
+        return ValueError(_missing_message("NaN"))
     return ValueError("image contains infinity; replace it with finite values")
 
 
-def _channel_axis(value: object, ndim: int) -> int | None:
+def _read_channel_axis(value: object, ndim: int) -> int | None:
+    """Check the user's `channel_axis`, and return it counted from 0."""
     if value is None:
         return None
     if ndim < 2:
         raise ValueError(f"channel_axis must be None for an image of one axis, not {shown(value)}")
-    if (axis := integer("channel_axis", value, -ndim)) >= ndim:
+    axis = integer("channel_axis", value, -ndim)
+    if axis >= ndim:
         raise ValueError(f"channel_axis must be from {-ndim} to {ndim - 1}, not {shown(value)}")
     return axis % ndim
 
 
-def _rounded(objects: Array) -> Array:
+def _round_to_floats(objects: Array) -> Array:
+    """Return an object array of numbers as float64, or as complex128 if any is not real."""
     for kind in set(map(type, objects.flat)):
         if not issubclass(kind, numbers.Complex | Decimal | Expr | np.bool_):
             raise TypeError(f"image must hold numbers, not values of type {kind.__name__}")
@@ -229,23 +276,25 @@ def _rounded(objects: Array) -> Array:
         with np.errstate(all="ignore"):  # mpmath may leave the processor's flags raised
             values = objects.astype(complex)
     except OverflowError:
-        raise ValueError(_beyond_float64()) from None
+        raise ValueError(_range_message()) from None
     except TypeError:
         raise TypeError("image must hold numbers, not expressions with symbols") from None
     # An mpf or a Decimal overflows to infinity without an error.
     if any(abs(value) != math.inf for value in objects[np.isinf(values)]):
-        raise ValueError(_beyond_float64())
+        raise ValueError(_range_message())
     return values if values.imag.any() else values.real
 
 
-def _missing(what: str) -> str:
+def _missing_message(what: str) -> str:
+    """Return the message for an image with missing pixels of the kind `what`."""
     return (
         f"image contains {what}; blur_image and deblur_image fill such gaps "
         "with nan_policy='interpolate'"
     )
 
 
-def _beyond_float64() -> str:
+def _range_message() -> str:
+    """Return the message for an image whose values float64 cannot hold."""
     return (
         "image has values beyond the range of float64; scale it down, "
         "or give dps, an order and nan_policy='raise'"

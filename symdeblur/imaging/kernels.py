@@ -1,4 +1,8 @@
-"""One description of a blur on an array, and one of the kernel that undoes it."""
+"""Describe a blur on an array, and the kernel that undoes it, apart from any pixels.
+
+Both descriptions are exact and hashable, so they can be keys of caches. The taps of each axis come
+from `numeric.taps`. The filters, `estimation` and `restoration` all take these descriptions.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,10 +35,10 @@ Radius: TypeAlias = SupportsIndex | Sequence[SupportsIndex | None] | SupportsArr
 
 
 @dataclass(frozen=True)
-class Blur:
-    """A Gaussian blur, with a sigma and a cut for each axis of the array.
+class ImageBlur:
+    """A Gaussian blur, with a width and a truncation radius for each axis of an array.
 
-    A sigma of 0 leaves its axis alone. A radius of None, or no radii, leaves the Gaussian whole.
+    A sigma of 0 leaves its axis alone. A radius of None, or empty `radii`, means no truncation.
     """
 
     sigmas: tuple[Expr, ...]
@@ -51,44 +55,45 @@ class Blur:
         truncate: Truncate = None,
         radius: Radius = None,
     ) -> Self:
-        """From the arguments of `blur_image`."""
+        """Check the arguments of `blur_image` that describe a blur, and return that blur."""
         sampling = read_sampling(sampling)
         sigmas = image.per_axis("sigma", sigma, pixel_sigma, S.Zero)
         if truncate is None and radius is None:
             return cls(sigmas, sampling)
-        radii = tuple(
-            map(
-                cut_radius,
-                image.per_axis("sigma", sigma, lambda _, given: given, 0),
-                image.per_axis("truncate", truncate, read_truncate, None),
-                image.per_axis("radius", radius, read_radius, None),
-            )
-        )
+        # SciPy rounds truncate·sigma in floating point, so the radius needs sigma as it was given.
+        given_sigmas = image.per_axis("sigma", sigma, lambda _, given: given, 0)
+        truncates = image.per_axis("truncate", truncate, read_truncate, None)
+        given_radii = image.per_axis("radius", radius, read_radius, None)
+        radii = tuple(map(cut_radius, given_sigmas, truncates, given_radii))
         axes = [AxisBlur(s, sampling, r) for s, r in zip(sigmas, radii, strict=True)]
-        return cls(tuple(S.Zero if axis.idle else axis.sigma for axis in axes), sampling, radii)
+        sigmas = tuple(S.Zero if axis.idle else axis.sigma for axis in axes)
+        return cls(sigmas, sampling, radii)
 
     @cached_property
     def axes(self) -> tuple[int, ...]:
-        """The axes that are blurred."""
+        """Return the axes that are blurred."""
         return tuple(axis for axis, sigma in enumerate(self.sigmas) if sigma != 0)
 
     @property
     def cut(self) -> bool:
+        """Return whether the Gaussian is truncated along any blurred axis."""
         return any(self.along(axis).radius is not None for axis in self.axes)
 
     def along(self, axis: int) -> AxisBlur:
+        """Return the one-dimensional blur along an axis."""
         return AxisBlur(self.sigmas[axis], self.sampling, self.radii[axis] if self.radii else None)
 
     def taps(self, axis: int) -> Array:
-        """The centred, read-only float64 taps along one axis."""
+        """Return the centred, read-only float64 taps along one axis."""
         row: Array = as_floats(self.along(axis))[0]
         return row
 
     def transfer(self, shape: Sequence[int]) -> Array:
-        """The factor of each cosine of the DCT-II, with length 1 along axes that are left alone.
+        """Return the factor by which the blur multiplies each DCT-II coefficient of an array.
 
-        Its error is absolute, about 1e-16 of its peak: where the factor is smaller than that, even
-        its sign means nothing. A cut blur has zeros, and negative factors beyond them.
+        The result has length 1 along the axes that are not blurred. Its error is absolute, about
+        1e-16 of its peak, so even the sign of a smaller factor means nothing. A truncated blur has
+        zeros, and negative factors beyond them.
         """
         total = np.ones(())
         with np.errstate(all="ignore"):
@@ -98,27 +103,34 @@ class Blur:
 
 
 @dataclass(frozen=True)
-class Deblur:
-    """The kernel D_order, with a Gaussian `window` times as wide as the blur's."""
+class ImageKernel:
+    """The deblurring kernel D_order, whose Gaussian is `window` times as wide as the blur's."""
 
     order: int
     isotropic: bool = False
     window: Expr = S.One
 
-    def degrees(self, blur: Blur) -> Sequence[int]:
-        """Each m whose D_2m is needed along an axis: the isotropic kernel sums over all of them."""
+    def degrees(self, blur: ImageBlur) -> Sequence[int]:
+        """Return each m for which the taps of D_2m are needed along an axis.
+
+        The product kernel needs only the highest. The isotropic kernel is a sum over all of them.
+        """
         m = self.order // 2
         return range(m + 1) if self.isotropic and len(blur.axes) > 1 else (m,)
 
-    def rows(self, blur: Blur, axis: int) -> Array:
-        """The centred, read-only float64 taps of D_0, D_2 … D_order along one axis."""
+    def rows(self, blur: ImageBlur, axis: int) -> Array:
+        """Return the centred, read-only float64 taps of D_0, D_2 … D_order along one axis."""
         degrees = range(self.order // 2 + 1)
         return as_floats(AxisKernel(blur.along(axis), degrees, S(self.window)))
 
 
-def tap_sources(blur: Blur, deblur: Deblur | None) -> dict[int, AxisBlur | AxisKernel]:
-    """What to sample along each blurred axis: the kernel, or without one the blur itself."""
-    if deblur is None:
+def tap_sources(blur: ImageBlur, kernel: ImageKernel | None) -> dict[int, AxisBlur | AxisKernel]:
+    """Return what to sample along each blurred axis: the kernel, or without one the blur."""
+    if kernel is None:
         return {axis: blur.along(axis) for axis in blur.axes}
-    degrees, window = deblur.degrees(blur), S(deblur.window)
+    degrees, window = kernel.degrees(blur), S(kernel.window)
     return {axis: AxisKernel(blur.along(axis), degrees, window) for axis in blur.axes}
+
+
+Blur = ImageBlur  # TEMPORARY-ALIAS
+Deblur = ImageKernel  # TEMPORARY-ALIAS

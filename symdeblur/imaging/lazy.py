@@ -1,4 +1,8 @@
-"""Dask arrays: each chunk is filtered with a margin taken from its neighbours."""
+"""Apply a function to an image in memory, or lazily to each chunk of a Dask array.
+
+A filter gets each chunk with a margin from its neighbours, by Dask's `map_overlap`. `filters` and
+`missing` call these functions, and so need not know which kind of array they hold.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -9,26 +13,29 @@ import numpy as np
 from .inputs import Array, Image
 from .tiles import Tile
 
+# On an axis shorter than so many radii, each chunk with its margins would be most of the axis.
+_MIN_RADII = 4
+
 
 def map_with_margins(
-    function: Callable[[Array], Array], image: Image, reach: Mapping[int, int], modes: Sequence[str]
+    function: Callable[[Array], Array], image: Image, radii: Mapping[int, int], modes: Sequence[str]
 ) -> Any:
-    """`function(image.data)`, lazy if the image is. A pixel must depend only on those in `reach`.
+    """Return `function(image.data)`, as a lazy array if the image is lazy.
 
-    At the image's own edges a chunk gets no margin, and the function applies the mode as it
-    would in memory. Only "wrap" needs pixels from the far side.
+    Each result may depend only on the pixels within `radii[axis]` of it. At the edges of the whole
+    image a chunk gets no margin, and the function applies the border mode as it would in memory.
+    Only the mode "wrap" needs pixels from the far side.
     """
     if not image.lazy:
         return function(image.data)
-    # On a short axis, each chunk with its margins would be most of the axis.
-    whole = [axis for axis, radius in reach.items() if image.shape[axis] <= 4 * radius]
+    unsplit = [axis for axis, radius in radii.items() if image.shape[axis] <= _MIN_RADII * radius]
     chunks = [
-        (sum(sizes),) if axis in whole else tuple(filter(None, sizes))
+        (sum(sizes),) if axis in unsplit else tuple(size for size in sizes if size > 0)
         for axis, sizes in enumerate(image.data.chunks)
     ]
-    depth = {axis: reach.get(axis, 0) * (len(sizes) > 1) for axis, sizes in enumerate(chunks)}
+    depth = {axis: radii.get(axis, 0) if len(sizes) > 1 else 0 for axis, sizes in enumerate(chunks)}
     result = image.data.rechunk(tuple(chunks)).map_overlap(
-        partial(_as_type, function, image.dtype),
+        partial(_call_with_dtype, function, image.dtype),
         depth=depth,
         boundary={
             axis: "periodic" if mode == "wrap" else "none" for axis, mode in enumerate(modes)
@@ -39,25 +46,34 @@ def map_with_margins(
 
 
 def map_pairs(function: Callable[[Array, Array], Array], result: Any, image: Image) -> Any:
-    """`function(result, image.data)`, pixel by pixel. It is lazy, and masked, if the image is."""
+    """Return `function(result, image.data)`, for a function that works pixel by pixel.
+
+    The answer is lazy if the image is lazy, and masked if the image is masked.
+    """
     if not image.lazy:
         return function(result, image.data)
     return result.map_blocks(function, image.data, meta=image.data._meta.astype(result.dtype))
 
 
-def pick(
+def evaluate_boxes(
     function: Callable[[Array], Array], image: Image, boxes: Sequence[Tile]
 ) -> Sequence[Array]:
-    """Some boxes of a test on each pixel, in memory. A Dask array is read once for all of them."""
+    """Return some boxes of `function(image.data)` in memory, for a test of single pixels.
+
+    A Dask array is read once for all the boxes.
+    """
     if not image.lazy:
         passed = function(image.data)
         return [passed[box] for box in boxes]
     from dask.base import compute
 
     lazy = image.data.map_blocks(function, meta=np.empty((0,) * image.ndim, bool))
-    picked: Sequence[Array] = compute(*(lazy[box] for box in boxes))  # type: ignore[no-untyped-call]
-    return picked
+    parts: Sequence[Array] = compute(*(lazy[box] for box in boxes))  # type: ignore[no-untyped-call]
+    return parts
 
 
-def _as_type(function: Callable[[Array], Array], dtype: np.dtype[Any], chunk: Array) -> Array:
+def _call_with_dtype(
+    function: Callable[[Array], Array], dtype: np.dtype[Any], chunk: Array
+) -> Array:
+    """Return `function(chunk)` in the type that Dask was told to expect."""
     return function(chunk).astype(dtype, copy=False)

@@ -1,8 +1,9 @@
-"""Missing pixels, NaN or masked: filled from their neighbours, and marked again afterwards.
+"""Fill missing pixels, NaN or masked, from their neighbours, and mark them again after filtering.
 
-Deblurring amplifies whatever is rough, so the filling has to be smooth. It starts from an
-inverse-distance mean and relaxes that toward the biharmonic interpolant. Both steps have a
-bounded reach, so that a chunk with its margin is filled just as the whole image is.
+Deblurring amplifies whatever is rough, so the filling has to be smooth. It starts from a mean
+weighted by inverse distance (normalised convolution), and relaxes that toward the biharmonic
+interpolant by Richardson iteration. Both steps have a bounded reach, so a Dask chunk with its
+margin is filled just as the whole image is. `filters` calls this for ``nan_policy="interpolate"``.
 """
 
 import math
@@ -14,39 +15,60 @@ import mpmath
 import numpy as np
 
 from .floats.separable import filter_separably
-from .inputs import Array, Image, find_gaps
-from .kernels import Blur
-from .lazy import map_with_margins, pick
+from .inputs import Array, Image, find_gaps, real_parts
+from .kernels import ImageBlur
+from .lazy import evaluate_boxes, map_with_margins
 from .tiles import Tile, along
 
-_BINOMIAL = np.array([1, 2, 1]) / 4
-_SWEEPS = 8
-_HEADROOM = 64  # so that differences of the largest floats do not overflow
-_RUN = 24  # missing pixels in a diagonal row, σ/3 apart: a wide gap, and hardly chance
-_PROBES = 2**20  # places at which to look for such rows
+_KERNEL_REACH = 13  # widths of its Gaussian, within which a kernel ends at any order floats allow
+_BINOMIAL_TAPS = np.array([1, 2, 1]) / 4
+_ITERATIONS = 8
+_ITERATION_REACH = 2 * _ITERATIONS  # in pixels: each iteration applies the binomial taps twice
+_RELAXATION = 1.5  # the step of an iteration, which converges for any step below 2
+_HEADROOM = 64  # values are divided by this, so that differences of the largest do not overflow
+
+# A gap is wide if this many pixels on a diagonal, σ/3 apart, are all missing. Scattered missing
+# pixels hardly ever line up so.
+_WIDE_GAP_PIXELS = 24
+_PROBES_PER_SIGMA = 3
+_MAX_PROBED_PLACES = 2**20  # at which to look for such a diagonal
+# The smallest part of an image from which a kernel can still be chosen.
+_MIN_PART_PIXELS = 2**12
+_MIN_PART_SIGMAS = 16  # along each axis
 
 
-def fill(image: Image, blur: Blur, window: float = 1, modes: Sequence[str] = ()) -> Image:
-    """The image without gaps or mask. Gaps are 0 where they are too deep for the kernel to see."""
-    # Taps end within 13 widths of their Gaussian at any order that floats can bear,
-    # and the sweeps must not bring in the zeros from beyond.
-    reach = 13 * max(window, 1)
-    radii = {axis: math.ceil(reach * float(blur.sigmas[axis])) + 2 * _SWEEPS for axis in blur.axes}
+def fill_gaps(image: Image, blur: ImageBlur, window: float = 1, modes: Sequence[str] = ()) -> Image:
+    """Return the image with its gaps filled and without a mask.
+
+    Deep inside a gap, beyond the reach of a kernel for this `blur` and `window`, the value is 0.
+    Of the border `modes`, only "wrap" matters: it makes pixels on opposite edges neighbours.
+    """
+    reach = _KERNEL_REACH * max(window, 1)
+    # The mean reaches further than the kernel, so that the iteration brings in no zeros.
+    radii = {
+        axis: math.ceil(reach * float(blur.sigmas[axis])) + _ITERATION_REACH for axis in blur.axes
+    }
+    margins = {axis: radius + _ITERATION_REACH for axis, radius in radii.items()}
     modes = [mode if mode == "wrap" else "reflect" for mode in modes or ["reflect"] * image.ndim]
-    margins = {axis: radius + 2 * _SWEEPS for axis, radius in radii.items()}
-    filled = map_with_margins(partial(_filled, radii=radii, modes=modes), image, margins, modes)
+    fill_array = partial(_fill_array, radii=radii, modes=modes)
+    filled = map_with_margins(fill_array, image, margins, modes)
     return Image(filled, image.channel_axis, unfilled=image)
 
 
-def clear_part(image: Image, blur: Blur) -> Image:
-    """A large part of the image that had no wide gap, and has its other gaps filled."""
-    filled = image if image.unfilled else fill(image, blur)
-    return filled[_clear_box(image.unfilled or image, blur)]
+def part_without_wide_gaps(image: Image, blur: ImageBlur) -> Image:
+    """Return a large part of the image that had no wide gap, with its other gaps filled.
+
+    The width and the order are estimated from this part, since the filling of a wide gap would be
+    mistaken for detail of the scene.
+    """
+    filled = image if image.unfilled is not None else fill_gaps(image, blur)
+    return filled[_box_without_wide_gaps(image.unfilled or image, blur)]
 
 
 def mark_missing(result: Array, pixels: Array) -> Array:
-    """The result with NaN where the pixels have no value, and with their mask if they have one."""
-    if (gaps := find_gaps(pixels)).any():
+    """Return the result with NaN where the pixels are missing, and with any mask of theirs."""
+    gaps = find_gaps(pixels)
+    if gaps.any():
         result = np.where(gaps, mpmath.nan if result.dtype == object else np.nan, result)
     if not isinstance(pixels, np.ma.MaskedArray):
         return result
@@ -54,51 +76,67 @@ def mark_missing(result: Array, pixels: Array) -> Array:
     return np.ma.MaskedArray(result, pixels.mask.copy(), fill_value=fill_value)
 
 
-def _clear_box(image: Image, blur: Blur) -> Tile:
-    """A large box without wide gaps, whose filling would pass for detail in the choice of a kernel.
+def _box_without_wide_gaps(image: Image, blur: ImageBlur) -> Tile:
+    """Return the index of a large box without wide gaps. A Dask array is read once for this."""
+    shape, sigmas = np.array(image.shape), np.array(blur.sigmas, float)
+    # Probe a diagonal of pixels that are `spacing` apart, from places that are `steps` apart.
+    widest_spacing = (shape - 1) // (_WIDE_GAP_PIXELS - 1)
+    spacing = np.minimum(np.ceil(sigmas / _PROBES_PER_SIGMA).astype(int), widest_spacing)
+    span = (_WIDE_GAP_PIXELS - 1) * spacing
+    steps, places = np.ones_like(shape), shape - span
+    while places.prod() > _MAX_PROBED_PLACES:
+        steps[places.argmax()] *= 2
+        places = (shape - span + steps - 1) // steps
+    probes = [_box(k * spacing, shape - span + k * spacing, steps) for k in range(_WIDE_GAP_PIXELS)]
+    in_wide_gap = reduce(operator.and_, evaluate_boxes(find_gaps, image, probes))
 
-    The box is cut at the wide gap nearest to its centre, again and again, until none is left or
-    the box is as small as the choice can bear. A Dask array is read once for this.
-    """
-    shape, widths = np.array(image.shape), np.array(blur.sigmas, float)
-    spacing = np.minimum(np.ceil(widths / 3).astype(int), (shape - 1) // (_RUN - 1))
-    span, steps = (_RUN - 1) * spacing, np.ones_like(shape)
-    while (counts := -((span - shape) // steps)).prod() > _PROBES:
-        steps[counts.argmax()] *= 2
-    probes = [_box(k * spacing, shape - span + k * spacing, steps) for k in range(_RUN)]
-    wide = reduce(operator.and_, pick(find_gaps, image, probes))
-
-    least = max(2**12, np.minimum(shape, np.maximum(16 * widths, 1)).prod()) / steps.prod(
-        dtype=float
-    )
-    start = np.zeros_like(shape)
-    while len(gaps := np.argwhere(wide)):
-        gap = gaps[(((gaps + 0.5) / wide.shape - 0.5) ** 2).sum(axis=1).argmin()]
-        sides = [(axis, *ends) for axis, i in enumerate(gap) for ends in ((0, i), (i + 1, None))]
-        axis, first, end = max(sides, key=lambda side: np.count_nonzero(~wide[along(*side)]))
-        if wide[along(axis, first, end)].size < least:
-            break
-        wide = wide[along(axis, first, end)]
-        start[axis] += first
-    stop = start + wide.shape
+    min_sides = np.minimum(shape, np.maximum(_MIN_PART_SIGMAS * sigmas, 1))
+    min_places = max(_MIN_PART_PIXELS, min_sides.prod()) / steps.prod(dtype=float)
+    start, stop = _crop_to_false(in_wide_gap, min_places)
+    # Go from places back to pixels. A side that was cropped ends at the middle of its diagonal.
     return _box(
         np.where(start > 0, start * steps + span // 2, 0),
-        np.where(stop < counts, (stop - 1) * steps + span // 2 + 1, shape),
+        np.where(stop < places, (stop - 1) * steps + span // 2 + 1, shape),
         np.ones_like(shape),
     )
 
 
+def _crop_to_false(flags: Array, min_size: float) -> tuple[Array, Array]:
+    """Return the start and the stop along each axis of a large box in which no flag is set.
+
+    The box is cut at the flag nearest to its centre, and the side with the most clear places is
+    kept. This repeats until no flag is left, or until the box would be smaller than `min_size`.
+    """
+    start = np.zeros(flags.ndim, int)
+    while flags.any():
+        flagged = np.argwhere(flags)
+        distances = (((flagged + 0.5) / flags.shape - 0.5) ** 2).sum(axis=1)
+        sides: list[tuple[int, int, int | None]] = []
+        for axis, position in enumerate(flagged[distances.argmin()]):
+            sides += [(axis, 0, position), (axis, position + 1, None)]
+        axis, first, end = max(sides, key=lambda side: np.count_nonzero(~flags[along(*side)]))
+        kept = flags[along(axis, first, end)]
+        if kept.size < min_size:
+            break
+        flags = kept
+        start[axis] += first
+    return start, start + flags.shape
+
+
 def _box(starts: Array, stops: Array, steps: Array) -> Tile:
+    """Return the index with one slice for each axis."""
     return tuple(map(slice, starts.tolist(), stops.tolist(), steps.tolist()))
 
 
-def _filled(pixels: Array, radii: Mapping[int, int], modes: Sequence[str]) -> Array:
-    if not (gaps := find_gaps(pixels)).any():
+def _fill_array(pixels: Array, radii: Mapping[int, int], modes: Sequence[str]) -> Array:
+    """Return an array in memory, or one chunk, with its gaps filled."""
+    gaps = find_gaps(pixels)
+    if not gaps.any():
         return np.asarray(pixels)
     filled = Image(np.where(gaps, 0, np.asarray(pixels))).floats()
     if radii:
         with np.errstate(all="ignore"):
-            for part in (filled.real, filled.imag) if filled.dtype.kind == "c" else (filled,):
+            for part in real_parts(filled):
                 _interpolate(part, gaps, radii, modes)
     return filled
 
@@ -106,22 +144,36 @@ def _filled(pixels: Array, radii: Mapping[int, int], modes: Sequence[str]) -> Ar
 def _interpolate(
     image: Array, missing: Array, radii: Mapping[int, int], modes: Sequence[str]
 ) -> None:
+    """Fill the `missing` pixels of a real image in place. They must hold 0 to begin with."""
+
     def smooth(array: Array, taps: dict[int, Array]) -> Array:
         out = np.empty(array.shape)
+        # Far into a gap the weights are tiny, and the DCT's rounding errors would swamp them.
         filter_separably(array, taps, modes, 0, out, allow_dct=False)
         return out
 
     values = np.divide(image, _HEADROOM, dtype=float)
-    falloff = {axis: (1.0 + np.arange(-r, r + 1) ** 2) ** -2 for axis, r in radii.items()}
-    falloff = {axis: taps / taps.sum() for axis, taps in falloff.items()}
+    falloff = {axis: _inverse_distance_taps(radius) for axis, radius in radii.items()}
     weights = smooth(~missing, falloff)[missing]
     values[missing] = smooth(values, falloff)[missing] / np.where(weights > 0, weights, 1)
 
-    # 1 - B is like a Laplacian, and its square has its spectrum in [0, 1].
-    binomial = dict.fromkeys(radii, _BINOMIAL)
-    for _ in range(_SWEEPS):
-        rough = values - smooth(values, binomial)
-        values[missing] -= 1.5 * (rough - smooth(rough, binomial))[missing]
+    # With B the binomial filter, 1 - B acts as a Laplacian. Its square, the biharmonic operator,
+    # has its spectrum in [0, 1].
+    binomial = dict.fromkeys(radii, _BINOMIAL_TAPS)
+    for _ in range(_ITERATIONS):
+        laplacian = values - smooth(values, binomial)
+        values[missing] -= _RELAXATION * (laplacian - smooth(laplacian, binomial))[missing]
     image[missing] = values[missing] * _HEADROOM
     if not np.isfinite(image).all():
         raise ValueError(f"the filling of the gaps overflows {image.dtype}; scale the image down")
+
+
+def _inverse_distance_taps(radius: int) -> Array:
+    """Return taps that sum to 1 and fall as the fourth power of the distance."""
+    taps: Array = (1.0 + np.arange(-radius, radius + 1) ** 2) ** -2
+    taps /= taps.sum()
+    return taps
+
+
+fill = fill_gaps  # TEMPORARY-ALIAS
+clear_part = part_without_wide_gaps  # TEMPORARY-ALIAS

@@ -1,6 +1,8 @@
-"""Transfer functions on the grid of the DCT-II, which diagonalises filters with reflect borders.
+"""Compute and apply transfer functions in the basis of the DCT-II.
 
-Along an axis of n samples, symmetric taps w multiply the k-th cosine by Σ w_j·cos(πjk/n).
+With reflected borders, a symmetric filter is diagonal in that basis: on an axis of n samples, the
+taps w multiply the k-th coefficient by Σ w_j·cos(πjk/n). The isotropic filter, `estimation` and
+`restoration` work there.
 """
 
 from collections.abc import Sequence
@@ -13,52 +15,71 @@ from .tiles import thread_count
 
 
 def axis_response(taps: Array, n: int) -> Array:
-    """The factors of the n cosines, in float64. Taps and factors run along the last axis."""
+    """Return the float64 factor of each of the n DCT coefficients under symmetric taps.
+
+    Taps and factors run along the last axis, so several rows of taps may be given at once.
+    """
     taps = fold(taps, n, "reflect")
     half = taps[..., taps.shape[-1] // 2 :]
     return 2 * np.fft.rfft(half, 2 * n).real[..., :n] - half[..., :1]
 
 
 def isotropic_sum(responses: Sequence[Array]) -> Array:
-    """Σ Δ_a(x)·Δ_b(y)··· over a + b + ··· ≤ m, where Δ_a = D_2a - D_2a-2 and Δ_0 = D_0.
+    """Return the transfer function of the isotropic kernel, from those along each axis.
 
-    Each response has the rows D_0, D_2 … D_2m of one axis. The result has one axis for each.
+    It is Σ Δ_a(x)·Δ_b(y)··· over a + b + ··· ≤ m, where Δ_a = D_2a - D_2a-2 and Δ_0 = D_0. Each
+    response holds the rows D_0, D_2 … D_2m of one axis, and gives the result one of its axes.
     """
     *leading, last = responses
     if not leading:
         return np.array(last[-1])
+    # Along the last axis, the Δ up to index m - k add up to the row D_2(m - k).
     total: Array = isotropic_terms(leading).T @ np.ascontiguousarray(last[::-1])
     return total.reshape([rows.shape[1] for rows in responses])
 
 
 def isotropic_terms(responses: Sequence[Array]) -> Array:
-    """Row k is the sum of the products whose indices add up to k, with the axes flattened."""
-    terms, *rest = (np.diff(rows, axis=0, prepend=np.zeros_like(rows[:1])) for rows in responses)
-    for steps in rest:
-        terms = np.stack([(terms[: k + 1].T @ steps[k::-1]).ravel() for k in range(len(steps))])
+    """Return the matrix whose row k is Σ Δ_a(x)·Δ_b(y)··· over a + b + ··· = k.
+
+    The responses and Δ are as in `isotropic_sum`. Each row has all the axes flattened into one.
+    """
+    terms = order_differences(responses[0])
+    for rows in responses[1:]:
+        deltas = order_differences(rows)
+        # The Cauchy product: row k pairs row a of the earlier axes with Δ_(k - a) of this one.
+        terms = np.stack([(terms[: k + 1].T @ deltas[k::-1]).ravel() for k in range(len(deltas))])
     return terms
 
 
-def to_cosines(image: Array, axes: Sequence[int]) -> Array:
-    """The orthonormal DCT-II of a float or complex image, as a new array."""
+def order_differences(rows: Array) -> Array:
+    """Return the rows Δ_0 = D_0 and Δ_a = D_2a - D_2a-2, from the rows D_0, D_2 … D_2m."""
+    return np.concatenate([rows[:1], rows[1:] - rows[:-1]])
+
+
+def to_dct(image: Array, axes: Sequence[int]) -> Array:
+    """Return the orthonormal DCT-II of a float or complex image along `axes`, as a new array."""
     from scipy.fft import dctn
 
     return dctn(image, axes=axes, norm="ortho", workers=thread_count()) if axes else image.copy()
 
 
-def from_cosines(cosines: Array, axes: Sequence[int]) -> Array:
-    """The inverse of `to_cosines`, as a new array."""
+def from_dct(coefficients: Array, axes: Sequence[int]) -> Array:
+    """Return the image that has these orthonormal DCT-II coefficients, as a new array."""
     from scipy.fft import idctn
 
     if not axes:
-        return cosines.copy()
-    image: Array = idctn(cosines, axes=axes, norm="ortho", workers=thread_count())
+        return coefficients.copy()
+    image: Array = idctn(coefficients, axes=axes, norm="ortho", workers=thread_count())
     return image
 
 
 def apply_transfer(image: Array, transfer: Array, axes: Sequence[int]) -> Array:
-    """Filter a float or complex image, with reflect borders. The result keeps its type."""
-    cosines = to_cosines(image, axes)
+    """Return a float or complex image, of the same type, with its DCT multiplied by `transfer`."""
+    coefficients = to_dct(image, axes)
     with np.errstate(all="ignore"):
-        cosines *= transfer
-    return from_cosines(cosines, axes)
+        coefficients *= transfer
+    return from_dct(coefficients, axes)
+
+
+to_cosines = to_dct  # TEMPORARY-ALIAS
+from_cosines = from_dct  # TEMPORARY-ALIAS

@@ -6,13 +6,13 @@ from scipy import ndimage
 from sympy import S
 
 import symdeblur as sd
-from symdeblur.imaging.kernels import Blur, Deblur
+from symdeblur.imaging.kernels import ImageBlur, ImageKernel
 from symdeblur.imaging.transfer import apply_transfer, axis_response, isotropic_sum
 
 
 @pytest.mark.parametrize("shape", [(1, 2, 3), (20, 3, 31)])
 def test_the_blurs_transfer_function_is_scipys_blur(shape):
-    image, blur = np.random.default_rng(0).random(shape), Blur(tuple(S([2, 0, 3])))
+    image, blur = np.random.default_rng(0).random(shape), ImageBlur(tuple(S([2, 0, 3])))
     result = apply_transfer(image, blur.transfer(shape), blur.axes)
     np.testing.assert_allclose(result, ndimage.gaussian_filter(image, (2, 0, 3), truncate=10))
 
@@ -22,7 +22,7 @@ def test_the_isotropic_transfer_function_is_the_radial_multiplier(sigmas):
     shape = (16, 21, 30)
     waves = np.ogrid[tuple(map(slice, shape))]
     u = sum((s * np.pi * k / n) ** 2 for s, k, n in zip(sigmas, waves, shape, strict=True))
-    rows = [Deblur(5).rows(Blur(tuple(S(sigmas))), axis) for axis in range(3)]
+    rows = [ImageKernel(5).rows(ImageBlur(tuple(S(sigmas))), axis) for axis in range(3)]
     result = isotropic_sum(list(map(axis_response, rows, shape)))
     expected = np.exp(-u / 2) * (1 + u + u**2 / 2)
     np.testing.assert_allclose(np.broadcast_to(result, shape), expected, atol=1e-13)

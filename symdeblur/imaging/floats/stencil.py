@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numeric.taps.rounded import as_floats
 from ..inputs import Array, check_finite, check_unmasked, result_type
-from ..kernels import Blur, Deblur, tap_sources
+from ..kernels import ImageBlur, ImageKernel, tap_sources
 from ..tiles import store_finite
 from ..transfer import axis_response, isotropic_sum
 from .isotropic import filter_isotropically
@@ -33,7 +33,11 @@ class Stencil:
 
 @lru_cache(maxsize=32)
 def sample_stencil(
-    blur: Blur, deblur: Deblur | None, modes: tuple[str, ...], cval: complex, dtype: np.dtype[Any]
+    blur: ImageBlur,
+    deblur: ImageKernel | None,
+    modes: tuple[str, ...],
+    cval: complex,
+    dtype: np.dtype[Any],
 ) -> Stencil:
     """The kernel that undoes a blur, or without one the blur itself, for images of a float type."""
     sources = tap_sources(blur, deblur)

@@ -17,7 +17,7 @@ from ...numeric.taps.rounded import as_fixed
 from ...progress import progress
 from ..borders import Borders
 from ..inputs import Array
-from ..kernels import Blur, Deblur, tap_sources
+from ..kernels import ImageBlur, ImageKernel, tap_sources
 from .convolution import convolve, estimated_seconds
 from .limbs import Limbs, add, from_integers, round_off
 from .pixels import Ratio, enforce_size, read_pixels, to_fixed, to_mpmath, top_of
@@ -37,11 +37,11 @@ def checked_dps(dps: object, shape: Sequence[int]) -> int:
 
 
 def filter_precisely(
-    array: Array, blur: Blur, deblur: Deblur | None, borders: Borders, dps: int
+    array: Array, blur: ImageBlur, deblur: ImageKernel | None, borders: Borders, dps: int
 ) -> Array:
     """The kernel, or without one the blur, within 10^-dps of the image's largest magnitude."""
     sources, axes, modes = tap_sources(blur, deblur), blur.axes, borders.modes
-    deblur = deblur or Deblur(0)  # which costs as much as the blur
+    deblur = deblur or ImageKernel(0)  # which costs as much as the blur
     rows = len(deblur.degrees(blur))
     bits = int(10**dps).bit_length() + _SPARE_BITS
     gain = (deblur.order // 2 + 3) * len(axes) + 1  # in bits: a guess, until the taps are known
@@ -137,7 +137,7 @@ def _passes(rows: int, axes: int) -> list[int]:
     return [math.comb(rows - 1 + min(i + 1, axes - 1), rows - 1) for i in range(axes)]
 
 
-def _enforce_cost(shape: Sequence[int], blur: Blur, deblur: Deblur, bits: int) -> None:
+def _enforce_cost(shape: Sequence[int], blur: ImageBlur, deblur: ImageKernel, bits: int) -> None:
     rows, seconds = len(deblur.degrees(blur)), 0.0
     reach = float(deblur.window) * math.sqrt(1.4 * bits + 3 * deblur.order)  # exp(-r²/2) = 2^-bits
     for axis, passes in zip(blur.axes, _passes(rows, len(blur.axes)), strict=True):
