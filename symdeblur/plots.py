@@ -1,4 +1,10 @@
-"""Figures of kernels, multipliers and the results of the operators, like Fig. 1 of the paper."""
+"""`plot`: figures of kernels, multipliers and formulas, like Fig. 1 of the paper.
+
+The functions are sampled in floats on a grid that covers their peaks and edges, and drawn with
+Matplotlib. The ``kernel --plot`` command calls `save_plot`.
+"""
+
+from __future__ import annotations
 
 import math
 import re
@@ -16,7 +22,15 @@ from .exact import Kernel
 from .extras import needs
 from .numeric.closed_floats import features
 from .numeric.closed_form import ClosedForm
-from .numeric.columns import Column, Function, Functions, Of, columns, frozen, is_several
+from .numeric.columns import (
+    Column,
+    Function,
+    Functions,
+    Of,
+    is_several,
+    make_columns,
+    read_functions,
+)
 from .numeric.functions import in_floats
 from .numeric.radial_form import RadialForm
 from .numeric.rounding import Floats
@@ -32,12 +46,15 @@ Interval: TypeAlias = tuple[float, float]
 
 _SUFFIXES = (".png", ".pdf", ".svg")
 _COLOURS = {"kernel": "RdBu_r", "multiplier": "viridis"}
+_CURVE_POINTS = 2001
+_POINTS_ON_NARROW_FEATURE = 51  # added for each feature that covers no more of the curve's points
+_MAP_POINTS = 301  # along each axis
 _LARGEST = 1e300  # Matplotlib needs room above the data for its margins and ticks.
 
 
 @dataclass(frozen=True)
 class Samples:
-    """The values of functions on one grid, which has an array for each axis."""
+    """The values of functions on one grid. `grid` has the coordinates along each axis."""
 
     columns: Sequence[Column]
     labels: Sequence[str]
@@ -46,7 +63,7 @@ class Samples:
 
     @property
     def kernels(self) -> list[Kernel]:
-        """The functions if all are kernels, else none."""
+        """The functions if all of them are kernels, and otherwise an empty list."""
         kernels = [c.function for c in self.columns if isinstance(c.function, Kernel)]
         return kernels if len(kernels) == len(self.columns) else []
 
@@ -62,52 +79,86 @@ def plot(*kernels: Function | Functions, of: Of = "kernel", ax: None = None) -> 
 def plot(
     *kernels: Function | Functions, of: Of = "kernel", ax: Axes | Panels | None = None
 ) -> Axes | Panels:
-    """Draw kernels, their "multiplier", or whatever `blur` takes or returns, and return the axes.
+    """Draw kernels, their Fourier transforms, or formulas.
 
-    Functions of one variable share one pair of axes, and a dict names them. Multipliers are set
-    against exp(tω²), which would undo the blur entirely. A function of two variables is a map, or
-    a surface if `ax` is 3-D. Several get axes of their own, on one scale: `ax` is then a sequence,
-    and so is the result. Limits that were set on `ax` say what range to draw.
+    Functions of one variable are curves on one pair of axes. Each function of two variables is a
+    colour map on axes of its own, all on one colour scale. The range is chosen to show every peak
+    and edge.
 
+    Parameters
+    ----------
+    *kernels : Kernel, Expr, Poly, Lambda, list or dict
+        The functions to draw: kernels, or formulas such as `blur` takes or returns. All must have
+        one variable, or all two. They may also be given as one list, or as one dict whose keys
+        label them.
+    of : {"kernel", "multiplier"}, default "kernel"
+        For kernels, whether to draw the kernel itself or its Fourier transform. In one dimension
+        the transform is drawn beside exp(σ²ω²/2), which would undo the blur completely.
+    ax : matplotlib.axes.Axes or sequence of Axes, optional
+        Where to draw. Several functions of two variables need one Axes each, and 3-D axes give a
+        surface. Limits that were set on empty axes choose the range to draw. By default a new
+        figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or sequence of Axes
+        The axes that were drawn on: a sequence for several functions of two variables.
+
+    Raises
+    ------
+    TypeError
+        If a function is not a Kernel or a SymPy expression, or `ax` does not fit the functions.
+    ValueError
+        If a function has more than two variables, cannot be evaluated, or is beyond the range of
+        floats.
+    ModuleNotFoundError
+        If Matplotlib is not installed.
+
+    See Also
+    --------
+    lambdify : The same functions for your own figures.
+
+    References
+    ----------
+    R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision, Graphics,
+    and Image Processing 38 (1987), 66–80, section 4 and Fig. 1.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
     >>> from matplotlib.figure import Figure
-    >>> ax = plot(Kernel(5), Kernel(9), Kernel(13), ax=Figure().subplots())
+    >>> ax = sd.plot(sd.Kernel(5), sd.Kernel(9), sd.Kernel(13), ax=Figure().subplots())
     >>> [label.get_text() for label in ax.get_legend().get_texts()]
     ['$D_{5}$', '$D_{9}$', '$D_{13}$']
     """
     with needs("plot"):
-        import matplotlib.axes
+        import matplotlib.axes  # noqa: F401 (A missing Matplotlib is reported before any work.)
     if not kernels:
         raise TypeError("kernels must be one or more, such as Kernel(9)")
-    given = frozen(kernels[0] if len(kernels) == 1 and is_several(kernels[0]) else kernels)
-    found = columns(given, of)
-    if (dim := len(found[0].variables)) > 2:
+    given = read_functions(kernels[0] if len(kernels) == 1 and is_several(kernels[0]) else kernels)
+    columns = make_columns(given, of)
+    dim = len(columns[0].variables)
+    if dim > 2:
         raise ValueError(f"kernels must all have dim=1 or all dim=2, not {shown(kernels)}")
-    count = len(found) if dim == 2 else 1
-    panels = [] if ax is None else list(np.ravel(np.array(ax, object)))
-    if ax is not None and (
-        len(panels) != count or not all(isinstance(p, matplotlib.axes.Axes) for p in panels)
-    ):
-        wanted = (
-            "Matplotlib axes" if count == 1 else f"{count} Matplotlib axes, one for each kernel"
-        )
-        raise TypeError(f"ax must be {wanted}, not {shown(ax)}")
-    labels = _labels(found, named=isinstance(given, Mapping))
-    samples = Samples(found, labels, *_sample(found, panels[0] if panels else None))
+    panel_count = len(columns) if dim == 2 else 1
+    first_panel = None if ax is None else _read_panels(ax, panel_count)[0]
+    grid, values = _sample(columns, first_panel)
+    samples = Samples(columns, _labels(columns, named=isinstance(given, Mapping)), grid, values)
     if ax is None:
         from matplotlib import pyplot
 
-        size = (6.4, 4) if dim == 1 else (1.2 + 3.6 * count, 3.8)
-        ax = pyplot.subplots(1, count, figsize=size, layout="constrained")[1]
-        panels = list(np.ravel(np.array(ax, object)))
+        inches = (6.4, 4) if dim == 1 else (1.2 + 3.6 * panel_count, 3.8)
+        _, ax = pyplot.subplots(1, panel_count, figsize=inches, layout="constrained")
+    panels = _read_panels(ax, panel_count)
     if dim == 1:
-        _curves(panels[0], samples, of)
+        _draw_curves(panels[0], samples, of)
     else:
-        _maps(panels, samples, of)
+        _draw_maps(panels, samples, of)
     return ax
 
 
 def save_plot(path: StrPath, kernel: Kernel, of: Of) -> None:
-    """Write the figure of one kernel: a curve, or a surface beside a map."""
+    """Write the figure of one kernel to a file: a curve, or in 2-D a surface beside a map."""
     with needs("plot"):
         from matplotlib.figure import Figure
     suffix = Path(path).suffix.lower()
@@ -124,23 +175,40 @@ def save_plot(path: StrPath, kernel: Kernel, of: Of) -> None:
         figure.savefig(stream, format=suffix[1:])
 
 
-def _sample(found: Sequence[Column], ax: Axes | None) -> tuple[list[Floats], list[Floats]]:
+def _read_panels(ax: Axes | Panels, count: int) -> list[Axes]:
+    """Return a user's axes as a flat list, and refuse anything but `count` Matplotlib axes."""
+    import matplotlib.axes
+
+    panels = list(np.ravel(np.array(ax, object)))
+    if len(panels) != count or not all(isinstance(p, matplotlib.axes.Axes) for p in panels):
+        wanted = (
+            "Matplotlib axes" if count == 1 else f"{count} Matplotlib axes, one for each kernel"
+        )
+        raise TypeError(f"ax must be {wanted}, not {shown(ax)}")
+    return panels
+
+
+def _sample(columns: Sequence[Column], ax: Axes | None) -> tuple[list[Floats], list[Floats]]:
     """A grid that shows all of the functions, and their values on it."""
-    forms, dim = [column.form() for column in found], len(found[0].variables)
-    names = shown([column.name for column in found])
+    forms, dim = [column.form() for column in columns], len(columns[0].variables)
+    names = shown([column.name for column in columns])
     grid = []
     for i, own in enumerate(zip(*map(_features, forms), strict=True)):
         intervals = [interval for each in own for interval in each]
         low, high = _chosen_limits(ax, i) or _frame(intervals)
         if not 1 / _LARGEST < high - low < _LARGEST:
             raise ValueError(f"the width of {names} is beyond what floats can draw")
-        x = np.linspace(low, high, 2001 if dim == 1 else 301)
+        x = np.linspace(low, high, _CURVE_POINTS if dim == 1 else _MAP_POINTS)
         if dim == 1:  # A narrow peak must not fall between the points.
-            narrow = [np.linspace(a, b, 51) for a, b in intervals if 0 < b - a < (high - low) / 40]
+            narrow = [
+                np.linspace(a, b, _POINTS_ON_NARROW_FEATURE)
+                for a, b in intervals
+                if 0 < b - a < (high - low) / 40
+            ]
             x = np.unique(np.concatenate([x, *narrow]).clip(low, high))
         grid.append(x)
     values = [in_floats(form)(np.meshgrid(*grid, sparse=True)) for form in forms]
-    for column, value in zip(found, values, strict=True):
+    for column, value in zip(columns, values, strict=True):
         if not (top := np.abs(value).max()) < _LARGEST or 0 < top < 1 / _LARGEST:
             raise ValueError(f"the values of {shown(column.name)} are beyond what floats can draw")
     return grid, values
@@ -174,7 +242,7 @@ def _frame(intervals: Sequence[Interval]) -> Interval:
     return min(ends), max(ends)
 
 
-def _curves(ax: Axes, samples: Samples, of: Of) -> None:
+def _draw_curves(ax: Axes, samples: Samples, of: Of) -> None:
     (x,), values = samples.grid, samples.values
     for label, y in zip(samples.labels, values, strict=True):
         ax.plot(x, y, label=label)
@@ -194,7 +262,7 @@ def _curves(ax: Axes, samples: Samples, of: Of) -> None:
     ax.legend(frameon=False)
 
 
-def _maps(panels: Sequence[Any], samples: Samples, of: Of) -> None:
+def _draw_maps(panels: Sequence[Any], samples: Samples, of: Of) -> None:
     (x, y), values = samples.grid, samples.values
     top, quantity = max(np.abs(z).max() for z in values) or 1, of if samples.kernels else "value"
     colours = {"cmap": _COLOURS[of], "vmin": -top if of == "kernel" else 0, "vmax": top}
@@ -220,11 +288,11 @@ def _axis_labels(samples: Samples, of: Of) -> list[str]:
     return [_label(x.name, latex(x)) for x in samples.columns[0].variables]
 
 
-def _labels(found: Sequence[Column], *, named: bool) -> list[str]:
+def _labels(columns: Sequence[Column], *, named: bool) -> list[str]:
     """The names given, or the functions' own. Kernels show widths unless all have the default."""
-    widths = any(isinstance(c.function, Kernel) and 4 * c.function.t != 1 for c in found)
+    widths = any(isinstance(c.function, Kernel) and 4 * c.function.t != 1 for c in columns)
     labels = []
-    for column in found:
+    for column in columns:
         if named or not isinstance(kernel := column.function, Kernel):
             labels.append(_label(column.name, column.heading))
             continue

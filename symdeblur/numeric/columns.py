@@ -1,4 +1,10 @@
-"""What a user gives to `table`, `lambdify` or `plot`: functions, with variables and names."""
+"""The functions that a user gives to `table`, `lambdify` or `plot`, checked and named.
+
+`read_functions` validates the argument and makes an immutable copy. `make_columns` then finds the
+variables that the functions share, and turns each function into a `Column` with a name.
+"""
+
+from __future__ import annotations
 
 import math
 import numbers
@@ -9,7 +15,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from types import MappingProxyType
-from typing import Any, Literal, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import sympy
 from sympy import Basic, Expr, Lambda, Poly, Symbol
@@ -26,8 +32,9 @@ from .closed_form import ClosedForm
 from .radial_form import RadialForm, radial_form
 
 Of: TypeAlias = Literal["kernel", "multiplier"]
-# A Kernel, or whatever `blur` takes or returns. A Lambda or a Poly names its variables.
+# A Kernel or a formula. A Lambda or a Poly also names its variables and their order.
 Function: TypeAlias = Kernel | Expr | Poly | Lambda
+# Several functions, with names if they are in a mapping. A Mapping is invariant in its keys.
 Functions: TypeAlias = (
     Sequence[Function]
     | Mapping[str, Function]
@@ -36,14 +43,23 @@ Functions: TypeAlias = (
     | Mapping[str | int | Symbol, Function]
 )
 
+# These are written out in simpler operations as soon as a function is read.
 _SHORTHANDS = sympy.Sum, sympy.Derivative, sympy.hermite, sympy.SingularityFunction, sympy.Contains
-_kernel_name = lru_cache(maxsize=64)(kernel_name)  # which takes as long as a short table
-_SHORT = 32  # characters of a formula that serves as its own name
+_LONGEST_FORMULA_NAME = 32  # characters; a column with a longer formula is called f_1, f_2, …
+
+_kernel_name = lru_cache(maxsize=64)(kernel_name)  # One call takes as long as a short table.
+
+
+class ColumnName(NamedTuple):
+    """The name of a column as plain text and as LaTeX."""
+
+    text: str
+    heading: str
 
 
 @dataclass(frozen=True)
 class Column:
-    """One function of the variables, with its name as plain text and as LaTeX."""
+    """One function of the shared variables, with its `name` as text and its LaTeX `heading`."""
 
     function: Kernel | Expr
     of: Of
@@ -52,99 +68,101 @@ class Column:
     heading: str
 
     def form(self) -> RadialForm | ClosedForm:
-        """The function, ready to be evaluated; or an error that names what cannot be."""
+        """Prepare the function for evaluation, or raise an error that names the obstacle."""
         if isinstance(self.function, Kernel):
             return radial_form(self.function, self.of)
         return ClosedForm(self.function, self.variables)
 
 
 def is_several(given: object) -> bool:
-    """Whether these are `Functions`, however many. The entries of a Matrix count as a list."""
+    """Return whether this is a collection of functions, even of one. A Matrix counts as a list."""
     return isinstance(given, list | tuple | Mapping | sympy.MatrixBase)
 
 
-def frozen(given: Any) -> Function | Functions:
-    """A user's function or functions, checked, exact, and safe from later changes."""
+def read_functions(given: Any) -> Function | Functions:
+    """Check a user's function or functions, and return an exact and immutable copy."""
     if not is_several(given):
-        return _function(given)
+        return _read_function(given)
     if not len(given):
         raise ValueError("kernel is empty; give at least one function")
     if not isinstance(given, Mapping):
-        return tuple(map(_function, given))
-    return MappingProxyType({_name(name): _function(f) for name, f in given.items()})
+        return tuple(map(_read_function, given))
+    return MappingProxyType({_read_name(name): _read_function(f) for name, f in given.items()})
 
 
-def columns(given: Function | Functions, of: Of) -> list[Column]:
-    """The columns of `frozen` functions."""
+def make_columns(given: Function | Functions, of: Of) -> list[Column]:
+    """Return one column for each of the functions that `read_functions` returned."""
     choice("of", of, get_args(Of))
-    several = given if isinstance(given, tuple) else (given,)
-    functions = list(given.values() if isinstance(given, Mapping) else several)
+    if isinstance(given, Mapping):
+        functions = list(given.values())
+    else:
+        functions = list(given) if isinstance(given, tuple) else [given]
     if of == "multiplier" and not all(isinstance(f, Kernel) for f in functions):
         raise ValueError("of='multiplier' is for a Kernel; leave it out for another function")
-    variables = _variables(functions)
-    formulas = [_formula(f, variables) for f in functions]
+    variables = _shared_variables(functions)
+    formulas = [_in_variables(f, variables) for f in functions]
     if isinstance(given, Mapping):
-        names = [
-            (key.name, latex(key)) if isinstance(key, Symbol) else _as_text(str(key))
-            for key in given
-        ]
-        texts = [*(x.name for x in variables), *(text for text, _ in names)]
-        if twice := [text for text, count in Counter(texts).items() if count > 1]:
-            raise ValueError(f"two columns are named {shown(twice[0])}; rename one")
+        names = _given_names(list(given), variables)
     else:
-        names = _own_names(formulas, of, variables)
-    return [Column(f, of, variables, *name) for f, name in zip(formulas, names, strict=True)]
+        names = _default_names(formulas, of, variables)
+    return [
+        Column(formula, of, variables, name.text, name.heading)
+        for formula, name in zip(formulas, names, strict=True)
+    ]
 
 
-def described(given: Function | Functions, of: Of) -> str:
-    """A few words on `frozen` functions."""
-    found = columns(given, of)
+def describe(given: Function | Functions, of: Of) -> str:
+    """Return a few words that identify the functions, for a caption or a message."""
+    columns = make_columns(given, of)
     if is_several(given):
-        subject = shown(", ".join(column.name for column in found))[1:-1]
+        quoted = shown(", ".join(column.name for column in columns))
+        subject = quoted[1:-1]
     elif isinstance(given, Kernel):
         subject = repr(given)
     else:
-        names = ", ".join(x.name for x in found[0].variables)
-        subject = _short(found[0].function) or f"a function of {names}"
-    return "the multiplier of " * (of == "multiplier") + subject
+        variables = ", ".join(x.name for x in columns[0].variables)
+        subject = _text_if_short(columns[0].function) or f"a function of {variables}"
+    return f"the multiplier of {subject}" if of == "multiplier" else subject
 
 
-def _function(f: object) -> Function:
+def _read_function(f: object) -> Function:
+    """Check one function, make its floats exact, and write out its shorthands."""
     if isinstance(f, Kernel):
         if not (isinstance(f.order, int) and f.t.is_number):
             raise ValueError(f"kernel must have numbers for its order and width, not {shown(f)}")
         return f
     if isinstance(f, Poly):
-        return _function(Lambda(resolve(f, (), set()), f.as_expr()))
+        return _read_function(Lambda(resolve(f, (), set()), f.as_expr()))
     if isinstance(f, Lambda) and f.signature:
-        return Lambda(resolve(f.expr, f.signature, set()), _function(f.expr))
+        return Lambda(resolve(f.expr, f.signature, set()), _read_function(f.expr))
     if isinstance(f, Expr):
         formula = function_of("kernel", f)
-        return (
-            formula.replace(_is_shorthand, _written_out) if formula.has(*_SHORTHANDS) else formula
-        )
+        return formula.replace(_is_shorthand, _write_out) if formula.has(*_SHORTHANDS) else formula
     raise TypeError(
         f"kernel must be a Kernel, such as Kernel(9), or a SymPy expression, not {shown(f)}"
     )
 
 
 def _is_shorthand(part: Basic) -> bool:
+    """Return whether `_write_out` applies. A Sum must have a moderate, known number of terms."""
     if isinstance(part, sympy.Sum):
         counts = [high - low for _, low, high in part.limits]
         return all(n.is_Integer for n in counts) and abs(math.prod(counts)) <= limits.DEGREE
     return isinstance(part, _SHORTHANDS)
 
 
-def _written_out(part: Basic) -> Basic:
-    """In the few operations that a saved table may hold, and whose switches can be seen."""
+def _write_out(part: Basic) -> Basic:
+    """Rewrite a shorthand in the operations that can be evaluated and saved in a table's file."""
     if isinstance(part, sympy.SingularityFunction):
         return part.rewrite(sympy.Heaviside)
     if isinstance(part, sympy.Contains):
-        return part.args[1].as_relational(part.args[0])
+        element, collection = part.args
+        return collection.as_relational(element)
     return part.doit()
 
 
-def _name(key: object) -> str | int | Symbol:
+def _read_name(key: object) -> str | int | Symbol:
+    """Check a key of a user's mapping, and convert NumPy's integers and strings to Python's."""
     if isinstance(key, numbers.Integral):
         return int(key)
     if not isinstance(key, str | Symbol):
@@ -152,78 +170,124 @@ def _name(key: object) -> str | int | Symbol:
     return key if isinstance(key, Symbol) else str(key)
 
 
-def _variables(functions: Sequence[Function]) -> tuple[Symbol, ...]:
-    """Those of a Kernel or a Lambda count by position, and those of an expression by name."""
+def _shared_variables(functions: Sequence[Function]) -> tuple[Symbol, ...]:
+    """Return the variables of all the functions, as symbols without assumptions.
+
+    A Kernel or a Lambda declares its variables, which are matched by position. The variables of a
+    bare expression are matched by name.
+    """
     declared = [f.variables for f in functions if isinstance(f, Kernel | Lambda)]
-    if len(dimensions := sorted(set(map(len, declared)))) > 1:
+    dimensions = sorted(set(map(len, declared)))
+    if len(dimensions) > 1:
         listed = " or all ".join(f"dim={n}" for n in dimensions)
         raise ValueError(f"the functions must all have {listed}, not {shown(functions)}")
-    loose = [f for f in functions if not isinstance(f, Kernel | Lambda)]
-    names = {x.name for f in loose for x in resolve(f, (), set())}
-    if declared and not (len(names) == dimensions[0] and names - {x.name for x in declared[0]}):
-        return tuple(Symbol(x.name) for x in declared[0])
+    expressions = [f for f in functions if not isinstance(f, Kernel | Lambda)]
+    names = {x.name for f in expressions for x in resolve(f, (), set())}
+    if declared:
+        declared_names = [x.name for x in declared[0]]
+        # Beside Kernel(3), an expression in u alone makes u the variable.
+        expressions_rename = len(names) == len(declared_names) and names != set(declared_names)
+        if not expressions_rename:
+            return tuple(map(Symbol, declared_names))
     symbols = resolve(sympy.Tuple(*map(Symbol, names)), (), set())
     # Beside x, y or z, any other symbol, even x0, is more often a parameter than a coordinate.
     likely = [x for x in symbols if x.name in ("x", "y", "z")] or likely_variables(symbols)
     return tuple(likely or symbols or [Symbol("x")])
 
 
-def _formula(f: Function, variables: Sequence[Symbol]) -> Kernel | Expr:
-    """The function in the common variables."""
-    if isinstance(f, Kernel):
-        own: Sequence[Symbol] = f.variables
-    elif isinstance(f, Lambda):
-        own = f.variables
+def _in_variables(f: Function, variables: Sequence[Symbol]) -> Kernel | Expr:
+    """Return the function written in the shared variables. A Kernel is returned as it is."""
+    if isinstance(f, Kernel | Lambda):
+        own_variables = list(f.variables)
     else:
         by_name = {x.name: x for x in f.free_symbols}
-        own = [by_name.get(x.name, x) for x in variables]
-    if len(own) != len(variables):
+        own_variables = [by_name.get(x.name, x) for x in variables]
+    if len(own_variables) != len(variables):
         raise ValueError(f"{shown(f)} is not a function of {shown(variables)}, as the others are")
     if isinstance(f, Kernel):
         return f
     formula = f.expr if isinstance(f, Lambda) else f
-    if parameters := sorted(map(str, formula.free_symbols - set(own))):
+    parameters = sorted(map(str, formula.free_symbols - set(own_variables)))
+    if parameters:
+        noun = "parameters" if len(parameters) > 1 else "parameter"
         raise ValueError(
-            f"kernel has the free parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)}; "
+            f"kernel has the free {noun} {', '.join(parameters)}; "
             "substitute numbers, or name all the variables, as in sympy.Lambda((a, x), a*x)"
         )
-    return formula.xreplace({x: y for x, y in zip(own, variables, strict=True) if x != y})
+    pairs = zip(own_variables, variables, strict=True)
+    return formula.xreplace({own: shared for own, shared in pairs if own != shared})
 
 
-def _own_names(
-    formulas: Sequence[Kernel | Expr], of: Of, variables: Sequence[Symbol]
-) -> list[tuple[str, str]]:
-    """D_9 for a kernel, a short formula itself, and f_1, f_2 … for what is long or not unique."""
-    widths = len({f.t for f in formulas if isinstance(f, Kernel)}) > 1
-    names = []
-    for f in formulas:
-        if isinstance(f, Kernel):
-            name = f"D_{f.order}" + " isotropic" * (f.isotropic and f.dim > 1)
-            heading = _kernel_name(f, of)
-            if widths and (sigma := _short(f.sigma)):
-                name, heading = f"{name} sigma={sigma}", rf"{heading},\ \sigma = {latex(f.sigma)}"
-            names.append((name, heading))
-        else:
-            # A lone variable would head its own column twice.
-            text = "" if f.is_Symbol else _short(f)
-            names.append((text, text and latex(f)))
-    texts = [text for text, _ in names]
-    letter = "g" if any(x.name.partition("_")[0] == "f" for x in variables) else "f"
-    for i, text in enumerate(texts):
-        if not text or texts.count(text) > 1:
-            numbered = f"{letter}_{i + 1}", f"{letter}_{{{i + 1}}}"
-            names[i] = numbered if len(names) > 1 else (letter, letter)
+def _given_names(
+    keys: Sequence[str | int | Symbol], variables: Sequence[Symbol]
+) -> list[ColumnName]:
+    """Return the names for the keys of a user's mapping, and refuse a name that is used twice."""
+    names = list(map(_name_of_key, keys))
+    counts = Counter([*(x.name for x in variables), *(name.text for name in names)])
+    for text, count in counts.items():
+        if count > 1:
+            raise ValueError(f"two columns are named {shown(text)}; rename one")
     return names
 
 
-def _as_text(name: str) -> tuple[str, str]:
-    """A user's name, and its heading: text, but for a letter with a number such as D_9."""
-    numbered = re.fullmatch("[A-Za-z]_[0-9]+", name)
-    return name, math_name(name) if numbered else rf"\text{{{escape(name)}}}"
+def _name_of_key(key: str | int | Symbol) -> ColumnName:
+    """Typeset a Symbol, or a letter with a number such as D_9, as mathematics; all else as text."""
+    if isinstance(key, Symbol):
+        return ColumnName(key.name, latex(key))
+    text = str(key)
+    if re.fullmatch("[A-Za-z]_[0-9]+", text):
+        return ColumnName(text, math_name(text))
+    return ColumnName(text, rf"\text{{{escape(text)}}}")
 
 
-def _short(formula: Expr) -> str:
-    """Its text if that is short, else nothing. A long one is slow to print, so it is not tried."""
-    if next(islice(sympy.preorder_traversal(formula), _SHORT, None), None) is not None:
-        return ""
-    return text if len(text := plain(formula)) <= _SHORT else ""
+def _default_names(
+    formulas: Sequence[Kernel | Expr], of: Of, variables: Sequence[Symbol]
+) -> list[ColumnName]:
+    """Name a kernel like D_9, a short formula by itself, and any other function f_1, f_2, …"""
+    widths_differ = len({f.t for f in formulas if isinstance(f, Kernel)}) > 1
+    proposals = [
+        _name_of_kernel(f, of, widths_differ) if isinstance(f, Kernel) else _name_of_formula(f)
+        for f in formulas
+    ]
+    counts = Counter(name.text for name in proposals if name is not None)
+    letter = "g" if any(x.name.partition("_")[0] == "f" for x in variables) else "f"
+    names = []
+    for number, name in enumerate(proposals, 1):
+        if name is not None and counts[name.text] == 1:
+            names.append(name)
+        elif len(proposals) == 1:
+            names.append(ColumnName(letter, letter))
+        else:
+            names.append(ColumnName(f"{letter}_{number}", f"{letter}_{{{number}}}"))
+    return names
+
+
+def _name_of_kernel(kernel: Kernel, of: Of, with_width: bool) -> ColumnName:
+    """Return a name such as D_9, followed by the width if that is asked for and short."""
+    text, heading = f"D_{kernel.order}", _kernel_name(kernel, of)
+    if kernel.isotropic and kernel.dim > 1:
+        text += " isotropic"
+    if with_width and (sigma := _text_if_short(kernel.sigma)):
+        text += f" sigma={sigma}"
+        heading += rf",\ \sigma = {latex(kernel.sigma)}"
+    return ColumnName(text, heading)
+
+
+def _name_of_formula(formula: Expr) -> ColumnName | None:
+    """Return a short formula as its own name. A lone variable already names another column."""
+    text = None if formula.is_Symbol else _text_if_short(formula)
+    return None if text is None else ColumnName(text, latex(formula))
+
+
+def _text_if_short(formula: Expr) -> str | None:
+    """Return the text of a formula, or None if it is too long for a name."""
+    # A large formula is slow to print, so its parts are counted first.
+    first_parts = list(islice(sympy.preorder_traversal(formula), _LONGEST_FORMULA_NAME + 1))
+    if len(first_parts) > _LONGEST_FORMULA_NAME:
+        return None
+    text = plain(formula)
+    return text if len(text) <= _LONGEST_FORMULA_NAME else None
+
+
+frozen = read_functions  # TEMPORARY-ALIAS
+columns = make_columns  # TEMPORARY-ALIAS

@@ -1,4 +1,10 @@
-"""Kernels, multipliers and the results of the operators as functions for NumPy and mpmath."""
+"""`lambdify`: kernels, multipliers and formulas as Python functions for NumPy and mpmath.
+
+This module checks the arguments of each call and hands them on: to one of the float evaluators for
+the "numpy" backend, and to `certified` for correctly rounded digits.
+"""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
@@ -20,7 +26,7 @@ from .balls import certifiable
 from .certified import enforce_size, values_at
 from .closed_floats import ClosedFloats
 from .closed_form import ClosedForm
-from .columns import Column, Function, Of, columns, described, frozen, is_several
+from .columns import Column, Function, Of, describe, is_several, make_columns, read_functions
 from .radial_floats import RadialFloats
 from .radial_form import RadialForm
 from .rounding import Floats, as_mpfs
@@ -33,7 +39,7 @@ Array = TypeVar("Array")
 
 @dataclass(frozen=True, repr=False)
 class Lambdified(Generic[Number, Array]):
-    """What `lambdify` returns. Without `dps` it computes in floats."""
+    """The function that `lambdify` returns. It computes in floats if `dps` is None."""
 
     kernel: Function
     of: Of
@@ -44,6 +50,7 @@ class Lambdified(Generic[Number, Array]):
     @overload
     def __call__(self, *point: Coordinates) -> Array: ...
     def __call__(self, *point: Coordinates) -> Number | Array:
+        """Return the value at a point, or an array of values if the arguments are arrays."""
         variables = self._column.variables
         if len(point) != len(variables):
             raise TypeError(
@@ -58,19 +65,22 @@ class Lambdified(Generic[Number, Array]):
         return cast(Array, values[()])
 
     def _in_floats(self, point: Sequence[Coordinates]) -> Floats:
+        """Evaluate in float64, and warn if a value at a finite point is infinite."""
         with np.errstate(all="ignore"):
             arrays = [_as_floats(x) for x in point]
         values = self._floats(arrays)
-        if (infinite := np.isinf(values)).any():
+        overflows = np.isinf(values)
+        if overflows.any():
             for x in arrays:
-                infinite = infinite & np.isfinite(x)
-            if infinite.any():
-                message = f"the values of {described(self.kernel, self.of)} overflow float64"
+                overflows = overflows & np.isfinite(x)
+            if overflows.any():
+                message = f"the values of {describe(self.kernel, self.of)} overflow float64"
                 warnings.warn(f"{message}; give dps", RuntimeWarning, stacklevel=3)
         return values
 
     def _in_mpf(self, point: Sequence[Coordinates], dps: int) -> NDArray[np.object_]:
-        # NumPy would widen float32 to objects that print other digits.
+        """Evaluate to `dps` certified digits at exact arguments."""
+        # Arrays keep their type: as an object, float32(0.1) would be read as 0.10000000149….
         arrays = [
             x if isinstance(x, np.ndarray | np.generic) else np.array(x, object) for x in point
         ]
@@ -82,7 +92,7 @@ class Lambdified(Generic[Number, Array]):
 
     @cached_property
     def _column(self) -> Column:
-        return columns(self.kernel, self.of)[0]
+        return make_columns(self.kernel, self.of)[0]
 
     @cached_property
     def _form(self) -> RadialForm | ClosedForm:
@@ -102,10 +112,11 @@ class Lambdified(Generic[Number, Array]):
         return public_call("lambdify", self.kernel, of=self.of, dps=self.dps)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickle of release 0.1.0, which holds the attributes."""
         vars(self).update(kernel=state["kernel"], of=state["of"], dps=state.get("dps"))
 
 
-_FloatFunction = _CertifiedFunction = Lambdified  # in pickles of 0.1.0, which hold such a state
+_FloatFunction = _CertifiedFunction = Lambdified  # the class names in pickles of release 0.1.0
 
 FloatFunction: TypeAlias = Lambdified[float, Floats]
 PreciseFunction: TypeAlias = Lambdified[mpf, NDArray[np.object_]]
@@ -130,35 +141,95 @@ def lambdify(
 def lambdify(
     kernel: Function, backend: Backend = "numpy", *, of: Of = "kernel", dps: int | None = None
 ) -> FloatFunction | PreciseFunction:
-    """A Python function for a Kernel, its "multiplier", or whatever `blur` takes or returns.
+    """Turn a kernel or a formula into a Python function that is free of cancellation.
 
-    It has one argument for each variable: real numbers, or arrays that broadcast together. The
-    "numpy" backend gives float64, free of cancellation. With `dps`, or the "mpmath" backend (50
-    digits by default), the values are mpf with every digit right, and the arguments are exact:
-    the float 0.1 is 1/10.
+    Unlike ``sympy.lambdify``, the function stays accurate at high orders and far out in the tails,
+    and can return any number of certified digits.
 
-    >>> lambdify(Kernel(3))([0, 0.5, 100]).round(6)
+    Parameters
+    ----------
+    kernel : Kernel, Expr, Poly or Lambda
+        The function to evaluate: a kernel, or a formula such as `blur` takes or returns. The
+        arguments of a bare expression are its symbols, sorted by name. A ``sympy.Lambda`` or a
+        ``Poly`` names the arguments and their order.
+    backend : {"numpy", "mpmath"}, default "numpy"
+        The type of the values: float64 for "numpy", and ``mpmath.mpf`` for "mpmath".
+    of : {"kernel", "multiplier"}, default "kernel"
+        For a Kernel, whether to evaluate the kernel itself or its Fourier transform. The arguments
+        of the transform are angular frequencies, in radians per unit of length.
+    dps : int, optional
+        The number of significant decimal digits. Giving it selects the "mpmath" backend, for which
+        the default is 50.
+
+    Returns
+    -------
+    callable
+        A function with one argument for each variable. The arguments are real numbers, or arrays
+        that broadcast together, and the result is a number or an array. It can be pickled.
+
+    Raises
+    ------
+    TypeError
+        If `kernel` is neither a Kernel nor one SymPy expression.
+    ValueError
+        If the formula has a symbol that is not an argument, an impulse, complex values or a part
+        that cannot be evaluated, or if `backend`, `of` or `dps` is invalid.
+
+    Warns
+    -----
+    RuntimeWarning
+        When the function is called, if a value is too large for a float.
+
+    See Also
+    --------
+    table : Certified values that can be printed and saved.
+    plot : A figure of the same functions.
+    taps : The weights of a discrete filter.
+
+    Notes
+    -----
+    The float values of a formula have a relative error of at most about 2e-12. Those of a Kernel
+    are within 2e-12 of its peak up to order 400. NaN gives NaN, and infinity gives the limit.
+
+    With `dps`, every digit is correctly rounded, and the arguments are exact: the float 0.1 stands
+    for 1/10.
+
+    The kernel is ``D_N(x) = exp(-x²)/√π · Σ (-1)^k H_2k(x)/(k! 2^k)`` for σ² = 1/2, with k from 0
+    to N/2. Its multiplier is ``exp(-σ²ω²/2) · Σ (σ²ω²)^k/k!``.
+
+    References
+    ----------
+    R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision, Graphics,
+    and Image Processing 38 (1987), 66–80, section 4.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> sd.lambdify(sd.Kernel(3))([0, 0.5, 100]).round(6)
     array([1.128379, 0.659087, 0.      ])
+
+    Far out, 1 + erf(x) would cancel completely:
+
     >>> from sympy import erf
     >>> from sympy.abc import x
-    >>> print(lambdify((1 + erf(x)) / 2, dps=20)(-30))
+    >>> print(sd.lambdify((1 + erf(x)) / 2, dps=20)(-30))
     1.2823281018780558e-393
     """
     if choice("backend", backend, get_args(Backend)) == "mpmath" or dps is not None:
         dps = integer("dps", 50 if dps is None else dps, 1, limits.DIGITS)
     if is_several(kernel):
         raise TypeError(f"kernel must be a Kernel or one expression, not {shown(kernel)}")
-    function: FloatFunction = Lambdified(frozen(kernel), of, dps)
-    function._form  # noqa: B018 (what cannot be evaluated is refused now)
+    function: FloatFunction = Lambdified(read_functions(kernel), of, dps)
+    function._form  # noqa: B018 (Preparing the form refuses a bad formula before the first call.)
     return function
 
 
 def in_floats(form: RadialForm | ClosedForm) -> Callable[[Sequence[Floats]], Floats]:
-    """A function of one array for each variable, which overflows in silence."""
+    """Return the form as a function of one float array for each variable. It gives no warnings."""
     evaluate = RadialFloats(form) if isinstance(form, RadialForm) else ClosedFloats(form)
 
     def quietly(arrays: Sequence[Floats]) -> Floats:
-        np.broadcast_shapes(*(x.shape for x in arrays))
+        np.broadcast_shapes(*(x.shape for x in arrays))  # This raises if the shapes do not fit.
         with np.errstate(all="ignore"):
             return np.asarray(evaluate(arrays))
 
@@ -166,6 +237,7 @@ def in_floats(form: RadialForm | ClosedForm) -> Callable[[Sequence[Floats]], Flo
 
 
 def _as_floats(value: Coordinates) -> Floats:
+    """Convert one argument of a call to a float64 array."""
     array = np.asarray(value)
     if array.dtype.kind in "iuf":
         return array.astype(np.float64, copy=False)

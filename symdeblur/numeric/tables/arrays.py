@@ -1,7 +1,8 @@
-"""Columns of numbers as LaTeX arrays that fit the page.
+"""Columns of numbers as LaTeX arrays that fit the page, for `formats`.
 
-A column has one notation. Its digits stand in groups of five, and phantoms align them at the
-decimal point, since KaTeX lacks the column type that would. Widths are counted in digits.
+All numbers in a column have the same notation. Their digits stand in groups of five, and phantoms
+align them at the decimal point, because KaTeX has no column type for that. A number that is too
+long for its column continues on further lines. All widths are measured in widths of a digit.
 """
 
 import math
@@ -19,16 +20,23 @@ from ..rounding import Rounded
 from .number_text import exact_text
 
 Typeset: TypeAlias = Callable[[Expr], str]
+Cell: TypeAlias = list[str]  # the lines of one entry
 
-_WIDTH = 68  # of the page
-_MARGIN = 3.6  # of a column: a sign, and the space on both sides
-_NARROW = 14  # A column of values may be wrapped down to this, which holds two groups.
-_WHOLE = 10  # the most digits before the point that are aligned
+_PAGE_WIDTH = 68
+_COLUMN_MARGIN = 3.6  # a sign, and the space on both sides of a column
+_NARROWEST_VALUES = 14  # A column of values may be wrapped down to this, which holds two groups.
+_ALL_COORDINATES_WIDTH = 26  # The columns of the coordinates share this width,
+_NARROWEST_COORDINATES = 7  # but each gets at least this.
+_MOST_ALIGNED_DIGITS = 10  # before the point
+_POINT_WIDTH = 0.56
+_TIMES_TEN_WIDTH = 5.1  # of "× 10" with its spaces
+_EXPONENT_DIGIT_WIDTH = 0.8
+_GAP_BETWEEN_TALL_ROWS = 1 / 3  # lines
 _NO_SIGN = r"\phantom{-}"
 
 
-class Number(NamedTuple):
-    """Digits with a sign, and a point or a fraction bar; and the power of ten, if there is one."""
+class NumberText(NamedTuple):
+    """A number as its `digits`, with any sign and point or slash, and any `exponent` of ten."""
 
     digits: str
     exponent: str = ""
@@ -36,27 +44,31 @@ class Number(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """Columns that fit side by side. A row has several lines if its numbers are wrapped."""
+    """Columns that fit side by side, of which the first `dim` are coordinates.
+
+    Each of the `rows` is a list of lines, and has more than one if its numbers are wrapped.
+    """
 
     dim: int
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 
     def array(self, rows: Sequence[Sequence[str]]) -> str:
-        """Some of the rows, under the headings."""
-        begin = rf"\begin{{array}}{{{'l' * self.dim}|{'l' * (len(self.headings) - self.dim)}}}"
+        """Return a LaTeX array of these rows under the block's headings."""
+        alignment = "l" * self.dim + "|" + "l" * (len(self.headings) - self.dim)
         header = " & ".join(_NO_SIGN + heading for heading in self.headings)
-        between = " \\\\[4pt]\n" if any(len(row) > 1 for row in rows) else " \\\\\n"
-        body = between.join(" \\\\\n".join(row) for row in rows)
-        return "\n".join([begin, rf"{header} \\ \hline", body, r"\end{array}"])
+        between_rows = " \\\\[4pt]\n" if any(len(row) > 1 for row in rows) else " \\\\\n"
+        body = between_rows.join(" \\\\\n".join(row) for row in rows)
+        lines = [rf"\begin{{array}}{{{alignment}}}", rf"{header} \\ \hline", body, r"\end{array}"]
+        return "\n".join(lines)
 
-    def pages(self, most: int) -> Iterator[str]:
-        """Arrays of at most so many lines. Only a row that fills a page is cut."""
+    def pages(self, most_lines: int) -> Iterator[str]:
+        """Yield arrays of at most `most_lines` lines. Only a row taller than a page is split."""
         page: list[Sequence[str]] = []
         for row in self.rows:
-            for start in range(0, len(row), most):
-                part = row[start : start + most]
-                if page and sum(len(r) + (len(r) > 1) / 3 for r in page) + len(part) > most:
+            for start in range(0, len(row), most_lines):
+                part = row[start : start + most_lines]
+                if page and sum(map(_height, page)) + len(part) > most_lines:
                     yield self.array(page)
                     page = []
                 page.append(part)
@@ -69,40 +81,63 @@ def blocks(
     columns: Sequence[Sequence[Rounded]],
     typeset: Typeset,
 ) -> Iterator[Block]:
-    """The values take the room that the points leave. Those that find none start a new block."""
-    dim, room, left = len(points[0]), float(_WIDTH), []
-    for heading, axis in zip(headings, zip(*points, strict=True), strict=False):
-        cells, taken = _coordinates(axis, max(7, 26 // dim), typeset)
-        left.append(cells)
-        room -= max(taken, width(heading) / DIGIT) + _MARGIN
+    """Lay out a table as blocks that each fit the page and repeat the coordinates.
+
+    The columns of values share the width that the coordinates leave.
+    """
+    dim = len(points[0])
+    room = float(_PAGE_WIDTH)
+    coordinate_room = max(_NARROWEST_COORDINATES, _ALL_COORDINATES_WIDTH // dim)
+    coordinate_cells = []
+    for heading, axis in zip(headings[:dim], zip(*points, strict=True), strict=True):
+        cells, used_width = _coordinate_cells(axis, coordinate_room, typeset)
+        coordinate_cells.append(cells)
+        room -= max(used_width, width(heading) / DIGIT) + _COLUMN_MARGIN
+
     numbers = [_in_one_notation(values) for values in columns]
-    needs = [
-        max(min(_unwrapped_width(column), _NARROW), width(heading) / DIGIT) + _MARGIN
+    least_widths = [
+        max(min(_unwrapped_width(column), _NARROWEST_VALUES), width(heading) / DIGIT)
+        + _COLUMN_MARGIN
         for column, heading in zip(numbers, headings[dim:], strict=True)
     ]
-    groups: list[list[int]] = []
-    for i, need in enumerate(needs):
-        if not groups or sum(needs[j] for j in groups[-1]) + need > room:
-            groups.append([])
-        groups[-1].append(i)
-    for group in groups:
-        spare = max(room - sum(needs[i] for i in group), 0) / len(group)
-        right = [_cells(numbers[i], needs[i] - _MARGIN + spare) for i in group]
+    for indices in _columns_of_each_block(least_widths, room):
+        spare = max(room - sum(least_widths[i] for i in indices), 0) / len(indices)
+        value_cells = [
+            _cells(numbers[i], least_widths[i] - _COLUMN_MARGIN + spare) for i in indices
+        ]
         rows = [
             [" & ".join(line) for line in zip_longest(*row, fillvalue="")]
-            for row in zip(*left, *right, strict=True)
+            for row in zip(*coordinate_cells, *value_cells, strict=True)
         ]
-        yield Block(dim, [*headings[:dim], *(headings[dim + i] for i in group)], rows)
+        yield Block(dim, [*headings[:dim], *(headings[dim + i] for i in indices)], rows)
 
 
-def _coordinates(
+def _height(row: Sequence[str]) -> float:
+    """Return the height of a row in lines, with the gap that follows a row of several lines."""
+    return len(row) + _GAP_BETWEEN_TALL_ROWS if len(row) > 1 else len(row)
+
+
+def _columns_of_each_block(widths: Sequence[float], room: float) -> list[list[int]]:
+    """Split the indices of the columns into runs whose widths add up to at most `room`."""
+    runs: list[list[int]] = []
+    for index, column_width in enumerate(widths):
+        if not runs or sum(widths[i] for i in runs[-1]) + column_width > room:
+            runs.append([])
+        runs[-1].append(index)
+    return runs
+
+
+def _coordinate_cells(
     axis: Sequence[Expr], room: int, typeset: Typeset
-) -> tuple[list[list[str]], float]:
-    """The cells and their width. The points are decimals if all can be, and else fractions."""
+) -> tuple[list[Cell], float]:
+    """Return the cells of one coordinate and their width.
+
+    The rationals are decimals if all of them can be, and otherwise fractions.
+    """
     texts = {x: exact_text(x) for x in set(axis) if x.is_Rational}
     if any("/" in text for text in texts.values()):
         texts = {x: plain(x) for x in texts}
-    numbers = list(map(Number, texts.values()))
+    numbers = list(map(NumberText, texts.values()))
     formulas = {x: typeset(x) for x in set(axis) if not x.is_Rational}
     cells = dict(zip(texts, _cells(numbers, room), strict=True))
     cells |= {x: [_NO_SIGN + text] for x, text in formulas.items()}
@@ -110,84 +145,116 @@ def _coordinates(
     return [cells[x] for x in axis], max([min(_unwrapped_width(numbers), room), *widths])
 
 
-def _in_one_notation(values: Sequence[Rounded]) -> list[Number]:
-    """Plain decimals, unless one value needs a power of ten: then all have one, but for 0."""
-    plainly = [Number(str(value)) for value in values]
-    if not any("e" in n.digits or len(_parts(n)[0]) > _WHOLE for n in plainly):
-        return plainly
+def _in_one_notation(values: Sequence[Rounded]) -> list[NumberText]:
+    """Return plain decimals, or scientific notation throughout if one value needs it."""
+    decimals = [NumberText(str(value)) for value in values]
+    if not any(map(_needs_exponent, decimals)):
+        return decimals
     numbers = []
     for digits, exponent in values:
+        sign = "-" if digits < 0 else ""
         text = integer_text(abs(digits))
-        mantissa = "-" * (digits < 0) + f"{text[0]}.{text[1:]}".rstrip(".")
-        numbers.append(Number(mantissa, str(exponent + len(text) - 1) if digits else ""))
+        mantissa = f"{sign}{text[0]}.{text[1:]}".rstrip(".")
+        numbers.append(NumberText(mantissa, str(exponent + len(text) - 1) if digits else ""))
     return numbers
 
 
-def _parts(number: Number) -> tuple[str, str]:
-    """The whole part or the numerator, and the rest, with spaces between their groups."""
+def _needs_exponent(number: NumberText) -> bool:
+    """Return whether a value is too small or too large to be aligned as a plain decimal."""
+    whole, _ = _split_at_point(number)
+    return "e" in number.digits or len(whole) > _MOST_ALIGNED_DIGITS
+
+
+def _split_at_point(number: NumberText) -> tuple[str, str]:
+    """Return the whole part or numerator and the rest, unsigned, with spaces between groups.
+
+    >>> _split_at_point(NumberText("-123456.7890123"))
+    ('1 23456', '.78901 23')
+    """
     whole, mark, rest = number.digits.lstrip("-").partition("/" if "/" in number.digits else ".")
-    return _groups(whole, -1), mark + _groups(rest, 1 if mark == "." else -1)
+    grouped_rest = _grouped_from_left(rest) if mark == "." else _grouped_from_right(rest)
+    return _grouped_from_right(whole), mark + grouped_rest
 
 
-def _groups(digits: str, direction: int) -> str:
-    return " ".join(re.findall(r"\d{1,5}", digits[::direction]))[::direction]
+def _grouped_from_left(digits: str) -> str:
+    """Put a space after every fifth digit, as in decimals."""
+    return " ".join(re.findall(r"\d{1,5}", digits))
 
 
-def _length(text: str) -> float:
-    """A thin space is a third of a digit, and a point a little over half."""
-    return len(text) - 2 * text.count(" ") / 3 - 0.44 * text.count(".")
+def _grouped_from_right(digits: str) -> str:
+    """Put a space before every fifth digit from the end, as in an integer."""
+    return _grouped_from_left(digits[::-1])[::-1]
 
 
-def _power_length(numbers: Sequence[Number]) -> float:
-    return max((5.1 + 0.8 * len(n.exponent) for n in numbers if n.exponent), default=0)
+def _text_width(text: str) -> float:
+    """Return the width of grouped digits. A space is set thin, as a third of a digit."""
+    return len(text) - 2 * text.count(" ") / 3 - (1 - _POINT_WIDTH) * text.count(".")
 
 
-def _unwrapped_width(numbers: Sequence[Number]) -> float:
-    sides = zip(*map(_parts, numbers), strict=True)
-    return math.ceil(sum(max(map(_length, side)) for side in sides) + _power_length(numbers))
+def _power_width(numbers: Sequence[NumberText]) -> float:
+    """Return the width of the widest power of ten among the numbers."""
+    lengths = [len(number.exponent) for number in numbers if number.exponent]
+    return _TIMES_TEN_WIDTH + _EXPONENT_DIGIT_WIDTH * max(lengths) if lengths else 0
 
 
-def _cells(numbers: Sequence[Number], room: float) -> list[list[str]]:
-    """The lines of each number, with a backslash where its digits go on."""
-    parts, power = list(map(_parts, numbers)), _power_length(numbers)
-    widest = max((whole for whole, _ in parts if len(whole) <= _WHOLE + 1), key=len, default="")
-    longest = max((rest for _, rest in parts), key=len, default="")
+def _unwrapped_width(numbers: Sequence[NumberText]) -> float:
+    """Return the width of a column in which each number is on one line, aligned at the point."""
+    sides = zip(*map(_split_at_point, numbers), strict=True)
+    return math.ceil(sum(max(map(_text_width, side)) for side in sides) + _power_width(numbers))
+
+
+def _cells(numbers: Sequence[NumberText], room: float) -> list[Cell]:
+    """Return the LaTeX lines of each number. A line ends in a backslash if the digits go on."""
+    parts = list(map(_split_at_point, numbers))
+    power_width = _power_width(numbers)
+    aligned_wholes = [whole for whole, _ in parts if len(whole) <= _MOST_ALIGNED_DIGITS + 1]
+    widest_whole = max(aligned_wholes, key=len, default="")
+    longest_rest = max((rest for _, rest in parts), key=len, default="")
     cells = []
-    for (digits, exponent), (whole, rest) in zip(numbers, parts, strict=True):
-        before = _blank(widest[: max(len(widest) - len(whole), 0)])
-        # Further lines start under the first decimal.
-        indent = _blank(widest) + "." if len(whole) <= len(widest) and rest[:1] == "." else ""
-        lines = _wrapped(whole + rest, room - _length(before), room - _length(indent))
-        own_line = _length((indent if lines[1:] else before) + lines[-1]) + power > room
+    for number, (whole, rest) in zip(numbers, parts, strict=True):
+        # The first line is padded to align the point. Further lines start under the first decimal.
+        padding = _as_zeros(widest_whole[: max(len(widest_whole) - len(whole), 0)])
+        is_aligned_decimal = len(whole) <= len(widest_whole) and rest.startswith(".")
+        indent = _as_zeros(widest_whole) + "." if is_aligned_decimal else ""
+        lines = _wrapped(whole + rest, room - _text_width(padding), room - _text_width(indent))
+        last_line = (indent if len(lines) > 1 else padding) + lines[-1]
         lines[:-1] = [line + r"\backslash" for line in lines[:-1]]
-        if exponent and own_line:
-            lines.append("{}")
-        elif exponent and len(rest) < len(longest):  # as among the digits of floats
-            lines[-1] += _phantom(_blank(longest[len(rest) :]))
-        first = _phantom(before) + "{-}" if digits[0] == "-" else _phantom("-" + before)
-        starts = [first, *[_phantom("-" + indent)] * (len(lines) - 1)]
-        cell = [(s + line).replace(" ", r"\,") for s, line in zip(starts, lines, strict=True)]
-        cell[-1] += rf" \times 10^{{{exponent}}}" * bool(exponent)
+
+        if number.exponent and _text_width(last_line) + power_width > room:
+            lines.append("{}")  # The power of ten gets a line of its own.
+        elif number.exponent and len(rest) < len(longest_rest):
+            # The shortest digits of floats differ in length, but their powers should be in line.
+            lines[-1] += _phantom(_as_zeros(longest_rest[len(rest) :]))
+
+        is_negative = number.digits.startswith("-")
+        first_start = _phantom(padding) + "{-}" if is_negative else _phantom("-" + padding)
+        cell = [first_start + lines[0], *(_phantom("-" + indent) + line for line in lines[1:])]
+        cell = [line.replace(" ", r"\,") for line in cell]
+        if number.exponent:
+            cell[-1] += rf" \times 10^{{{number.exponent}}}"
         cells.append(cell)
     return cells
 
 
-def _wrapped(text: str, first: float, later: float) -> list[str]:
-    """Lines of whole groups, in so much room."""
-    if _length(text) <= first:
+def _wrapped(text: str, first_room: float, later_room: float) -> list[str]:
+    """Break grouped digits into lines of whole groups, leaving room for a backslash on each."""
+    if _text_width(text) <= first_room:
         return [text]
-    lines, room = [""], first - 1
+    lines, room = [""], first_room - 1
     for group in re.findall(r"[^ /]+[ /]?", text):
-        if lines[-1] and _length(lines[-1] + group.rstrip().ljust(5, "0")) > room:
+        full_group = group.rstrip().ljust(5, "0")
+        if lines[-1] and _text_width(lines[-1] + full_group) > room:
             lines.append("")
-            room = min(later - 1, _length(lines[0]) + 1)
+            room = min(later_room - 1, _text_width(lines[0]) + 1)
         lines[-1] += group
     return [line.rstrip() for line in lines]
 
 
-def _blank(text: str) -> str:
+def _as_zeros(text: str) -> str:
+    """Replace each digit by 0, which is as wide, for use in a phantom."""
     return re.sub(r"\d", "0", text)
 
 
 def _phantom(text: str) -> str:
+    """Return LaTeX for a blank space as wide as the text."""
     return rf"\phantom{{{text}}}" if text else ""

@@ -1,4 +1,8 @@
-"""The JSON of a table. Version 1 holds one kernel, and version 2 all else."""
+"""The JSON document of a table: its version, and the fields that say what was tabulated.
+
+Version 1 holds one kernel. Version 2 holds a formula, or several columns. `Table.save` and
+`Table.load` call this module, and `formats` writes the points and the values.
+"""
 
 import json
 from collections.abc import Mapping
@@ -12,36 +16,37 @@ from ..columns import Function, Functions
 from .formats import checksum
 from .number_text import decode, decode_formula, encode
 
-_NEWEST = 2
+_NEWEST_VERSION = 2
 
 
 def function_fields(given: Function | Functions) -> dict[str, Any]:
-    """The fields that say what was tabulated."""
+    """Return the fields of the document that say what was tabulated."""
     if isinstance(given, Mapping):
         names = [encode(name) if isinstance(name, Symbol) else name for name in given]
-        return {"names": names, "columns": list(map(_encoded, given.values()))}
+        return {"names": names, "columns": list(map(_encode_function, given.values()))}
     if isinstance(given, tuple):
-        return {"columns": list(map(_encoded, given))}
-    return {"kernel" if isinstance(given, Kernel) else "function": _encoded(given)}
+        return {"columns": list(map(_encode_function, given))}
+    return {"kernel" if isinstance(given, Kernel) else "function": _encode_function(given)}
 
 
 def functions_in(document: Mapping[str, Any]) -> Function | Functions:
-    """The inverse of `function_fields`."""
+    """Return the function or functions that `function_fields` wrote into a document."""
     match document:
         case {"version": 1, "kernel": dict(function)} | {"version": 2, "function": function}:
-            return _decoded(function)
+            return _decode_function(function)
         case {"version": 2, "columns": list(functions), "names": list(names)}:
             keys = (decode_formula(name) if isinstance(name, list) else name for name in names)
             if len(names) == len(functions):
-                return dict(zip(keys, map(_decoded, functions), strict=True))
+                return dict(zip(keys, map(_decode_function, functions), strict=True))
         case {"version": 2, "columns": list(functions)}:
-            return list(map(_decoded, functions))
+            return list(map(_decode_function, functions))
     raise ValueError(
         "it is damaged: it needs a kernel, a function, or columns with a name for each"
     )
 
 
-def _encoded(function: Kernel | Expr) -> Any:
+def _encode_function(function: Kernel | Expr) -> Any:
+    """Return a kernel as a JSON object of its arguments, and a formula as nested lists."""
     if not isinstance(function, Kernel):
         return encode(function)
     return {
@@ -52,7 +57,8 @@ def _encoded(function: Kernel | Expr) -> Any:
     }
 
 
-def _decoded(data: Any) -> Function:
+def _decode_function(data: Any) -> Function:
+    """Return the function that `_encode_function` wrote."""
     match data:
         case {"order": int(order), "dim": dim, "t": t, "isotropic": isotropic}:
             return Kernel(order, dim=dim, t=decode(t), isotropic=isotropic)
@@ -62,7 +68,7 @@ def _decoded(data: Any) -> Function:
 
 
 def read_document(data: bytes) -> dict[str, Any]:
-    """The JSON of a table in a version that can be read."""
+    """Parse the bytes of a saved table, and check its format, its version and its checksum."""
     try:
         document = json.loads(data)
     except (ValueError, RecursionError) as error:
@@ -74,9 +80,10 @@ def read_document(data: bytes) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != "symdeblur-table":
         raise ValueError('it is not a table: its "format" is not "symdeblur-table"')
     version = integer("its version", document.get("version"), 1)
-    if version > _NEWEST:
+    if version > _NEWEST_VERSION:
         raise ValueError(
-            f"its format version {shown(version)} is newer than {_NEWEST}; upgrade symdeblur"
+            f"its format version {shown(version)} is newer than {_NEWEST_VERSION}; "
+            "upgrade symdeblur"
         )
     if document.get("sha256") != checksum(document):
         raise ValueError("it is damaged or was edited: its contents do not match its sha256")

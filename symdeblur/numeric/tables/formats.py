@@ -1,4 +1,7 @@
-"""Points and their values as CSV, JSON, LaTeX or a C header."""
+"""Writers of points and their values as CSV, JSON, LaTeX or a C header.
+
+Tables and filter taps both describe their contents as a `Sheet`, so they share these formats.
+"""
 
 import hashlib
 import json
@@ -15,19 +18,40 @@ from sympy import Expr
 from ...arguments import as_path, shown
 from ...atomic import StrPath, check_writable, replacing
 from ...typesetting import latex
-from ..balls import precision, rising, to_ball
+from ..balls import precision, rising_precisions, to_ball
 from ..rounding import Rounded, to_float
 from .arrays import Block, Typeset, blocks
 from .number_text import encode, exact_text
 
-_LINES = 40  # of LaTeX on one page
+_LINES_PER_PAGE = 40  # of a LaTeX array
+_FORMULA_STARTS = ("=", "+", "-", "@")  # A spreadsheet runs a cell that begins with one.
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """What a file holds. `fields` describes it in JSON, and `headings` its columns in LaTeX.
+    """The contents of a file, independent of its format.
 
-    `values` runs row by row. If there are `names`, each point has a list of values, one for each.
+    Attributes
+    ----------
+    kind
+        "table" or "taps".
+    title
+        A line for the comment at the top of a LaTeX file or a C header.
+    fields
+        The JSON fields that say what the values are.
+    headings
+        The LaTeX heading of each column, those of the coordinates first.
+    points
+        The exact coordinates of each point.
+    values
+        All values, row by row.
+    variables
+        The names of the coordinates.
+    names
+        The names of the columns of values. If there are none, each point has a single value, which
+        JSON and C then hold as a number and not as a list.
+    version
+        The version of the JSON format.
     """
 
     kind: str
@@ -56,16 +80,16 @@ class Sheet:
         return *self.variables, *(self.names or ["value"])
 
     def digits(self, row: int) -> list[str]:
-        """The values at one point."""
+        """Return the values in one row as text."""
         return list(map(str, self.values[row * self.width : (row + 1) * self.width]))
 
     def cells(self, row: int) -> list[str]:
-        """Its exact coordinates, then those."""
+        """Return the exact coordinates and the values in one row as text."""
         return [*map(exact_text, self.points[row]), *self.digits(row)]
 
 
 def check_path(path: StrPath) -> Path:
-    """Raise now what `save` would raise about the path."""
+    """Refuse a path that `save` could not write, before any values are computed."""
     if as_path(path).suffix.lower() not in (".csv", ".json", ".tex", ".h"):
         raise ValueError(f"path must end in .csv, .json, .tex or .h, not {shown(os.fspath(path))}")
     check_writable(path)
@@ -73,7 +97,7 @@ def check_path(path: StrPath) -> Path:
 
 
 def save(sheet: Sheet, path: StrPath) -> None:
-    """Write the format that the suffix names, all at once or not at all."""
+    """Write the format that the suffix names. If that fails, an existing file is unchanged."""
     path = check_path(path)
     lines = {
         ".csv": csv_lines(sheet),
@@ -86,25 +110,32 @@ def save(sheet: Sheet, path: StrPath) -> None:
 
 
 def csv_lines(sheet: Sheet) -> Iterator[str]:
-    """A header, then the exact coordinates and the values of each point."""
-    # An apostrophe tells a spreadsheet that a name such as =A1 is text, and no formula to run.
-    yield _csv_line(["'" * name.lstrip().startswith(tuple("=+-@")) + name for name in sheet.header])
-    yield from (_csv_line(sheet.cells(row)) for row in range(len(sheet.points)))
+    """Yield the lines of the CSV file: a header, then one line for each point."""
+    # An apostrophe tells a spreadsheet that a name such as =A1 is text, and not a formula to run.
+    header = [
+        f"'{name}" if name.lstrip().startswith(_FORMULA_STARTS) else name for name in sheet.header
+    ]
+    yield ",".join(map(_csv_cell, header))
+    for row in range(len(sheet.points)):
+        yield ",".join(map(_csv_cell, sheet.cells(row)))
 
 
-def _csv_line(cells: Sequence[str]) -> str:
-    quoted = ('"' + x.replace('"', '""') + '"' if re.search('[,"\r\n]', x) else x for x in cells)
-    return ",".join(quoted)
+def _csv_cell(text: str) -> str:
+    """Quote a cell if it holds a comma, a quote or a line break, as RFC 4180 requires."""
+    if re.search('[,"\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def checksum(document: Mapping[str, Any]) -> str:
-    """The SHA-256 of the other fields, as JSON with sorted keys and no spaces."""
+    """Return the SHA-256 of all fields but "sha256", as JSON with sorted keys and no spaces."""
     others = {key: value for key, value in document.items() if key != "sha256"}
     text = json.dumps(others, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _json_lines(sheet: Sheet) -> Iterator[str]:
+    """Yield the lines of the JSON file, with one point or one row of values on a line."""
     head = {"format": f"symdeblur-{sheet.kind}", "version": sheet.version, **sheet.fields}
     points = [[encode(x) for x in point] for point in sheet.points]
     values = [sheet.digits(row) for row in range(len(points))]
@@ -122,7 +153,7 @@ def _json_lines(sheet: Sheet) -> Iterator[str]:
 
 
 def latex_array(sheet: Sheet, typeset: Typeset) -> str:
-    """The whole sheet as one array; as several, one above the other, if it is too wide."""
+    """Return the sheet as one LaTeX array, or as a stack of arrays if it is too wide."""
     arrays = [block.array(block.rows) for block in _blocks(sheet, typeset)]
     if len(arrays) == 1:
         return arrays[0]
@@ -130,22 +161,24 @@ def latex_array(sheet: Sheet, typeset: Typeset) -> str:
 
 
 def _tex_lines(sheet: Sheet) -> Iterator[str]:
+    """Yield the LaTeX file, which has one displayed array for each page."""
     yield f"% {_comment(sheet.title)}, from symdeblur."
-    # An array cannot break, so each page has its own.
+    # LaTeX cannot break an array across pages.
     for block in _blocks(sheet, latex):
-        for array in block.pages(_LINES):
-            # Taps are there to be copied into programs, so their digits stay together.
-            yield (
-                "\\[\n" + (array.replace(r"\,", "") if sheet.kind == "taps" else array) + "\n\\]\n"
-            )
+        for array in block.pages(_LINES_PER_PAGE):
+            if sheet.kind == "taps":  # They are copied into programs, so digits are not grouped.
+                array = array.replace(r"\,", "")
+            yield f"\\[\n{array}\n\\]\n"
 
 
 def _blocks(sheet: Sheet, typeset: Typeset) -> Iterator[Block]:
+    """Lay out the columns in blocks that each fit the width of the page."""
     columns = [sheet.values[i :: sheet.width] for i in range(sheet.width)]
     return blocks(sheet.headings, sheet.points, columns, typeset)
 
 
 def _c_lines(sheet: Sheet, stem: str) -> Iterator[str]:
+    """Yield the lines of a C header, whose identifiers are made from the stem of its name."""
     name = "_".join(re.findall("[A-Za-z0-9]+", stem))
     if not name[:1].isalpha():
         name = f"{sheet.kind}_{name}".rstrip("_")
@@ -153,28 +186,36 @@ def _c_lines(sheet: Sheet, stem: str) -> Iterator[str]:
     yield f"/* {_comment(sheet.title)}, from symdeblur. */\n#ifndef {guard}\n#define {guard}\n"
     yield f"#define {size} {len(sheet.points)}\n"
     points = [list(map(_c_coordinate, point)) for point in sheet.points]
-    yield from _c_array(f"{name}_points[{size}]", points, sheet.dim > 1)
+    yield from _c_array(f"{name}_points[{size}]", points, nested=sheet.dim > 1)
     yield from (f"/* Column {i}: {_comment(text)} */" for i, text in enumerate(sheet.names))
     values = [list(map(_c_double, sheet.digits(row))) for row in range(len(points))]
-    yield from _c_array(f"{name}_values[{size}]", values, bool(sheet.names))
+    yield from _c_array(f"{name}_values[{size}]", values, nested=bool(sheet.names))
     yield "#endif"
 
 
-def _c_array(declarator: str, rows: Sequence[Sequence[str]], nested: bool) -> Iterator[str]:
-    yield f"static const double {declarator}{f'[{len(rows[0])}]' * nested} = {{"
-    yield from (f"    {{{', '.join(row)}}}," if nested else f"    {row[0]}," for row in rows)
+def _c_array(declarator: str, rows: Sequence[Sequence[str]], *, nested: bool) -> Iterator[str]:
+    """Yield the definition of a C array, which has two dimensions if `nested` is true."""
+    if nested:
+        yield f"static const double {declarator}[{len(rows[0])}] = {{"
+        yield from (f"    {{{', '.join(row)}}}," for row in rows)
+    else:
+        yield f"static const double {declarator} = {{"
+        yield from (f"    {number}," for (number,) in rows)
     yield "};\n"
 
 
 def _c_coordinate(number: Expr) -> str:
-    for bits in rising(128, "a coordinate"):
+    """Return the C literal of the double that is nearest to an exact coordinate."""
+    for bits in rising_precisions(128, "a coordinate"):
         with precision(bits):
-            if (value := to_float(to_ball(number))) is not None:
-                break
-    return _c_double(repr(value) if math.isfinite(value or 0) else "1e+309")
+            value = to_float(to_ball(number))
+        if value is not None:
+            break
+    return _c_double(repr(value))
 
 
 def _c_double(text: str) -> str:
+    """Return a decimal number as a C literal of type double, and refuse one that overflows."""
     if math.isinf(float(text)):
         raise ValueError("a number is beyond the range of C's double; save as .csv or .json")
     if float(text) == 0 and "e" in text:  # Compilers warn of a literal that underflows.
@@ -183,5 +224,5 @@ def _c_double(text: str) -> str:
 
 
 def _comment(text: str) -> str:
-    """Text that can end neither a C comment nor a line."""
+    """Blank out every character that could end a C comment or a line, or is not ASCII."""
     return re.sub(r"[^ -~]|(?<=\*)/|(?<=/)\*", " ", text)

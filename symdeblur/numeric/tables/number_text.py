@@ -1,4 +1,9 @@
-"""Exact numbers and formulas in files. Reading builds them from fixed parts and runs no text."""
+"""Exact numbers and formulas as JSON data, for the files of tables and taps.
+
+A rational is a string such as "0.25" or "1/3", and a constant is its name. Any other expression is
+a list of the name of a SymPy class and its arguments: ["Pow", "2", "0.5"] is √2. Decoding accepts
+only the classes listed here and never evaluates text as code, so a file from anywhere is safe.
+"""
 
 import re
 from typing import Any
@@ -13,65 +18,72 @@ from ...digits import decimal_text, integer_text, plain, text_integer
 from ..balls import CONSTANTS, FUNCTIONS, check_parts, enclose, precision
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+)|/([1-9][0-9]*))?")
-# What a formula may be built from, beside the parts of a number.
-_SWITCHES = (
+# What a formula may hold in addition to the operations on numbers.
+_FORMULA_OPERATIONS = (
     "conjugate Heaviside sign Max Min Piecewise And Or Not Xor Implies Equivalent ITE "
     "Equality Unequality LessThan StrictLessThan GreaterThan StrictGreaterThan"
 )
-_OPERATIONS = {name: getattr(sympy, name) for name in [*FUNCTIONS, *_SWITCHES.split()]}
-_GROUPS = {"Lambda": sympy.Lambda, "Tuple": sympy.Tuple, "ExprCondPair": ExprCondPair}
+_OPERATIONS = {name: getattr(sympy, name) for name in [*FUNCTIONS, *_FORMULA_OPERATIONS.split()]}
+# These classes take no ``evaluate`` keyword.
+_CONTAINERS = {"Lambda": sympy.Lambda, "Tuple": sympy.Tuple, "ExprCondPair": ExprCondPair}
 
 
 def exact_text(number: Expr) -> str:
-    """A number for people to read: as a decimal if that is exact, else as 1/3 or sqrt(2)."""
+    """Return a number as a decimal if that is exact, and otherwise as text like 1/3 or sqrt(2)."""
     if not number.is_Rational:
         return plain(number)
     if number.q == 1:
         return integer_text(number.p)
-    places = number.q.bit_length()  # at least the number of twos and of fives in it
+    places = number.q.bit_length()  # The denominator has no more factors 2 or 5 than this.
     return decimal_text(number, places) or f"{integer_text(number.p)}/{integer_text(number.q)}"
 
 
-def encode(number: Basic) -> Any:
-    """For JSON: a rational or a constant as a string, and anything else as [name, *parts]."""
-    if number is sympy.true or number is sympy.false:
-        return bool(number)
-    if isinstance(number, Symbol):
-        declared = dict(sorted(number._assumptions_orig.items()))
-        return ["Symbol", number.name, *([declared] if declared else [])]
-    if isinstance(number, sympy.CRootOf):
-        return ["CRootOf", *map(integer_text, [number.index, *number.poly.all_coeffs()])]
-    if isinstance(number, sympy.Lambda):  # The identity has a class of its own, and no args.
-        return ["Lambda", encode(number.signature), encode(number.expr)]
-    if number.is_Atom:
-        return exact_text(number)
-    if (name := type(number).__name__) not in _OPERATIONS and name not in _GROUPS:
-        raise ValueError(f"a table cannot hold {shown(number)}; write it without {name}")
-    return [name, *map(encode, number.args)]
+def encode(expression: Basic) -> Any:
+    """Return a number or a formula as JSON data."""
+    if expression is sympy.true or expression is sympy.false:
+        return bool(expression)
+    if isinstance(expression, Symbol):
+        # The public ``assumptions0`` also holds all that SymPy deduced from the declared facts.
+        declared = dict(sorted(expression._assumptions_orig.items()))
+        return ["Symbol", expression.name, declared] if declared else ["Symbol", expression.name]
+    if isinstance(expression, sympy.CRootOf):
+        return ["CRootOf", *map(integer_text, [expression.index, *expression.poly.all_coeffs()])]
+    if isinstance(expression, sympy.Lambda):  # The identity has a class of its own, and no args.
+        return ["Lambda", encode(expression.signature), encode(expression.expr)]
+    if expression.is_Atom:
+        return exact_text(expression)
+    name = type(expression).__name__
+    if name not in _OPERATIONS and name not in _CONTAINERS:
+        raise ValueError(f"a table cannot hold {shown(expression)}; write it without {name}")
+    return [name, *map(encode, expression.args)]
 
 
 def decode(data: Any) -> Expr:
-    """The number that `encode` wrote."""
+    """Return the number that `encode` wrote, and refuse one that is beyond the limits."""
     number = _build(data)
     check_parts("a number", number)
     return number
 
 
 def decode_formula(data: Any) -> Expr:
-    """The formula that `encode` wrote."""
+    """Return the formula that `encode` wrote, and refuse one that is beyond the limits."""
     formula = _build(data)
-    _degree(formula)
+    _checked_degree(formula)
     return formula
 
 
-def _degree(part: Basic) -> float:
-    """The highest power of any factor. What SymPy would take an age to work out is refused."""
+def _checked_degree(part: Basic) -> float:
+    """Return the highest power to which any factor is raised, counting nested powers.
+
+    Refuse a degree or a number beyond the limits: SymPy would expand (3·x)^(10^11) as soon as the
+    formula is used.
+    """
     if part.is_Atom or not part.args:
         return 1
     if isinstance(part, Expr) and part.is_number:
         check_parts("a number", part)
         return 1
-    degree = max(map(_degree, part.args))
+    degree = max(map(_checked_degree, part.args))
     if part.is_Pow and part.exp.is_number:
         with precision(64):
             degree *= float(abs(enclose(part.exp)))
@@ -80,6 +92,7 @@ def _degree(part: Basic) -> float:
 
 
 def _build(data: Any) -> Basic:
+    """Return the SymPy object that JSON data stands for."""
     match data:
         case bool():
             return sympy.true if data else sympy.false
@@ -87,25 +100,22 @@ def _build(data: Any) -> Basic:
             return Symbol(name)
         case ["Symbol", str(name), dict(facts)] if set(map(type, facts.values())) == {bool}:
             return Symbol(name, **facts)
-        case [str(name), *parts] if name in _GROUPS:
-            return _GROUPS[name](*map(_build, parts))
+        case [str(name), *parts] if name in _CONTAINERS:
+            return _CONTAINERS[name](*map(_build, parts))
         case str() if found := _RATIONAL.fullmatch(data):
             whole, decimals, denominator = found.groups("")
-            bottom = text_integer(denominator) if denominator else 10 ** len(decimals)
-            return sympy.Rational(text_integer(whole + decimals), bottom)
+            divisor = text_integer(denominator) if denominator else 10 ** len(decimals)
+            return sympy.Rational(text_integer(whole + decimals), divisor)
         case str() if data in CONSTANTS:
             return getattr(sympy, data)
-        case "oo" | "-oo":  # in a condition
+        case "oo" | "-oo":  # These occur in conditions.
             return sympy.oo if data == "oo" else -sympy.oo
         case ["CRootOf", *parts] if len(parts) > 2:
-            index, *coefficients = numbers = [_build(part) for part in parts]
-            if (
-                all(n.is_Integer for n in numbers)
-                and coefficients[0]
-                and 0 <= index < len(parts) - 2
-            ):
+            index, *coefficients = map(_build, parts)
+            are_integers = all(n.is_Integer for n in [index, *coefficients])
+            if are_integers and coefficients[0] != 0 and 0 <= index < len(coefficients) - 1:
                 return sympy.CRootOf(sympy.Poly(coefficients, sympy.Symbol("x")), index)
         case [str(name), *parts] if name in _OPERATIONS and parts:
-            # Unevaluated, so that SymPy neither reorders the parts nor works out a vast power.
+            # Unevaluated, so that SymPy neither reorders the parts nor computes a huge power.
             return _OPERATIONS[name](*map(_build, parts), evaluate=False)
     raise ValueError(f"{shown(data)} is not an exact number")
