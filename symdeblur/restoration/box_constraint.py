@@ -1,4 +1,10 @@
-"""Least squares between bounds on the pixels: formulation 4 in section 3 of the paper."""
+"""Least squares between bounds on the pixels: formulation 4 in section 3 of the paper.
+
+The method is the accelerated projected gradient (FISTA), stopped by the discrepancy principle. It
+starts from the estimate of `local_contrast`, and leaves clipped samples to `saturation`.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence
@@ -8,24 +14,24 @@ import numpy as np
 
 from .. import limits
 from ..arguments import shown
-from ..imaging.estimation.cosines import Cosines
-from ..imaging.estimation.spectrum import estimate_spectrum
+from ..costs.restoration import box_constrained_seconds
+from ..imaging.estimation.dct import DctImage
+from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, read_blur
 from ..imaging.inputs import Array, Image, ImageLike, SupportsArray
 from ..imaging.kernels import Radius, Truncate
 from ..imaging.transfer import from_cosines, to_cosines
 from ..parameters import Real, real
 from ..progress import progress
-from .cosine_basis import Restored, by_channel, check_given
-from .local_contrast import sharp_cosines
-from .optimal_filter import optimal_cosines
-from .saturation import saturated_ends, unsaturated
+from .dct_domain import Restored, check_given_sigma, restore_by_channel
+from .local_contrast import edge_preserving_coefficients
+from .optimal_filter import wiener_coefficients
+from .saturation import declip, saturated_ends
 
 Bounds: TypeAlias = Sequence[Real | None] | SupportsArray
 
 _MAX_STEPS = 500
-_JPEG_SIGMA = 2  # under a narrower blur, JPEG's ringing is like the edges that it surrounds
-_SECONDS_PER_SAMPLE = 1e-5  # for the start and a typical descent
+_JPEG_SAFE_SIGMA = 2  # under a narrower blur, JPEG's ringing is like the edges that it surrounds
 
 
 def box_constrained(
@@ -37,122 +43,193 @@ def box_constrained(
     radius: Radius = None,
     channel_axis: SupportsIndex | None = None,
 ) -> Restored:
-    """Minimise ‖blur(f) - image‖ subject to lower ≤ f ≤ upper, as far as the noise allows.
+    """Deblur by least squares, with every pixel of the result between two bounds.
 
-    The method is the accelerated projected gradient. It stops once the residual is down to the
-    noise, since further steps would fit the noise, or after at most 500 steps. What the data and
-    the bounds leave open stays as it starts, so the start is a Wiener estimate refined to keep
-    edges sharp. The bounds pay where much of the scene lies on one: stars, fluorescence, print.
+    This gives the best results of all the methods, above all where much of the scene lies on a
+    bound: stars, fluorescence, print. It is also the slowest, and takes about 220 bytes of memory
+    per pixel. The borders are those of the mode "reflect".
+
+    Parameters
+    ----------
+    image : array_like
+        The blurred image, of any dimension. It must be real, finite and in memory.
+    sigma : number, sequence of numbers or "auto"
+        The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
+        one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
+        from the image, as `symdeblur.estimate_blur` does.
+    bounds : (lower, upper), default (0, None)
+        The range of the result, in the image's units. None or an infinity leaves that side open.
+    truncate : number or sequence of numbers, optional
+        The blur was cut at ``int(truncate * sigma + 0.5)`` pixels, as `scipy.ndimage` does with a
+        default of 4. One number, or one for each spatial axis. By default the Gaussian is whole.
+    radius : int or sequence of ints, optional
+        The blur was cut at this many pixels instead. OpenCV's 7 × 7 blur has radius 3.
+    channel_axis : int, optional
+        The axis of colours, which are restored one by one. By default every axis is spatial.
+
+    Returns
+    -------
+    ndarray
+        The restored image, in the shape of `image` and within `bounds`. float32 stays; any other
+        type becomes float64.
+
+    Raises
+    ------
+    ValueError
+        If the lower bound exceeds the upper, or another argument is out of range. Also if the image
+        is empty, has NaN, infinite or masked pixels, or is too large for the limit on running time.
+    TypeError
+        If an argument has the wrong type, or `image` is complex or a Dask array.
+
+    Warns
+    -----
+    RuntimeWarning
+        If the image contradicts `sigma`, or leaves the width in doubt when `sigma` is "auto".
+
+    See Also
+    --------
+    wiener : The best linear result, in a fraction of the time.
+    norm_bounded : Least squares under a bound on the norm.
+
+    Notes
+    -----
+    The problem, from [1]_, is to minimise ``‖blur(f) - image‖`` subject to ``lower ≤ f ≤ upper``.
+    It is solved by the accelerated projected gradient. The iteration stops once the residual is
+    down to the noise, since further steps would fit the noise, or after at most 500 steps. What the
+    data and the bounds leave open stays as it starts, so the start is a Wiener estimate that is
+    refined to keep edges sharp.
 
     Samples that were clipped at an end of the image's range count as bounds on the blurred scene,
     not as measurements. If `bounds` ends there too, the scene may pass it, and is then clipped.
 
-    Parameters
+    References
     ----------
-    image, sigma, truncate, radius, channel_axis
-        As in `deblur_image`, with reflect borders. The image must be real. Each channel is restored
-        on its own.
-    bounds : (lower, upper)
-        In the image's units. None or an infinity leaves that side open.
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 3.
 
     Examples
     --------
     Two stars that the blur has merged come apart:
 
-    >>> from symdeblur import blur_image
+    >>> import numpy as np
+    >>> import symdeblur as sd
     >>> stars = np.zeros(64)
     >>> stars[[30, 34]] = 100
-    >>> blurred = blur_image(stars, 2)
+    >>> blurred = sd.blur_image(stars, 2)
     >>> blurred[29:36].round()
     array([18., 23., 24., 24., 24., 23., 18.])
-    >>> np.flatnonzero(box_constrained(blurred, 2) > 50)
+    >>> np.flatnonzero(sd.restoration.box_constrained(blurred, 2) > 50)
     array([30, 34])
     """
-    lower, upper = _bounds(bounds)
+    lower, upper = _read_bounds(bounds)
     pixels = Image.read(image, channel_axis).in_memory()
-    limits.enforce_cost("box_constrained", _SECONDS_PER_SAMPLE * pixels.size, "use wiener")
+    limits.enforce_cost("box_constrained", box_constrained_seconds(pixels.size), "use wiener")
     if pixels.dtype.kind == "c":
         raise TypeError(f"image must be real to lie between bounds, not of type {pixels.dtype}")
     largest = float(np.finfo(pixels.dtype).max)
     if lower > largest or upper < -largest:
         raise ValueError(f"bounds must meet the range of {pixels.dtype}, not {shown(bounds)}")
-    given = read_blur(pixels, sigma, truncate, radius)
-    check_given(pixels, sigma, given)
+    blur = read_blur(pixels, sigma, truncate, radius)
+    check_given_sigma(pixels, sigma, blur)
 
-    def restore(data: Cosines) -> Array:
-        values = data.values if data.flat else _fit(data, lower / data.scale, upper / data.scale)
-        return np.clip(data.image(values), *_inward(lower, upper, data.dtype))
+    def restore(data: DctImage) -> Array:
+        coefficients = data.coefficients
+        if not data.is_flat:
+            coefficients = _restore_coefficients(data, lower / data.scale, upper / data.scale)
+        return np.clip(data.to_pixels(coefficients), *_rounded_inward(lower, upper, data.dtype))
 
-    return by_channel(restore, pixels, given)
+    return restore_by_channel(restore, pixels, blur)
 
 
-def _fit(data: Cosines, lower: float, upper: float) -> Array:
-    """The cosines of f, by steps of length 1, the blur's norm, with the momentum of FISTA."""
-    blur = data.transfer()
-    spectrum = estimate_spectrum(data)
-    scene, disturbance = spectrum.powers(data)
-    low, high = saturated_ends(data, disturbance)
-    if low or high:
-        data = unsaturated(data, low, high)
-        scene, disturbance = estimate_spectrum(data).powers(data)
+def _restore_coefficients(data: DctImage, lower: float, upper: float) -> Array:
+    """Return the DCT of the restored scene. The bounds are in units of `data.scale`."""
+    transfer = data.transfer()
+    spectra = estimate_spectra(data)
+    scene, disturbance = spectra.per_coefficient(data)
+
+    clipped_low, clipped_high = saturated_ends(data, disturbance)
+    if clipped_low or clipped_high:
+        data = declip(data, clipped_low, clipped_high)
+        scene, disturbance = estimate_spectra(data).per_coefficient(data)
         # The scene went past the end of the range, so a bound at that end is for the result alone.
-        if low and lower >= data.pixels.min() / data.scale - data.step:
+        if clipped_low and lower >= data.pixels.min() / data.scale - data.level_step:
             lower = -math.inf
-        if high and upper <= data.pixels.max() / data.scale + data.step:
+        if clipped_high and upper <= data.pixels.max() / data.scale + data.level_step:
             upper = math.inf
-    start = sharp_cosines(data, blur, scene, disturbance)
-    if spectrum.jpeg and (trust := float(max(data.blur.sigmas)) / _JPEG_SIGMA) < 1:
-        start = trust * start + (1 - trust) * optimal_cosines(data, blur, scene, disturbance)
 
-    def project(cosines: Array) -> Array:
-        pixels = from_cosines(cosines, data.axes)
+    start = edge_preserving_coefficients(data, transfer, scene, disturbance)
+    edge_weight = float(max(data.blur.sigmas)) / _JPEG_SAFE_SIGMA
+    if spectra.has_jpeg_noise and edge_weight < 1:
+        linear = wiener_coefficients(data, transfer, scene, disturbance)
+        start = edge_weight * start + (1 - edge_weight) * linear
+    max_steps = _max_steps(transfer, scene / disturbance)
+    return _projected_gradient(data, transfer, start, lower, upper, max_steps)
+
+
+def _projected_gradient(
+    data: DctImage, transfer: Array, start: Array, lower: float, upper: float, max_steps: int
+) -> Array:
+    """Return a DCT within the bounds that fits the data as well as the unbounded `start` does.
+
+    The steps have length 1, since that is the blur's norm, and the momentum of FISTA.
+    """
+
+    def project(coefficients: Array) -> Array:
+        pixels = from_cosines(coefficients, data.axes)
         return to_cosines(np.clip(pixels, lower, upper, out=pixels), data.axes)
 
-    def misfit(cosines: Array) -> float:
-        return float(np.linalg.norm(blur * cosines - data.values))
+    def residual(coefficients: Array) -> float:
+        return float(np.linalg.norm(transfer * coefficients - data.coefficients))
 
-    # The noise is what the estimate without bounds leaves of these very data. Unlike √size·noise,
-    # this needs only a rough estimate of a noise that mostly lies where no step can change it.
-    noise = misfit(start) + data.eps * math.sqrt(start.size)
-    kept, pull = 1 - blur**2, blur * data.values
+    # The residual of the start measures the noise in these very data. Unlike √size·noise, it needs
+    # only a rough estimate of a noise that mostly lies at frequencies that no step can change.
+    noise_norm = residual(start) + data.eps * math.sqrt(start.size)
+    # A gradient step takes f̂ to (1 - Ĝ²)·f̂ + Ĝ·ĥ.
+    step_factor, step_offset = 1 - transfer**2, transfer * data.coefficients
     current = previous = project(start)
-    for k in progress(range(_most_steps(blur, scene / disturbance)), "bounds"):
-        if misfit(current) <= noise:
+    for k in progress(range(max_steps), "bounds"):
+        if residual(current) <= noise_norm:
             break
-        ahead = current + k / (k + 3) * (current - previous)
-        current, previous = project(kept * ahead + pull), current
+        extrapolated = current + k / (k + 3) * (current - previous)
+        current, previous = project(step_factor * extrapolated + step_offset), current
     return current
 
 
-def _most_steps(blur: Array, ratio: Array) -> int:
-    """Where to stop if the bounds keep the residual above the noise.
+def _max_steps(transfer: Array, signal_to_noise: Array) -> int:
+    """Return the number of steps after which to stop if the residual stays above the noise.
 
-    k steps damp the cosines much as a Wiener filter does for a ratio of (k/2)² between the scene's
-    power and the noise's. Bounds steady the descent, so it goes twice as far as that suggests for
-    the faintest cosine above the noise.
+    k steps damp the coefficients much as a Wiener filter does for a ratio of (k/2)² between the
+    scene's power and the noise's. Bounds steady the iteration, so it takes twice the steps that
+    this suggests for the most attenuated coefficient that still stands above the noise.
     """
-    visible = np.where(blur**2 * ratio >= 1, np.abs(blur), np.inf)
-    return math.ceil(min(4 * math.sqrt(ratio.ravel()[visible.argmin()]), _MAX_STEPS))
+    above_noise = transfer**2 * signal_to_noise >= 1
+    most_attenuated = np.where(above_noise, np.abs(transfer), np.inf).argmin()
+    return math.ceil(min(4 * math.sqrt(signal_to_noise.ravel()[most_attenuated]), _MAX_STEPS))
 
 
-def _bounds(bounds: Any) -> tuple[float, float]:
+def _read_bounds(bounds: Any) -> tuple[float, float]:
+    """Return the user's bounds as floats, with an infinity for an open side."""
     try:
-        lower, upper = bounds
+        given_lower, given_upper = bounds
     except (TypeError, ValueError):
         raise TypeError(
             f"bounds must be a pair (lower, upper), with None for an open side, not {shown(bounds)}"
         ) from None
-    lower, upper = (
-        side if bound is None or np.array_equal(bound, side) else float(real(f"bounds[{i}]", bound))
-        for i, (bound, side) in enumerate([(lower, -math.inf), (upper, math.inf)])
-    )
+
+    def read(name: str, bound: Any, open_side: float) -> float:
+        if bound is None or np.array_equal(bound, open_side):
+            return open_side
+        return float(real(name, bound))
+
+    lower = read("bounds[0]", given_lower, -math.inf)
+    upper = read("bounds[1]", given_upper, math.inf)
     if lower > upper:
         raise ValueError(f"bounds must have lower ≤ upper, not {shown(bounds)}")
     return lower, upper
 
 
-def _inward(lower: float, upper: float, dtype: np.dtype[Any]) -> tuple[Any, Any]:
-    """The bounds in the result's type, rounded inward unless no value lies between them."""
+def _rounded_inward(lower: float, upper: float, dtype: np.dtype[Any]) -> tuple[Any, Any]:
+    """Return the bounds in the result's type, rounded inward unless no value lies between them."""
     low, high = dtype.type(lower), dtype.type(upper)
     if float(low) < lower:
         low = np.nextafter(low, high)

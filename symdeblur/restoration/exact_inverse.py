@@ -1,16 +1,19 @@
-"""The exact inverse of the sampled blur, and whether the data has the digits for it.
+"""The exact inverse of the sampled blur, and the test of whether the data has the digits for it.
 
-With reflect borders the blur multiplies each cosine of the DCT-II by a positive factor, so it
-can be undone exactly. The smallest factor is about exp(-π²σ²/2) for each axis: this is the
-ill-posedness of the paper's section 2, and it costs that many digits of the data.
+With reflect borders the blur multiplies each coefficient of the DCT-II by a positive factor, so it
+can be undone exactly. The smallest factor is about exp(-π²σ²/2) for each axis. This is the
+ill-posedness of the paper's section 2, and dividing by that factor loses as many digits.
+
+Data in floats is inverted by the DCT. Data with more digits goes to `precise_inverse`.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from typing import Any, SupportsIndex, overload
 
 import numpy as np
-from flint import acb, arb
 from numpy.typing import NDArray
 from sympy import Expr
 
@@ -19,21 +22,20 @@ from ..arguments import integer
 from ..imaging.estimation.width import is_auto
 from ..imaging.inputs import Array, Image, ImageLike, result_type
 from ..imaging.kernels import Blur, Radius, Sigma, Truncate
-from ..imaging.precise.convolution import convolve, estimated_seconds
-from ..imaging.precise.held_digits import held_digits
-from ..imaging.precise.limbs import Limbs, round_off, to_floats
-from ..imaging.precise.pixels import Pixels, enforce_size, read_pixels, to_mpmath
+from ..imaging.precise.limbs import to_floats
+from ..imaging.precise.pixels import enforce_size, read_pixels, to_mpmath
 from ..imaging.transfer import apply_transfer, axis_response
-from ..numeric.balls import precision, product_seconds
-from ..numeric.taps.descriptions import AxisBlur
-from ..numeric.taps.rounded import as_fixed
-from .cosine_basis import Restored
+from .dct_domain import Restored
+from .held_digits import held_digits
+from .precise_inverse import invert_in_fixed_point
 
-_KEPT_DIGITS = 2  # a result with fewer is refused
-_FLOAT_DIGITS = 15  # that a float64 holds; two more fill its last bit
-_IMPLAUSIBLE = 1000  # times the brightest point that the data could be the blur of
-_LEAST_CUT_FACTOR = 1e-13  # that float64 can tell from a zero
-_LOG2 = math.log10(2)
+_MIN_RESULT_DIGITS = 2  # a result with fewer correct digits is refused
+_FLOAT_DIGITS = 15  # that a float64 always holds
+_FULL_FLOAT_DIGITS = 17  # that settle its last bit
+_IMPLAUSIBLE_RATIO = 1000  # of the result to the brightest point that could blur to the data
+_MIN_CUT_FACTOR = 1e-13  # the least factor of a cut blur that float64 can tell from zero
+_MAX_EXPONENT = 3000  # a power of two beyond this overflows or underflows every float64
+_DIGITS_PER_BIT = math.log10(2)
 
 
 @overload
@@ -65,42 +67,77 @@ def inverse(
     radius: Radius = None,
     channel_axis: SupportsIndex | None = None,
 ) -> Array:
-    """Undo `blur_image` with its default borders and sampling, exactly.
+    """Undo `symdeblur.blur_image` exactly, for its default borders and sampling.
 
-    This costs about 2.14·σ² digits of the data for each axis, and so suits computed data, not
+    This loses about 2.14·σ² digits of the data for each axis. So it suits computed data, and not
     measured data. The result has the digits that remain.
 
     Parameters
     ----------
     image : array_like
-        Its precision is read from its type and its values. `Fraction` arrays are taken as exact.
-    sigma : number, or one for each spatial axis
-        The width of the blur in pixels. 0 leaves an axis alone.
+        The blurred image, of any dimension, real or complex. It must be finite and in memory. Its
+        precision is read from its type and its values. An array of `Fraction` is taken as exact.
+    sigma : number or sequence of numbers
+        The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
+        one for each spatial axis. 0 leaves an axis alone. It must be exact, so "auto" is refused.
     dps : int, optional
-        Use this many digits of the data, and return an object array of `mpf`. If the blur costs
-        L digits, the error is below 10^(L - dps) of the image's largest magnitude.
-    truncate, radius
-        As in `blur_image`. A cut blur has zeros between the cosines of the image, and costs the
-        digits of the cosine that comes nearest to one.
+        Use this many decimal digits of the data, and return an object array of `mpf`. If the blur
+        loses L digits, the error is below ``10**(L - dps)`` of the image's largest magnitude. By
+        default the result is in floats.
+    truncate : number or sequence of numbers, optional
+        The blur was cut at ``int(truncate * sigma + 0.5)`` pixels, as `scipy.ndimage` does with a
+        default of 4. One number, or one for each spatial axis. By default the Gaussian is whole.
+    radius : int or sequence of ints, optional
+        The blur was cut at this many pixels instead. OpenCV's 7 × 7 blur has radius 3.
     channel_axis : int, optional
-        The axis of colours, which are restored one by one.
+        The axis of colours, which are restored one by one. By default every axis is spatial.
+
+    Returns
+    -------
+    ndarray
+        The scene, in the shape of `image`. With `dps` it holds `mpf` or `mpc`. Otherwise float32
+        and complex64 stay, and any other type becomes float64 or complex128.
 
     Raises
     ------
     ValueError
-        If fewer than two digits would remain, naming the digits needed; or if the result is far
-        too large to be anything but amplified noise.
+        If fewer than two digits would remain; the message names the digits that are needed. If the
+        result is far too large to be anything but amplified noise, or a cut blur has erased a
+        frequency. Also if the image is empty or has NaN, infinite or masked pixels, an argument is
+        out of range, or the work would exceed the limits on size or running time.
+    TypeError
+        If an argument has the wrong type, or `image` is a Dask array.
+
+    See Also
+    --------
+    symdeblur.blur_image : The blur that this undoes. It also takes `dps`.
+    wiener : Deblur data that has noise.
+
+    Notes
+    -----
+    Each coefficient of the image's cosine transform is divided by the blur's factor Ĝ(ω). The
+    smallest factor is about ``exp(-π²σ²/2)`` for each axis, which is why [1]_ calls the problem
+    ill-posed. A cut blur has zeros between the frequencies of the image, and loses the digits of
+    the frequency that comes nearest to a zero.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 2.
 
     Examples
     --------
-    >>> from symdeblur import blur_image
+    >>> import symdeblur as sd
     >>> signal = [3, 1, 4, 1, 5, 9, 2, 6]
-    >>> inverse(blur_image(signal, 1), 1).round(9)
+    >>> sd.restoration.inverse(sd.blur_image(signal, 1), 1).round(9)
     array([3., 1., 4., 1., 5., 9., 2., 6.])
-    >>> inverse(blur_image(signal, 5), 5)
+
+    A wider blur needs more digits than floats have:
+
+    >>> sd.restoration.inverse(sd.blur_image(signal, 5), 5)
     Traceback (most recent call last):
     ValueError: undoing this blur needs data of 44 digits, but image holds only 15; ...
-    >>> inverse(blur_image(signal, 5, dps=60), 5)
+    >>> sd.restoration.inverse(sd.blur_image(signal, 5, dps=60), 5)
     array([3., 1., 4., 1., 5., 9., 2., 6.])
     """
     if dps is not None:
@@ -112,157 +149,102 @@ def inverse(
         )
     given = Image.read(image, channel_axis).in_memory()
     array, blur = given.exact(), Blur.read(given, sigma, truncate=truncate, radius=radius)
-    gains = {axis: _gain_bits(array.shape[axis], blur, axis) for axis in blur.axes}
-    lost = sum(gains.values()) * _LOG2
+    lost_bits = {axis: _lost_bits(array.shape[axis], blur, axis) for axis in blur.axes}
+    lost_digits = sum(lost_bits.values()) * _DIGITS_PER_BIT
     if dps is not None:
         enforce_size(array.size, dps)
-        _require(lost, dps, "dps is")
+        _require_digits(lost_digits, dps, "dps is")
     pixels = read_pixels(array)
-    top = pixels.top or 0
+    peak_exponent = pixels.top or 0
 
-    held = held_digits(array, pixels, gains, assumed=dps or _FLOAT_DIGITS)
-    if held == math.inf and dps is None:
+    data_digits = held_digits(array, pixels, blur.axes, assumed=dps or _FLOAT_DIGITS)
+    is_exact = data_digits == math.inf
+    if is_exact and dps is None:
         raise ValueError("fractions do not show how many of their digits are right; give dps")
-    _require(lost, held, "image holds only")
+    _require_digits(lost_digits, data_digits, "image holds only")
 
-    if dps is None and isinstance(pixels.values, np.ndarray) and held <= _FLOAT_DIGITS:
+    # `scaled` is the result over 2^peak_exponent, with its real and imaginary parts along axis 0.
+    if dps is None and isinstance(pixels.values, np.ndarray) and data_digits <= _FLOAT_DIGITS:
         # The DCT in float64 errs by no more than the data does.
         with np.errstate(under="ignore"):
-            data = np.ldexp(pixels.values, -top).astype(np.float64, copy=False)
+            data = np.ldexp(pixels.values, -peak_exponent).astype(np.float64, copy=False)
         transfer = 1 / blur.transfer(array.shape)
-        scaled = apply_transfer(data, transfer, [axis + 1 for axis in gains])
+        scaled = apply_transfer(data, transfer, [axis + 1 for axis in blur.axes])
     else:
-        limbs, unit, error = _invert(
-            pixels, blur, gains, dps or math.ceil(lost) + _FLOAT_DIGITS + 2
-        )
-        scaled = to_floats(limbs, unit - top)
-    if held < math.inf:
-        _require_plausible(scaled, blur.sigmas, lost)
-    return (
-        _to_result(scaled, top, array.dtype) if dps is None else to_mpmath(limbs, unit, error, dps)
-    )
+        digits = dps or math.ceil(lost_digits) + _FULL_FLOAT_DIGITS
+        precise = invert_in_fixed_point(pixels, blur, lost_bits, digits)
+        scaled = to_floats(precise.limbs, precise.unit - peak_exponent)
+    if not is_exact:
+        _require_plausible(scaled, blur.sigmas, lost_digits)
+    if dps is None:
+        return _assemble_floats(scaled, peak_exponent, array.dtype)
+    return to_mpmath(precise.limbs, precise.unit, precise.error, dps)
 
 
-def _gain_bits(n: int, blur: Blur, axis: int) -> float:
-    """-log2 of the blur's smallest factor on n samples. If it is whole, that is the last one."""
+def _lost_bits(n: int, blur: Blur, axis: int) -> float:
+    """Return -log2 of the blur's smallest factor on an axis of n samples."""
     sigma, radius = float(blur.sigmas[axis]), blur.along(axis).radius
     if radius is not None:
-        least = np.abs(axis_response(blur.taps(axis), n)).min()
-        if least < _LEAST_CUT_FACTOR:
+        smallest = np.abs(axis_response(blur.taps(axis), n)).min()
+        if smallest < _MIN_CUT_FACTOR:
             raise ValueError(
                 f"a blur cut at radius {radius} all but erases one of the {n} cosines along axis "
                 f"{axis}, and cannot be inverted; use restoration.wiener, which leaves that one out"
             )
-        return max(-math.log2(least), 0)
-    # By Poisson's formula the factor is a sum of Gaussians, one for each alias of the frequency.
-    # Below σ = 0.2 more aliases would count, but the factor is 1 to four digits.
-    aliases = 2 * np.pi * np.arange(-8, 9)
-    with np.errstate(under="ignore"):
-        first, last = (
-            np.logaddexp.reduce(-((max(sigma, 0.2) * (omega + aliases)) ** 2) / 2)
-            for omega in (0, np.pi * (n - 1) / n)
-        )
-    return float(first - last) / math.log(2)
+        return max(-math.log2(smallest), 0)
+
+    def log_factor(omega: float) -> float:
+        # By Poisson's formula the factor is a sum of Gaussians, one for each alias of ω. Below
+        # σ = 0.2 more aliases would count, but the factor is 1 to four digits.
+        aliases = omega + 2 * np.pi * np.arange(-8, 9)
+        with np.errstate(under="ignore"):
+            return float(np.logaddexp.reduce(-((max(sigma, 0.2) * aliases) ** 2) / 2))
+
+    # A whole Gaussian has its smallest factor at the highest frequency.
+    return (log_factor(0) - log_factor(np.pi * (n - 1) / n)) / math.log(2)
 
 
-def _require(lost: float, digits: float, subject: str) -> None:
+def _require_digits(lost_digits: float, digits: float, subject: str) -> None:
+    """Refuse data with too few `digits`. In the message, `subject` stands before their number."""
     # A blur so slight that its inverse does not double an error is safe on any data.
-    if lost > _LOG2 and digits < lost + _KEPT_DIGITS:
-        raise _refusal(lost, f"{subject} {math.floor(digits):,}")
+    if lost_digits > _DIGITS_PER_BIT and digits < lost_digits + _MIN_RESULT_DIGITS:
+        raise _too_few_digits(lost_digits, f"{subject} {math.floor(digits):,}")
 
 
-def _require_plausible(scaled: Array, sigmas: Sequence[Expr], lost: float) -> None:
-    """Refuse a result, in units of the data's peak, that shows errors the data's type hid."""
-    # No image without negative pixels is brighter than this, relative to its blur.
-    widths = zip(scaled.shape[1:], map(float, sigmas), strict=True)
-    spread = math.prod(min(n, 1 + math.sqrt(2 * math.pi) * sigma) for n, sigma in widths)
-    if not abs(scaled).max() < _IMPLAUSIBLE * spread:
-        raise _refusal(
-            lost,
-            f"the inverse is over {_IMPLAUSIBLE:,} times as large as image, which therefore holds "
-            "noise or is not a blur of this sigma with reflect borders (to invert these very "
+def _require_plausible(scaled: Array, sigmas: Sequence[Expr], lost_digits: float) -> None:
+    """Refuse a result, in units of the data's peak, that shows errors which the data's type hid."""
+    # A blur dims a single bright point by this factor, and any image without negative pixels less.
+    max_dimming = math.prod(
+        min(n, 1 + math.sqrt(2 * math.pi) * float(sigma))
+        for n, sigma in zip(scaled.shape[1:], sigmas, strict=True)
+    )
+    if not abs(scaled).max() < _IMPLAUSIBLE_RATIO * max_dimming:  # which also catches NaN
+        raise _too_few_digits(
+            lost_digits,
+            f"the inverse is over {_IMPLAUSIBLE_RATIO:,} times as large as image, which therefore "
+            "holds noise or is not a blur of this sigma with reflect borders (to invert these very "
             "values, pass them as fractions)",
         )
 
 
-def _refusal(lost: float, fault: str) -> ValueError:
-    needed = math.ceil(lost + _KEPT_DIGITS)
-    exactly = f"blur and invert with dps={needed} or more, or " if needed <= limits.DIGITS else ""
-    return ValueError(
-        f"undoing this blur needs data of {needed:,} digits, but {fault}; "
-        f"{exactly}use deblur_image or restoration.wiener, which allow for noise"
-    )
+def _too_few_digits(lost_digits: float, reason: str) -> ValueError:
+    """Return the error that names the digits needed, the `reason` why they lack, and what to do."""
+    needed = math.ceil(lost_digits + _MIN_RESULT_DIGITS)
+    advice = "use deblur_image or restoration.wiener, which allow for noise"
+    if needed <= limits.DIGITS:
+        advice = f"blur and invert with dps={needed} or more, or {advice}"
+    return ValueError(f"undoing this blur needs data of {needed:,} digits, but {reason}; {advice}")
 
 
-def _invert(
-    pixels: Pixels, blur: Blur, gains: dict[int, float], digits: int
-) -> tuple[Limbs, int, int]:
-    """The inverse, its unit, and log2 of what an error in the data's last digit would cause."""
-    shape = pixels.shape[1:]
-    # The unit grows with each pass by the gain's whole bits. So an error, counted in units, grows
-    # by at most Σ|taps| ≤ 2·√(2n), and the √n of all axes together are below 2^13. Reading errs by
-    # 1 unit and each pass by 4 (2 in `convolve`, 1 in the taps, 1 in their tail). The guard makes
-    # all that less than an eighth of the last bit.
-    guard = 20 + 2 * len(gains)
-    # 2 more as the peak is known within a factor of 4, and 1 for the two parts of a complex pixel.
-    bits = math.ceil(digits / _LOG2) + 3 + guard
-    enforce_size(math.prod(shape), digits)
-    reach = {axis: _reach(shape[axis], blur.along(axis), bits) for axis in gains}
-    seconds = sum(
-        estimated_seconds(math.prod(pixels.shape), shape[axis], r, bits)
-        + 2000 * r * product_seconds(bits + gains[axis])
-        for axis, r in reach.items()
-    )
-    limits.enforce_cost("this inverse", seconds, "lower dps, or crop the image before blurring")
-
-    unit = (pixels.top or 0) - bits
-    limbs = pixels.to_limbs(unit)
-    for axis, gain in gains.items():
-        shift = bits + 32  # for the rounding errors of up to 2^26 taps
-        taps = _inverse_taps(shape[axis], reach[axis], blur.along(axis), int(gain), shift)
-        limbs, unit = convolve(limbs, taps, shift, axis + 1, "reflect"), unit + int(gain)
-    limbs, dropped = round_off(limbs, guard)
-    return limbs, unit + dropped, unit + guard
-
-
-def _reach(n: int, blur: AxisBlur, bits: int) -> int:
-    """A radius past which the inverse taps sum to 2^-bits of the gain, or else n."""
-    if blur.radius is not None:  # With zeros on the unit circle, the taps do not die away.
-        return n
-    # With q = exp(-1/2σ²), Jacobi's triple product puts the poles of 1/Σ q^(j²)·z^j at -q^±1,
-    # -q^±3 …, and the k-th tap is at most q^k/(1 - q²) of the gain. And 1/(1 - q) < 1 + 2σ².
-    length = 2 * float(blur.sigma) ** 2
-    return min(n, math.floor(length * ((bits + 2) * math.log(2) + 2 * math.log1p(length))) + 1)
-
-
-def _inverse_taps(n: int, radius: int, blur: AxisBlur, gain: int, bits: int) -> Array:
-    """The inverse filter of period 2·radius, times 2^(bits - gain)."""
-    # The smallest factor is what remains when `gain` bits cancel. 64 more cover the rounding of
-    # the blur's taps, of which there are under 2^24, and of two transforms under 2^27 long.
-    working = bits + gain + 64
-    forward = as_fixed(blur, working)[0]
-    period = [0] * (2 * radius)
-    for j, tap in enumerate(forward, -(len(forward) // 2)):
-        period[j % len(period)] += tap
-    with precision(working):
-        scale = arb((1, working + bits - gain))
-        factors = [scale / factor.real for factor in acb.dft(period)]
-        if radius == n:  # No image has the n-th cosine, and its factor would be the largest.
-            factors[n] = factors[n - 1]
-        half = [tap.real for tap in acb.dft(factors, inverse=True)[: radius + 1]]
-        half[radius] /= 2  # it stands at both ends
-        taps = [int((tap + 0.5).mid().floor().fmpz()) for tap in half]
-    return np.array(taps[:0:-1] + taps, object)
-
-
-def _to_result(scaled: Array, top: int, dtype: np.dtype[Any]) -> Array:
-    """The parts times 2^top, in the float type that the conventions ask for."""
+def _assemble_floats(parts: Array, exponent: int, dtype: np.dtype[Any]) -> Array:
+    """Return the real and any imaginary part times 2^exponent, in the result type for `dtype`."""
     if dtype.kind == "O":
-        dtype = np.dtype(float if len(scaled) == 1 else complex)
-    result = np.empty(scaled.shape[1:], result_type(dtype))
+        dtype = np.dtype(float if len(parts) == 1 else complex)
+    result = np.empty(parts.shape[1:], result_type(dtype))
+    exponent = max(-_MAX_EXPONENT, min(exponent, _MAX_EXPONENT))
     with np.errstate(over="ignore", under="ignore"):
-        for part, values in zip((result.real, result.imag), scaled, strict=False):
-            part[...] = np.ldexp(values, max(-3000, min(top, 3000)))
+        for target, values in zip((result.real, result.imag), parts, strict=False):
+            target[...] = np.ldexp(values, exponent)
     if not np.isfinite(result).all():
         raise ValueError(f"the inverse has values beyond the range of {result.dtype}; give dps")
     return result

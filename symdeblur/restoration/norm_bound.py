@@ -1,7 +1,10 @@
 """Least squares under a bound on the norm: formulation 5 in section 3 of the paper.
 
-The solution has the cosines Ĝ·ĥ/(Ĝ² + μ), where μ is the Lagrange multiplier of the bound.
+This is Tikhonov regularisation. The solution has the DCT Ĝ·ĥ/(Ĝ² + μ), where ĥ is the image's DCT
+and μ is the Lagrange multiplier of the bound.
 """
+
+from __future__ import annotations
 
 import math
 from typing import SupportsIndex
@@ -9,17 +12,19 @@ from typing import SupportsIndex
 import numpy as np
 
 from ..arguments import shown
-from ..imaging.estimation.cosines import Cosines
+from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.doubts import warn
-from ..imaging.estimation.spectrum import estimate_spectrum
+from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, is_auto, read_blur
 from ..imaging.inputs import Array, Image, ImageLike, amount
 from ..imaging.kernels import Blur, Radius, Sigma, Truncate
 from ..parameters import Real
-from .cosine_basis import Restored, as_whole, check_given
-from .partial_deblur import remaining_blur
+from .dct_domain import Restored, check_given_sigma, restore_jointly
+from .partial_deblur import read_remaining
 
-_HARM = 1.05  # times the expected error of the image as it is
+# Ten to a decade, from the square of float64's rounding to where little but the mean is left.
+_MULTIPLIERS_TRIED = np.logspace(-31, 2, 331)
+_HARMFUL_RATIO = 1.05  # of the result's expected error to that of the image as it is
 
 
 def norm_bounded(
@@ -33,29 +38,83 @@ def norm_bounded(
     radius: Radius = None,
     channel_axis: SupportsIndex | None = None,
 ) -> Restored:
-    """Minimise ‖blur(f) - image‖ subject to ‖f‖ ≤ bound, without iterating on the image.
+    """Deblur by least squares, with a bound on the norm of the result.
 
-    The norm is the root of the sum of all squared pixels, over all channels. It counts the mean
-    too, so subtract a large constant background first.
+    The norm is the square root of the sum of all squared pixels, over all channels. It counts the
+    mean too, so subtract a large constant background first. The borders are those of the mode
+    "reflect".
 
     Parameters
     ----------
-    image, sigma, truncate, radius, channel_axis
-        As in `deblur_image`, with reflect borders.
+    image : array_like
+        The blurred image, of any dimension, real or complex. It must be finite and in memory.
+    sigma : number, sequence of numbers or "auto"
+        The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
+        one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
+        from the image, as `symdeblur.estimate_blur` does.
     bound : number, optional
-        By default the one with the least expected error.
+        The largest norm of the sharp scene, in the image's units. By default it is the bound with
+        the least expected error.
     noise : number, optional
-        As in `choose_kernel`, for the choice of the bound.
-    remaining : number, or one for each spatial axis
-        Return f under a blur of this width, from 0 to `sigma`: the stable, partial restoration.
+        The standard deviation of the noise, in the image's units. It serves only to choose the
+        bound, and by default it is estimated.
+    remaining : number or sequence of numbers, default 0
+        Return the scene under a blur of this width in pixels, from 0 to `sigma`, which is more
+        stable. One number applies to all the axes that are blurred.
+    truncate : number or sequence of numbers, optional
+        The blur was cut at ``int(truncate * sigma + 0.5)`` pixels, as `scipy.ndimage` does with a
+        default of 4. One number, or one for each spatial axis. By default the Gaussian is whole.
+    radius : int or sequence of ints, optional
+        The blur was cut at this many pixels instead. OpenCV's 7 × 7 blur has radius 3.
+    channel_axis : int, optional
+        The axis of colours, which share one bound. By default every axis is spatial.
+
+    Returns
+    -------
+    ndarray
+        The restored image, in the shape and range of `image`. float32 and complex64 stay; any
+        other type becomes float64 or complex128.
+
+    Raises
+    ------
+    ValueError
+        If both `bound` and `noise` are given, `remaining` exceeds `sigma`, or another argument is
+        out of range. Also if the image is empty or has NaN, infinite or masked pixels.
+    TypeError
+        If an argument has the wrong type, or `image` is a Dask array.
+
+    Warns
+    -----
+    RuntimeWarning
+        If no bound is given and none is expected to improve the image, or the image contradicts
+        `sigma`. Also if the image leaves the width in doubt when `sigma` is "auto".
+
+    See Also
+    --------
+    wiener : Damps each frequency by its own ratio of noise to signal, and keeps the mean.
+    box_constrained : Least squares between bounds on each pixel.
+
+    Notes
+    -----
+    The problem, from [1]_, is to minimise ``‖blur(f) - image‖`` subject to ``‖f‖ ≤ bound``. Its
+    solution is the filter ``Ĝ / (Ĝ² + μ)``, where Ĝ is the blur's transfer function and μ is the
+    Lagrange multiplier of the bound. Only the number μ is found by iteration.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 3.
 
     Examples
     --------
-    >>> from symdeblur import blur_image
-    >>> blurred = blur_image([0, 0, 3, 0, 4, 0, 0], 1)
-    >>> norm_bounded(blurred, 1, bound=5).round(6) + 0
+    The scene has norm 5. That bound gives it back, and a tighter one is met exactly:
+
+    >>> import numpy as np
+    >>> import symdeblur as sd
+    >>> blurred = sd.blur_image([0, 0, 3, 0, 4, 0, 0], 1)
+    >>> abs(sd.restoration.norm_bounded(blurred, 1, bound=5)).round(6)
     array([0., 0., 3., 0., 4., 0., 0.])
-    >>> print(np.linalg.norm(norm_bounded(blurred, 1, bound=4)).round(6))
+    >>> print(np.linalg.norm(sd.restoration.norm_bounded(blurred, 1, bound=4)).round(6))
     4.0
     """
     if bound is not None and noise is not None:
@@ -63,58 +122,61 @@ def norm_bounded(
             f"noise serves only to choose the bound: give bound={shown(bound)} "
             f"or noise={shown(noise)}, not both"
         )
-    limit, deviation = amount("bound", bound), amount("noise", noise)
+    max_norm, noise_std = amount("bound", bound), amount("noise", noise)
     pixels = Image.read(image, channel_axis).in_memory()
-    given = read_blur(pixels, sigma, truncate, radius)
-    left = remaining_blur(remaining, pixels, given, estimated=is_auto(sigma))
-    if limit is None:
-        check_given(pixels, sigma, given)
+    blur = read_blur(pixels, sigma, truncate, radius)
+    remaining_blur = read_remaining(remaining, pixels, blur, estimated=is_auto(sigma))
+    if max_norm is None:
+        check_given_sigma(pixels, sigma, blur)
 
-    def restore(data: Cosines) -> Array:
-        blur = data.transfer()
-        if limit is not None:
-            multiplier = _meeting_bound(data, blur, limit / data.scale)
+    def restore(data: DctImage) -> Array:
+        transfer = data.transfer()
+        if max_norm is not None:
+            multiplier = _multiplier_for_bound(data, transfer, max_norm / data.scale)
+        elif data.axes:
+            multiplier = _best_multiplier(data, remaining_blur, noise_std)
         else:
-            multiplier = _least_error(data, left, deviation) if data.axes else 0.0
-        transfer = blur / (blur**2 + multiplier) * left.transfer(pixels.shape)
-        return data.image(data.values * transfer)
+            multiplier = 0.0
+        gain = transfer / (transfer**2 + multiplier) * remaining_blur.transfer(pixels.shape)
+        return data.to_pixels(data.coefficients * gain)
 
-    return as_whole(restore, pixels, given)
+    return restore_jointly(restore, pixels, blur)
 
 
-def _meeting_bound(data: Cosines, blur: Array, bound: float) -> float:
-    """The μ at which ‖f‖ = bound. The norm falls as μ grows."""
+def _multiplier_for_bound(data: DctImage, transfer: Array, bound: float) -> float:
+    """Return the μ at which ‖f‖ = bound, by Brent's method on log μ. The norm falls as μ grows."""
     from scipy.optimize import brentq
 
-    squares, pulled = blur**2, np.abs(blur * data.values)
+    transfer_squared, numerators = transfer**2, np.abs(transfer * data.coefficients)
     # Below this, μ would only divide rounding errors by the rounding errors of Ĝ.
-    least = float(np.finfo(float).eps) ** 2
-    most = float(2 * np.linalg.norm(pulled) / np.float64(bound))  # as ‖f‖ ≤ ‖Ĝ·ĥ‖/μ
+    lowest = float(np.finfo(float).eps) ** 2
+    highest = float(2 * np.linalg.norm(numerators) / np.float64(bound))  # as ‖f‖ ≤ ‖Ĝ·ĥ‖/μ
 
-    def excess(log: float) -> float:
-        # (1 + μ)·‖f‖, which does not underflow however small the bound
-        mu = math.exp(log)
-        norm = np.linalg.norm(pulled * ((1 + mu) / (squares + mu)))
-        return math.log(norm) - math.log1p(mu) - math.log(bound)
+    def log_norm_over_bound(log_mu: float) -> float:
+        mu = math.exp(log_mu)
+        # This is (1 + μ)·‖f‖, which does not underflow however small the bound is.
+        scaled_norm = np.linalg.norm(numerators * ((1 + mu) / (transfer_squared + mu)))
+        return math.log(scaled_norm) - math.log1p(mu) - math.log(bound)
 
-    if math.isinf(most):
+    if math.isinf(highest):
         return math.inf
-    if not most > least or excess(math.log(least)) <= 0:
-        return least
-    return math.exp(brentq(excess, math.log(least), math.log(most), xtol=1e-14))
+    # `highest` is NaN for a black image with a bound of 0.
+    if not highest > lowest or log_norm_over_bound(math.log(lowest)) <= 0:
+        return lowest
+    return math.exp(brentq(log_norm_over_bound, math.log(lowest), math.log(highest), xtol=1e-14))
 
 
-def _least_error(data: Cosines, remaining: Blur, noise: float | None) -> float:
-    """The μ with the least expected error, to a tenth of a decade."""
-    spectrum = estimate_spectrum(data, noise)
-    blur = spectrum.transfer(data.blur)
-    target = spectrum.transfer(remaining)
+def _best_multiplier(data: DctImage, remaining: Blur, noise: float | None) -> float:
+    """Return the μ with the least expected error, and warn if even that one does harm."""
+    spectra = estimate_spectra(data, noise)
+    transfer, target = spectra.transfer(data.blur), spectra.transfer(remaining)
 
     def error(mu: float) -> float:
-        return spectrum.expected_error(blur, target * blur / (blur**2 + mu), target)
+        return spectra.expected_error(transfer, target * transfer / (transfer**2 + mu), target)
 
-    best = float(min(np.logspace(-31, 2, 331), key=error))
-    if not data.flat and error(best) > _HARM * spectrum.expected_error(blur, np.ones(()), target):
+    best = float(min(_MULTIPLIERS_TRIED, key=error))
+    error_of_input = spectra.expected_error(transfer, np.ones(()), target)
+    if not data.is_flat and error(best) > _HARMFUL_RATIO * error_of_input:
         warn(
             "no bound is expected to improve this image, since one that damps its noise damps "
             "its mean too; subtract the background first, or use wiener"

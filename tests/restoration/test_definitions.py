@@ -11,11 +11,11 @@ from scipy.optimize import brentq, lsq_linear
 from sympy import S
 
 import symdeblur as sd
-from symdeblur.imaging.estimation.cosines import Cosines
-from symdeblur.imaging.estimation.spectrum import estimate_spectrum
+from symdeblur.imaging.estimation.dct import DctImage
+from symdeblur.imaging.estimation.spectrum import estimate_spectra
 from symdeblur.imaging.kernels import Blur
 from symdeblur.restoration import band_limited, box_constrained, norm_bounded, partial, wiener
-from symdeblur.restoration.local_contrast import solve
+from symdeblur.restoration.local_contrast import solve_weighted
 
 
 def blur_matrix(shape, sigma):
@@ -76,9 +76,11 @@ def test_norm_covers_all_channels_and_both_parts(scale):
 def test_wiener_is_the_conditional_mean_under_the_estimated_spectra():
     image = gaussian_filter(uniform(10, 12), 1) + 0.01 * uniform(12, 10).T
     image -= image.mean()
-    data = Cosines.of(image, Blur((S.One, S.One)))
+    data = DctImage.of(image, Blur((S.One, S.One)))
     basis, blur = cosine_matrix(image.shape), blur_matrix(image.shape, 1)
-    scene, noise = (basis.T * p.ravel() @ basis for p in estimate_spectrum(data).powers(data))
+    scene, noise = (
+        basis.T * p.ravel() @ basis for p in estimate_spectra(data).per_coefficient(data)
+    )
     expected = scene @ blur.T @ np.linalg.solve(blur @ scene @ blur.T + noise, image.ravel())
     assert np.allclose(wiener(image, 1).ravel(), expected)
 
@@ -119,7 +121,7 @@ def test_box_constrained_stops_at_the_noise_and_not_at_the_minimum():
 
 def test_start_of_box_constrained_minimises_its_weighted_roughness():
     image, shape = uniform(6, 8) - 0.5, (6, 8)
-    data = Cosines.of(image, Blur((S.One, S.One)))
+    data = DctImage.of(image, Blur((S.One, S.One)))
     variances = [0.1 + uniform(5, 8), 0.1 + uniform(6, 7)]
     gain, disturbance = uniform(8, 6).T, 0.1 + uniform(*shape)
     gain[0, 0] = 0
@@ -127,11 +129,11 @@ def test_start_of_box_constrained_minimises_its_weighted_roughness():
     steps = np.vstack(steps) @ cosine_matrix(shape).T
     weights = block_diag(*(np.diag(1 / variance.ravel()) for variance in variances))
     system = np.diag((gain**2 / disturbance).ravel()) + steps.T @ weights @ steps
-    expected = np.linalg.lstsq(system, (gain * data.values / disturbance).ravel(), 1e-12)[0]
+    expected = np.linalg.lstsq(system, (gain * data.coefficients / disturbance).ravel(), 1e-12)[0]
     found = np.zeros(shape)
     with np.errstate(divide="ignore"):
         for _ in range(4):
-            found = solve(data, gain, disturbance, variances, found)
+            found = solve_weighted(data, gain, disturbance, variances, found)
     assert np.allclose(found.ravel(), expected, atol=1e-6)
 
 

@@ -1,11 +1,19 @@
-"""The choice of a kernel: the D_N with the least expected error (end of section 3 of the paper)."""
+"""Choosing the kernel D_N with the least expected squared error (section 3 of the paper).
+
+`spectrum` estimates the power of the scene and of the disturbance. From these follows the expected
+error of every order, in the product and the isotropic shape, and the best is taken. This module
+holds the public `choose_kernel`, and serves `deblur_image`, `restoration.partial` and the command
+line when no order is given.
+"""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from itertools import product
-from typing import SupportsIndex
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 from sympy import Expr, S
@@ -17,21 +25,44 @@ from ..borders import Borders, Modes
 from ..inputs import Array, Image, ImageLike, amount
 from ..kernels import Blur, Deblur, Radius, Truncate, read_window
 from ..transfer import isotropic_sum
-from .cosines import Cosines
-from .modes import in_modes
-from .spectrum import estimate_spectrum
+from . import tuning
+from .border_bases import in_border_bases
+from .dct import DctImage
+from .spectrum import estimate_spectra
 from .tiles import take_tiles
 from .width import SigmaOrAuto, check_width, is_auto, read_blur
 
-_NOISY_ORDER = 19  # of the paper's kernel: 8-bit data bears no more
-_WHOLE_SIZE = 2**25  # of an image that is judged whole if it is too clean for tiles: about 1 GB
+_MAX_WHOLE_SIZE = 2**25  # samples of an image that may be transformed whole, which takes about 1 GB
+
+# The highest orders of successive searches. Taps cost more with the order, so a search is extended
+# only while its last order is the best.
+_SEARCH_LIMITS = (16, 32, 64)
+_WIDE_WINDOW_SEARCH_LIMITS = (32, 64, 128)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The arguments for `deblur_image`, and the standard deviation of the noise behind them.
+    """The kernel that `choose_kernel` found best, as arguments for `deblur_image`.
 
-    >>> Choice(order=7, isotropic=True, noise=3.0).order
+    Parameters
+    ----------
+    order : int
+        The order N of the kernel D_N. It is odd, since D_2m and D_2m+1 are the same kernel.
+    isotropic : bool
+        True for the kernel that treats all directions alike, False for the paper's product kernel.
+    noise : float
+        The standard deviation of the noise for which the kernel was chosen, in the image's units.
+
+    See Also
+    --------
+    choose_kernel : Make this choice for an image.
+    deblur_image : Takes `order` and `isotropic` as arguments.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> choice = sd.Choice(order=7, isotropic=True, noise=3.0)
+    >>> choice.order
     7
     """
 
@@ -41,6 +72,13 @@ class Choice:
 
     def __reduce__(self) -> Reduced:
         return public_call("Choice", self.order, self.isotropic, self.noise)
+
+
+class _SearchResult(NamedTuple):
+    """The best kernel for one transformed image."""
+
+    choice: Choice
+    limited_by_leakage: bool  # whether leakage, more than noise, rules out a higher order
 
 
 def choose_kernel(
@@ -57,38 +95,87 @@ def choose_kernel(
 ) -> Choice:
     """Choose the kernel that deblurs an image with the least expected squared error.
 
-    The noise, the spectrum of the scene and the mismatch at the borders are estimated from the
-    image. A large one is judged from five tiles, unless it is so clean that their cut edges would
-    decide and has at most 2²⁵ samples. The choice is for lattice taps.
+    A higher order restores finer detail and amplifies more noise. This function finds the balance
+    from the image itself. `deblur_image` makes the same choice when it is given no order.
 
     Parameters
     ----------
-    image, sigma, window, truncate, radius, mode, channel_axis
-        As in `deblur_image`. Of a large Dask array only what is judged is computed.
+    image : array_like or Dask array
+        The blurred image, of any dimension, without NaN or masked pixels. Of a large Dask array,
+        only the parts that are examined are computed.
+    sigma : number, sequence of numbers or "auto"
+        The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
+        one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
+        from the image, as `symdeblur.estimate_blur` does.
     isotropic : bool, optional
-        Consider only the isotropic kernel, or only the paper's product kernel.
+        True considers only the kernel that treats all directions alike, and False only the paper's
+        product kernel. By default both are considered.
+    window : number, default 1
+        The width of the kernel's Gaussian over the blur's. The paper has 1. With 2 the kernel needs
+        about three times the order, and bears noise better.
     noise : number, optional
-        The standard deviation of the noise, in the image's units. By default estimated. The
+        The standard deviation of the noise, in the image's units. By default it is estimated. The
         rounding to the image's own levels, as in 8-bit data, counts even if less is given.
+    truncate : number or sequence of numbers, optional
+        The blur was cut at ``int(truncate * sigma + 0.5)`` pixels, as `scipy.ndimage` does with a
+        default of 4. One number, or one for each spatial axis. By default the Gaussian is whole.
+    radius : int or sequence of ints, optional
+        The blur was cut at this many pixels instead. OpenCV's 7 × 7 blur has radius 3.
+    mode : str or sequence of str, default "reflect"
+        What lay beyond the edges when the image was blurred: "reflect", "mirror", "nearest",
+        "wrap", "constant" or "antireflect", or one of these for each spatial axis. The choice for
+        "nearest" and "constant" is that for "reflect".
+    channel_axis : int, optional
+        The axis of colours, which share one kernel. By default every axis is spatial.
 
     Returns
     -------
     Choice
-        With `order`, `isotropic` and `noise`. The order is odd, since D_2m = D_2m+1, and at
-        most 65, or 129 with a wider window. It is 1, one more blur, where smoothing the noise
-        gains more than sharpening.
+        With `order`, `isotropic` and `noise`. The order is odd, since D_2m = D_2m+1, and at most
+        65, or 129 with a wider window. Order 1 is one more blur, and is chosen where smoothing the
+        noise gains more than sharpening.
+
+    Raises
+    ------
+    ValueError
+        If the image is empty or has NaN, infinite or masked pixels, or an argument is out of range.
+    TypeError
+        If an argument has the wrong type.
 
     Warns
     -----
     RuntimeWarning
-        If the image contradicts `sigma`, or cannot tell it when it is "auto".
+        If the image contradicts `sigma`, or leaves the width in doubt when `sigma` is "auto".
+
+    See Also
+    --------
+    deblur_image : Apply the kernel.
+    estimate_blur : Estimate the width of the blur.
+    symdeblur.restoration.wiener : The best linear filter of any shape.
+
+    Notes
+    -----
+    Following [1]_, the kernel D minimises the expected error ``Σ (1 - D̂·Ĝ)²·S + D̂²·N``, summed over
+    the frequencies of the image's cosine transform. Ĝ and D̂ are the transfer functions of the blur
+    and of the kernel's lattice taps. The spectrum S of the scene, and the spectrum N of the noise
+    and of the mismatch at the borders, are fitted to the image by maximum likelihood.
+
+    A large image is judged from five tiles. If it is so clean that the tiles' cut edges would limit
+    the order, and has at most 2²⁵ samples, it is judged whole.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 3.
 
     Examples
     --------
-    >>> from symdeblur import blur_image
+    >>> import numpy as np
+    >>> import symdeblur as sd
     >>> random = np.random.default_rng(0)
     >>> scene = np.kron(random.uniform(0, 255, (16, 16)), np.ones((8, 8)))
-    >>> choice = choose_kernel(blur_image(scene, 2) + random.normal(0, 3, scene.shape), 2)
+    >>> image = sd.blur_image(scene, 2) + random.normal(0, 3, scene.shape)
+    >>> choice = sd.choose_kernel(image, 2)
     >>> choice.order, choice.isotropic, round(choice.noise)
     (7, True, 3)
     """
@@ -117,14 +204,15 @@ def choose(
     modes: tuple[str, ...] = (),
     estimated: bool = False,
 ) -> Choice:
-    """The best kernel for taking the blur of an image without gaps down to `remaining`, or to none.
+    """Return the best kernel for reducing the blur of an image without gaps to `remaining`.
 
-    Unless the blur was `estimated` from this image, it is checked against it.
+    By default no blur remains, and every axis has the mode "reflect". Unless the blur was
+    `estimated` from this image, it is first checked against the image.
     """
     if isotropic is not None:
         isotropic = flag("isotropic", isotropic)
-    best = partial(
-        _best,
+    search = partial(
+        _search_kernels,
         blur=blur,
         remaining=remaining or Blur((S.Zero,) * image.ndim),
         isotropic=isotropic,
@@ -134,84 +222,100 @@ def choose(
     tiles = take_tiles(image, blur)
     if not estimated:
         check_width(tiles, blur)
+
     with np.errstate(all="ignore"):
         if tiles.size < image.size:
-            # Not below 1/16, since a faint noise can hide under the leak of the tiles' own borders.
-            shares = (tiles.shape[axis] / image.shape[axis] for axis in blur.axes)
-            choice, leaky = best(Cosines.of(tiles.data, blur), max([1 / 16, *shares]))
-            if not leaky or image.size > _WHOLE_SIZE:
-                return choice
-        whole = Cosines.of(image.floats() if tiles.size < image.size else tiles.data[..., 0], blur)
-        choice, _ = best(in_modes(whole, modes) if modes else whole, 1)
-        noisy = _NOISY_ORDER * (1 + window**2) / 2
-        if "antireflect" in modes and choice.order <= noisy:
-            # An odd reflection spreads the noise of the edge over all waves, where it passes for a
-            # leak. So the cosines judge noisy data better.
-            even = ["reflect" if mode == "antireflect" else mode for mode in modes]
-            plain, _ = best(in_modes(whole, even), 1)
-            return plain if plain.order <= noisy else choice
+            shares = [tiles.shape[axis] / image.shape[axis] for axis in blur.axes]
+            border_share = max([tuning.MIN_BORDER_SHARE, *shares])
+            from_tiles = search(DctImage.of(tiles.data, blur), border_share=border_share)
+            if not from_tiles.limited_by_leakage or image.size > _MAX_WHOLE_SIZE:
+                return from_tiles.choice
+            whole = DctImage.of(image.floats(), blur)
+        else:
+            whole = DctImage.of(tiles.data[..., 0], blur)
+        choice = search(in_border_bases(whole, modes) if modes else whole).choice
+
+        noisy_order = tuning.NOISY_ORDER * (1 + window**2) / 2
+        if "antireflect" in modes and choice.order <= noisy_order:
+            # An odd reflection spreads the noise of the edge pixel over all frequencies, where it
+            # passes for leakage. So the DCT-II judges noisy data better.
+            even_modes = ["reflect" if mode == "antireflect" else mode for mode in modes]
+            even_choice = search(in_border_bases(whole, even_modes)).choice
+            if even_choice.order <= noisy_order:
+                return even_choice
         return choice
 
 
-def stages(blur: Blur, remaining: Blur) -> tuple[Blur, Blur | None]:
-    """The blur to undo so that `remaining` is left, and any to apply afterwards.
+def partial_deblur_stages(blur: Blur, remaining: Blur) -> tuple[Blur, Blur | None]:
+    """Return the blur to undo so that `remaining` is left, and any blur to apply afterwards.
 
-    The variances of Gaussians add. A cut one has no Gaussian factor, and must be undone whole.
+    The variances of Gaussians add, so only their difference is undone. A truncated Gaussian has no
+    Gaussian factor. It is undone whole, and `remaining` is applied afterwards.
     """
     if blur.cut:
         return blur, remaining
-    pairs = zip(blur.sigmas, remaining.sigmas, strict=True)
-    return replace(blur, sigmas=tuple((s**2 - r**2) ** S.Half for s, r in pairs), radii=()), None
+    differences = tuple(
+        (sigma**2 - left**2) ** S.Half
+        for sigma, left in zip(blur.sigmas, remaining.sigmas, strict=True)
+    )
+    return replace(blur, sigmas=differences, radii=()), None
 
 
-def _best(
-    cosines: Cosines,
-    borders: float,
+def _search_kernels(
+    image: DctImage,
     *,
+    border_share: float = 1,
     blur: Blur,
     remaining: Blur,
     isotropic: bool | None,
     window: Expr,
     noise: float | None,
-) -> tuple[Choice, bool]:
-    """The choice, and whether it is held down by the leak of the borders more than by the noise."""
-    if cosines.flat:
-        # Every kernel keeps a flat image. The mildest sharpening suits what the tiles missed.
-        return Choice(3, bool(isotropic), noise or 0.0), False
-    spectrum = estimate_spectrum(cosines, noise, borders)
-    passed, target = spectrum.transfer(cosines.blur), spectrum.transfer(remaining)
-    undone, afterwards = stages(blur, remaining)
-    last = target if afterwards else 1
+) -> _SearchResult:
+    """Return the kernel with the least expected error. `border_share` scales the leakage."""
+    if image.is_flat:
+        # Every kernel keeps a flat image. The mildest sharpening suits whatever the tiles missed.
+        return _SearchResult(Choice(3, bool(isotropic), noise or 0.0), limited_by_leakage=False)
+    spectra = estimate_spectra(image, noise, border_share)
+    blur_transfer, target = spectra.transfer(image.blur), spectra.transfer(remaining)
+    to_undo, to_apply = partial_deblur_stages(blur, remaining)
+    reblur = target if to_apply else 1
     shapes = (False, True) if isotropic is None else (isotropic,)
-    # Taps cost more with the order, so look further only while the last order is the best.
-    for top in (32, 64, 128) if window > 1 else (16, 32, 64):
-        taps = {axis: Deblur(top, window=window).rows(undone, axis) for axis in blur.axes}
-        rows = [spectrum.responses(axis, taps[axis]) for axis in cosines.axes]
-        errors = {
-            (2 * m + 1, shape): spectrum.expected_error(
-                passed, last * _transfer(rows, m, shape), target
-            )
-            for m, shape in product(range(top // 2 + 1), shapes)
-            if m == 0 or _gain(taps.values(), m, shape) * cosines.eps < 0.1
-        }
-        # Within 0.1%, or 0.004 dB, the simpler kernel wins, so rounding decides no tie.
-        enough = 1.001 * min(errors.values())
-        order, shape = min(kernel for kernel, error in errors.items() if error <= enough)
-        if order < top - 1:
+
+    for limit in _WIDE_WINDOW_SEARCH_LIMITS if window > 1 else _SEARCH_LIMITS:
+        taps = {axis: Deblur(limit, window=window).rows(to_undo, axis) for axis in blur.axes}
+        responses = [spectra.axis_transfer(axis, taps[axis]) for axis in image.axes]
+        errors = {}
+        for m, is_isotropic in product(range(limit // 2 + 1), shapes):
+            rounding_error = _rounding_gain(taps.values(), m, is_isotropic) * image.eps
+            if m == 0 or rounding_error < tuning.MAX_ROUNDING_ERROR:
+                kernel = reblur * _kernel_transfer(responses, m, is_isotropic)
+                error = spectra.expected_error(blur_transfer, kernel, target)
+                errors[2 * m + 1, is_isotropic] = error
+        # Among equal errors the lowest order wins, and then the product kernel.
+        good_enough = tuning.ORDER_TIE * min(errors.values())
+        order, is_isotropic = min(key for key, error in errors.items() if error <= good_enough)
+        if order < limit - 1:
             break
-    amplified = spectrum.counts * _transfer(rows, order // 2, shape) ** 2
-    leaky = np.vdot(amplified, spectrum.leak) > 0.75 * np.vdot(amplified, spectrum.disturbance)
-    return Choice(order, shape, spectrum.noise), bool(leaky)
+
+    gains = spectra.counts * _kernel_transfer(responses, order // 2, is_isotropic) ** 2
+    leakage, disturbance = np.vdot(gains, spectra.leakage), np.vdot(gains, spectra.disturbance)
+    return _SearchResult(
+        Choice(order, is_isotropic, spectra.noise_std),
+        limited_by_leakage=bool(leakage > tuning.MAX_LEAKAGE_SHARE * disturbance),
+    )
 
 
-def _transfer(rows: list[Array], m: int, isotropic: bool) -> Array:
-    """The transfer function of D_2m, from the responses of D_0, D_2 … along each axis."""
+def _kernel_transfer(responses: list[Array], m: int, isotropic: bool) -> Array:
+    """Return the transfer function of D_2m, from those of D_0, D_2 … along each axis."""
     if isotropic:
-        return isotropic_sum([axis[: m + 1] for axis in rows])
-    return reduce(np.multiply.outer, [axis[m] for axis in rows])
+        return isotropic_sum([rows[: m + 1] for rows in responses])
+    return reduce(np.multiply.outer, [rows[m] for rows in responses])
 
 
-def _gain(taps: Iterable[Array], m: int, isotropic: bool) -> float:
-    """How far D_2m amplifies its own rounding. The few cosines of a small image do not show it."""
-    gains = [float(np.abs(axis[m]).sum()) for axis in taps]
+def _rounding_gain(taps: Iterable[Array], m: int, isotropic: bool) -> float:
+    """Return how far D_2m amplifies rounding errors, from the taps of D_0, D_2 … along each axis.
+
+    The expected error misses this on a small image, which has too few frequencies to show it.
+    """
+    gains = [float(np.abs(rows[m]).sum()) for rows in taps]
     return max(gains) if isotropic else math.prod(gains)
