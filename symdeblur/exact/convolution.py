@@ -1,4 +1,12 @@
-"""Convolution with D_N (sections 4 and 5), or with any other Gaussian times a polynomial."""
+"""The public function `convolve`: convolution with D_N, or with any Gaussian times a polynomial.
+
+A kernel P·K, where K is a normalised Gaussian, needs no new integral. The convolution with g at x
+is the blur of z ↦ P(z)·g(x − z), evaluated at z = 0, and `blur_term` computes that. There are two
+shortcuts for D_N (sections 4 and 5). On a polynomial it is a finite series of derivatives. For a
+symbolic order it is a Sum of derivatives of the blur of g.
+"""
+
+from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
@@ -22,21 +30,24 @@ from sympy import (
 )
 
 from ..arguments import flag, shown
-from .algebra.matrices import eliminate, inverse, tidy
+from .algebra.matrices import inverse, pivot_columns
+from .algebra.normal_forms import tidy
 from .algebra.ring import Ring
-from .blurring.defining_integral import advising_the_integral, defining_integral
+from .blurring.defining_integral import defining_integral
 from .blurring.gaussian_integral import quadratic_form, require_convergence
 from .blurring.one_term import blur_term
-from .blurring.whole_function import as_polynomial, assembled, blur_function
+from .blurring.whole_function import as_polynomial, blur_function, sum_of_results
+from .errors import advising_the_integral
 from .functions.closed_form import closed_form
-from .functions.linear import Operator, differentiated, through
-from .functions.polynomials import Series
-from .functions.powers import Power
-from .functions.reading import terms_of
-from .functions.space import Space, widths_in
-from .functions.terms import Term, collected
+from .functions.decomposition import terms_of
+from .functions.polynomials import DerivativeSeries
+from .functions.powers import HeatPolynomial
+from .functions.space import Space, SumRange, widths_in
+from .functions.terms import RidgeTerm, normal_form
+from .functions.unevaluated import apply_linear, differentiate
 from .kernel import Kernel
 from .variables import (
+    ExactResult,
     Function,
     entrywise,
     function_of,
@@ -49,12 +60,74 @@ from .variables import (
 
 def convolve(
     kernel: Kernel | Expr, g: Function | MatrixBase, *variables: Symbol, evaluate: bool = True
-) -> Expr | Poly | MatrixBase:
-    """kernel ∗ g exactly, for whatever `blur` takes, or with `evaluate=False` as an integral.
+) -> ExactResult:
+    """Return the exact convolution of a kernel with a function.
 
-    The kernel is a Kernel, which is `deblur` up to its order, or a Gaussian times a polynomial.
+    Convolution with ``Kernel(N)`` undoes the blur of every polynomial up to degree N, and
+    approximates the inverse of the blur on other functions.
 
-    >>> from symdeblur import blur, gaussian
+    Parameters
+    ----------
+    kernel : Kernel or Expr
+        A deblurring kernel, whose order and width may be symbols. Or an expression that is a sum
+        of Gaussians times polynomials, such as a derivative of `gaussian`.
+    g : Expr, Poly, Kernel, number or Matrix
+        The function, or a matrix of functions. It is made of sums and products of polynomials;
+        of exp, sin, cos, sinh and cosh of quadratics; of edges such as Heaviside, sign, Abs, Max,
+        Min, Piecewise, erf, erfc and DiracDelta; and of powers and Hermite polynomials of symbolic
+        degree. A float stands for the decimal that it prints as.
+    *variables : Symbol
+        The variables, one for each dimension of the kernel. All other symbols are parameters. With
+        a Kernel, the default is the symbols of `g` in the order of their names, except those of
+        the kernel's parameters and of a symbolic degree. With an expression, the default is its
+        only symbol, or else its symbols that are named like x, y, z or x1.
+    evaluate : bool, default True
+        If False, return the defining Integral unevaluated. Then `g` may be any expression, such as
+        an undefined function.
+
+    Returns
+    -------
+    Expr, Poly or Matrix
+        The convolution, which holds no Float. A Poly gives a Poly in the same generators, and a
+        matrix gives a matrix. A kernel of symbolic order may give a Sum or a Piecewise.
+
+    Raises
+    ------
+    ValueError
+        If the convolution has no closed form or diverges, if the number of variables is not the
+        kernel's dimension, or if the result would be beyond the limits on size, time and memory.
+    TypeError
+        If `kernel` is neither a Kernel nor an expression in some symbol, or if a variable is not a
+        symbol.
+
+    Warns
+    -----
+    UserWarning
+        If `kernel` is an expression, no variables are named, and `g` holds only other symbols.
+
+    See Also
+    --------
+    Kernel : The deblurring kernel D_N.
+    blur : Convolution with the Gaussian itself.
+    deblur : The exact inverse of the blur, for any degree.
+
+    Notes
+    -----
+    The result is ::
+
+        (kernel ∗ g)(x) = ∫ kernel(u) g(x − u) du.
+
+    For the kernel D_N of a blur Ω_t, the paper's theorem says that D_N ∗ Ω_t f = f for every
+    polynomial f of degree at most N.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, sections 4 and 5.
+
+    Examples
+    --------
+    >>> from symdeblur import Kernel, blur, convolve, gaussian
     >>> from sympy.abc import x
     >>> convolve(Kernel(3), blur(x**3)), convolve(Kernel(3), blur(x**4))
     (x**3, x**4 - 3)
@@ -62,130 +135,168 @@ def convolve(
     erf(x)
     """
     evaluate = flag("evaluate", evaluate)
-    apply = entrywise("g", g.as_expr() if isinstance(g, Poly) and not evaluate else g)
+    map_entries = entrywise("g", g.as_expr() if isinstance(g, Poly) and not evaluate else g)
     if isinstance(kernel, Kernel):
-        parameters = sympy.Tuple(kernel.t, kernel.order).free_symbols
-        found = resolve(g, variables, parameters)
-        if not variables and len(found) < kernel.dim:
-            found += tuple(Dummy() for _ in range(kernel.dim - len(found)))
-        require_dimension("the kernel", kernel.dim, found)
-        space = Space(found, widths_in(kernel.t, kernel.sigma), frozenset(parameters))
+        space = _space_of_kernel(kernel, g, variables)
         if not evaluate:
-            return apply(lambda entry: defining_integral(kernel, entry, found))
+            return map_entries(lambda entry: defining_integral(kernel, entry, space.variables))
         with advising_the_integral():
-            return apply(partial(_by_kernel, kernel, space=space))
+            return map_entries(lambda entry: _convolve_with_kernel(kernel, entry, space))
 
-    expression, found = _any_kernel(kernel, g, variables)
+    expression, found = _checked_kernel_expression(kernel, g, variables)
     if not evaluate:
 
-        def at(*point: Expr) -> Expr:
+        def kernel_at(*point: Expr) -> Expr:
             return expression.subs(zip(found, point, strict=True), simultaneous=True)
 
-        return apply(lambda entry: defining_integral(at, entry, found))
+        return map_entries(lambda entry: defining_integral(kernel_at, entry, found))
     with advising_the_integral():
-        return apply(lambda entry: _by_expression(expression, entry.as_expr(), Space(found)))
+        return map_entries(
+            lambda entry: _convolve_expressions(expression, entry.as_expr(), Space(found))
+        )
 
 
-def _any_kernel(
+def _space_of_kernel(kernel: Kernel, g: Any, variables: Sequence[Symbol]) -> Space:
+    """Return the space in which a Kernel is convolved with a user's g."""
+    parameters = sympy.Tuple(kernel.t, kernel.order).free_symbols
+    found = resolve(g, variables, parameters)
+    if not variables:  # g is constant along any axes for which it has no symbol.
+        found += tuple(Dummy() for _ in range(kernel.dim - len(found)))
+    require_dimension("the kernel", kernel.dim, found)
+    return Space(found, widths_in(kernel.t, kernel.sigma), reserved=frozenset(parameters))
+
+
+def _checked_kernel_expression(
     kernel: Any, g: Any, variables: Sequence[Symbol]
 ) -> tuple[Expr, tuple[Symbol, ...]]:
-    """A kernel that is an expression, and its variables."""
+    """Check a user's kernel that is not a Kernel, and return it with its variables."""
     if not isinstance(kernel, Expr) or kernel.is_Matrix or not kernel.free_symbols:
         raise TypeError(
             f"kernel must be a Kernel or a Gaussian times a polynomial, not {shown(kernel)}"
         )
     expression = function_of("kernel", kernel)
     found = resolve(expression, variables, set())
-    if not variables and not (found := tuple(likely_variables(found))):
-        raise ValueError(f"name the variables of the kernel {shown(kernel)}, after g")
-    others = getattr(g, "free_symbols", set()) - expression.free_symbols
-    if not variables and others and g.free_symbols.isdisjoint(found):
-        names = ", ".join(map(str, found))
-        warnings.warn(
-            f"g does not hold the kernel's {names}, so it is taken as a constant; write both in "
-            f"the same symbols, or convolve(kernel, g, {names}) if that is meant",
-            stacklevel=3,
-        )
+    if not variables:
+        found = tuple(likely_variables(found))
+        if not found:
+            raise ValueError(f"name the variables of the kernel {shown(kernel)}, after g")
+        symbols_of_g: set[Symbol] = getattr(g, "free_symbols", set())
+        if symbols_of_g - expression.free_symbols and symbols_of_g.isdisjoint(found):
+            names = ", ".join(map(str, found))
+            warnings.warn(
+                f"g does not hold the kernel's {names}, so it is taken as a constant; write both "
+                f"in the same symbols, or convolve(kernel, g, {names}) if that is meant",
+                stacklevel=3,
+            )
     return expression, resolve(g, found, set())
 
 
-def _by_kernel(kernel: Kernel, g: Expr | Poly, space: Space) -> Expr | Poly:
+def _convolve_with_kernel(kernel: Kernel, g: Expr | Poly, space: Space) -> Expr | Poly:
+    """Return D_N ∗ g."""
     m = sympy.floor(kernel.order / sympy.Integer(2))
-    diagonal = [(i, i, kernel.t) for i in range(kernel.dim)]
-    series = Series([diagonal] if kernel.isotropic else [[entry] for entry in diagonal], m)
-    spread = ImmutableMatrix(2 * kernel.t * sympy.eye(kernel.dim))
+    laplacian = [(axis, axis, kernel.t) for axis in range(kernel.dim)]
+    # The isotropic kernel is one series in tΔ, and the product kernel has one for each axis.
+    series = DerivativeSeries([laplacian] if kernel.isotropic else [[d] for d in laplacian], m)
+    covariance = ImmutableMatrix(2 * kernel.t * sympy.eye(kernel.dim))
 
-    def operator(f: Expr, space: Space) -> Expr:
-        if not m.is_Integer:
-            parts = sympy.sift(
-                Add.make_args(f), lambda h: as_polynomial(h, space.variables) is None
-            )
-            others = (_by_operator(kernel, m, spread, h, space) for h in parts[True])
-            return Add(series(Add(*parts[False]), space.variables), *others)
-        place = dict(zip(kernel.variables, space.variables, strict=True))
-        factor = Term(substitute(kernel.polynomial.as_expr(), place), sympy.S.Zero)
-        terms = terms_of(f, space)
-        return assembled({term: _images(factor, spread, term, space) for term in terms}, space, f)
+    def for_known_order(f: Expr, space: Space) -> Expr:
+        own_variables = dict(zip(kernel.variables, space.variables, strict=True))
+        factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
+        results = {
+            term: _convolve_terms(factor, covariance, term, space) for term in terms_of(f, space)
+        }
+        return sum_of_results(results, space, f)
+
+    def for_symbolic_order(f: Expr, space: Space) -> Expr:
+        polynomials, others = sympy.sift(
+            Add.make_args(f), lambda h: as_polynomial(h, space.variables) is not None, binary=True
+        )
+        sums = (_sum_of_derivatives(kernel, m, covariance, h, space) for h in others)
+        return Add(series(Add(*polynomials), space.variables), *sums)
 
     if (polynomial := as_polynomial(g, space.variables)) is not None:
         return series(polynomial, space.variables)
-    return through(operator, g.as_expr(), space)
+    return apply_linear(for_known_order if m.is_Integer else for_symbolic_order, g.as_expr(), space)
 
 
-def _by_operator(kernel: Kernel, m: Expr, spread: ImmutableMatrix, g: Expr, space: Space) -> Expr:
-    """For a symbolic order, D_N ∗ g = e_m(−2tΔ) K ∗ g, with one sum for each variable."""
-    result, sums = blur_function(g, space, spread, 1), list[tuple[Symbol, Expr, Expr]]()
+def _sum_of_derivatives(
+    kernel: Kernel, m: Expr, covariance: ImmutableMatrix, g: Expr, space: Space
+) -> Expr:
+    """Return D_N ∗ g for a symbolic order, as e_m(−2tΔ) K ∗ g, with one Sum for each variable."""
+    summand = blur_function(g, space, covariance, 1)
+    ranges: list[SumRange] = []  # innermost first
     for x in space.variables:
-        indices = [k for k, _, _ in sums]
-        k = space.index("i", *result.atoms(Symbol), *indices)
-        sums.insert(0, (k, sympy.S.Zero, m - Add(*indices) if kernel.isotropic else m))
-        result = differentiated(result, x, 2 * k, space) * (-2 * kernel.t) ** k / sympy.factorial(k)
-    outside, summand = result.as_independent(*(k for k, _, _ in sums), as_Add=False)
-    result = outside * Sum(summand, *sums)
+        outer_indices = [outer.symbol for outer in ranges]
+        k = space.new_index("i", *summand.atoms(Symbol), *outer_indices)
+        last = m - Add(*outer_indices) if kernel.isotropic else m
+        ranges.insert(0, SumRange(k, sympy.S.Zero, last))
+        summand = differentiate(summand, x, 2 * k, space) * (-2 * kernel.t) ** k
+        summand /= sympy.factorial(k)
+    constant, summand = summand.as_independent(*(r.symbol for r in ranges), as_Add=False)
+    result = constant * Sum(summand, *map(tuple, ranges))
+
     match terms_of(g, space):
-        case [Term(amplitude, 0, [Power(degree=n)])]:  # the theorem
+        case [RidgeTerm(amplitude, 0, [HeatPolynomial(degree=n)])]:
+            # g is a polynomial of symbolic degree. Up to degree N the paper's theorem applies.
             degree = n + Ring(space.variables).size(amplitude).degree
-            restored = blur_function(g, space, spread, -1)
-            holds = space.is_natural(kernel.order - degree) or degree <= kernel.order
-            return Piecewise((restored, holds), (result, True))
+            theorem_applies = space.is_natural(kernel.order - degree) or degree <= kernel.order
+            restored = blur_function(g, space, covariance, -1)
+            return Piecewise((restored, theorem_applies), (result, True))
     return result
 
 
-def _by_expression(kernel: Expr, g: Expr, space: Space) -> Expr:
-    def operator(kernel: Expr, g: Expr, space: Space) -> Expr:
-        gaussians = [_over_gaussian(term, space, kernel) for term in terms_of(kernel, space)]
-        pairs = product(gaussians, terms_of(g, space))
-        parts = [part for (p, spread), term in pairs for part in _images(p, spread, term, space)]
-        return closed_form(collected(parts, space), space, sympy.Tuple(kernel, g))
+def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:
+    """Return kernel ∗ g for a kernel that is an expression. Either may hold a Sum or the like."""
 
-    def apart(operator: Operator, f: Expr, other: Expr, space: Space) -> Expr:
-        return through(operator, f, replace(space, reserved=space.reserved | other.free_symbols))
+    def reserving(other: Expr, space: Space) -> Space:
+        return replace(space, reserved=space.reserved | other.free_symbols)
 
-    return apart(
-        lambda part, inner: apart(partial(operator, part), g, part, inner), kernel, g, space
-    )
+    def convolve_parts(kernel_part: Expr, g_part: Expr, space: Space) -> Expr:
+        gaussians = [_split_gaussian(t, space, kernel_part) for t in terms_of(kernel_part, space)]
+        terms = []
+        for (factor, covariance), term in product(gaussians, terms_of(g_part, space)):
+            terms += _convolve_terms(factor, covariance, term, space)
+        return closed_form(normal_form(terms, space), space, sympy.Tuple(kernel_part, g_part))
+
+    def convolve_with_g(kernel_part: Expr, space: Space) -> Expr:
+        return apply_linear(partial(convolve_parts, kernel_part), g, reserving(kernel_part, space))
+
+    # Convolution is linear in each argument, so it enters the sums of one, then of the other.
+    return apply_linear(convolve_with_g, kernel, reserving(g, space))
 
 
-def _over_gaussian(term: Term, space: Space, kernel: Expr) -> tuple[Term, ImmutableMatrix]:
-    """A term of a kernel divided by the normalised Gaussian in it, and that one's covariance."""
+def _split_gaussian(
+    term: RidgeTerm, space: Space, kernel: Expr
+) -> tuple[RidgeTerm, ImmutableMatrix]:
+    """Write a term of a kernel as a factor times a normalised Gaussian centred on 0.
+
+    Return the factor and the Gaussian's covariance. `kernel` is for the error message.
+    """
     a, b, c = quadratic_form(term.exponent, space.variables)
-    pivots = [column[0] for column in eliminate(a)]
-    edges = not all(isinstance(ridge, Power) for ridge in term.ridges)
-    if edges or a.has(sympy.I) or any(space.sign(pivot) in (0, -1) for pivot in pivots):
+    pivots = [column[0] for column in pivot_columns(a)]
+    has_edges = not all(isinstance(ridge, HeatPolynomial) for ridge in term.ridges)
+    if has_edges or a.has(sympy.I) or any(space.sign(pivot) in (0, -1) for pivot in pivots):
         names = ", ".join(map(str, space.variables))
         raise ValueError(
             f"kernel must be a Gaussian times a polynomial in {names}, not {shown(kernel)}"
         )
-    volume = sympy.sqrt(sympy.pi) ** a.rows * space.root(tidy(2**a.rows / sympy.Mul(*pivots)))
+    # ∫ exp(−½xᵀAx) dx = √((2π)ⁿ/det A)
+    volume = sympy.sqrt(sympy.pi) ** a.rows * space.sqrt(tidy(2**a.rows / sympy.Mul(*pivots)))
     exponent = b.dot(Matrix(space.variables)) + c
-    return Term(term.amplitude * volume, exponent, term.ridges), ImmutableMatrix(inverse(a))
+    return RidgeTerm(term.amplitude * volume, exponent, term.ridges), ImmutableMatrix(inverse(a))
 
 
-def _images(factor: Term, spread: ImmutableMatrix, g: Term, space: Space) -> list[Term]:
-    """For a kernel P·K, where P is the factor, kernel ∗ g is the blur of P(z)·g(x − z) at z = 0."""
-    require_convergence(g.exponent, space.variables, spread, 1)
-    z = tuple(Dummy() for _ in space.variables)
-    p = factor.moved(dict(zip(space.variables, z, strict=True)))
-    h = g.moved({x: x - offset for x, offset in zip(space.variables, z, strict=True)})
-    term = Term(p.amplitude * h.amplitude, p.exponent + h.exponent, p.ridges + h.ridges)
-    return blur_term(term, replace(space, variables=z), spread, 1, [sympy.S.Zero] * len(z))
+def _convolve_terms(
+    factor: RidgeTerm, covariance: ImmutableMatrix, g: RidgeTerm, space: Space
+) -> list[RidgeTerm]:
+    """Return (factor·K) ∗ g, where K is the normalised Gaussian with this covariance."""
+    require_convergence(g.exponent, space.variables, covariance, 1)
+    offsets = {x: Dummy() for x in space.variables}
+    left = factor.at(offsets)
+    right = g.at({x: x - z for x, z in offsets.items()})
+    integrand = RidgeTerm(
+        left.amplitude * right.amplitude, left.exponent + right.exponent, left.ridges + right.ridges
+    )
+    in_offsets = replace(space, variables=tuple(offsets.values()))
+    origin = [sympy.S.Zero] * len(offsets)
+    return blur_term(integrand, in_offsets, covariance, 1, origin)

@@ -1,22 +1,36 @@
-"""Blur Ω_t and its inverse (section 2), exactly."""
+"""The public functions `blur` and `deblur`: the operator Ω_t of section 2, and its inverse.
+
+They check their arguments, turn the width into a covariance matrix, and leave the mathematics to
+`blurring`.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import sympy
-from sympy import Expr, MatrixBase, Poly, Symbol
+from sympy import MatrixBase, Poly, Symbol
 
 from ..arguments import flag
 from ..parameters import Scalar, diffusion_time
 from .algebra.matrices import Covariance, covariance_matrix
-from .blurring.defining_integral import advising_the_integral, defining_integral
+from .blurring.defining_integral import defining_integral
 from .blurring.whole_function import blur_function
 from .convolution import convolve
+from .errors import advising_the_integral
 from .functions.space import Space, widths_in
 from .heat_kernel import correlated_gaussian, gaussian
 from .kernel import Kernel
-from .variables import Function, entrywise, require_dimension, resolve, warn_of_parameters
+from .variables import (
+    ExactResult,
+    Function,
+    entrywise,
+    require_dimension,
+    resolve,
+    warn_of_parameters,
+)
 
 __all__ = ["blur", "convolve", "deblur"]  # Pickles of 0.1.0 look for all three here.
 
@@ -28,15 +42,80 @@ def blur(
     sigma: Scalar | None = None,
     covariance: Covariance | None = None,
     evaluate: bool = True,
-) -> Expr | Poly | MatrixBase:
-    """The exact Gaussian blur of f, or with `evaluate=False` its defining integral, for any f.
+) -> ExactResult:
+    """Return the exact Gaussian blur of a function.
 
-    f is made of polynomials of any degree, exp, sin and cos of quadratics, and edges such as
-    Heaviside, Abs, Piecewise, erf and DiracDelta. The width is one of `t` (1/4 by default), `sigma`
-    and `covariance`. With no `variables`, they are f's symbols less those of the width and of a
-    degree, in the order of their names, or a Poly's generators.
+    The width is one of `t`, `sigma` and `covariance`, where σ² = 2t. It may hold symbols.
 
-    >>> from sympy import Heaviside, Symbol, hermite, sin
+    Parameters
+    ----------
+    f : Expr, Poly, Kernel, number or Matrix
+        The function, or a matrix of functions. It is made of sums and products of polynomials;
+        of exp, sin, cos, sinh and cosh of quadratics; of edges such as Heaviside, sign, Abs, Max,
+        Min, Piecewise, erf, erfc and DiracDelta; and of powers and Hermite polynomials of symbolic
+        degree. A float stands for the decimal that it prints as.
+    *variables : Symbol
+        The variables of `f`. All other symbols are parameters. By default the variables are the
+        generators of a Poly, the variables of a Kernel, or else all symbols of `f` in the order
+        of their names, except those of the width and of a symbolic degree.
+    t : number or Expr, optional
+        The diffusion time of the blur, t = σ²/2 ≥ 0, in the squared unit of the variables. If no
+        width is given, t is 1/4, for which the Gaussian is exp(−x²)/√π.
+    sigma : number or Expr, optional
+        The standard deviation σ ≥ 0 of the blur, in the unit of the variables, instead of `t`.
+    covariance : matrix or list of rows, optional
+        The covariance Σ of the blur, instead of `t` or `sigma`. It is symmetric and positive
+        semidefinite, and has one row for each variable, in their order.
+    evaluate : bool, default True
+        If False, return the defining Integral unevaluated. Then `f` may be any expression, such as
+        an undefined function.
+
+    Returns
+    -------
+    Expr, Poly or Matrix
+        The blurred function, which holds no Float. A Poly gives a Poly in the same generators, and
+        a matrix gives a matrix.
+
+    Raises
+    ------
+    ValueError
+        If the blur of `f` has no closed form or diverges, if the width is negative or is given in
+        two ways, or if the result would be beyond the limits on size, time and memory.
+    TypeError
+        If `f` or a width is not a number or an expression, or if a variable is not a symbol.
+
+    Warns
+    -----
+    UserWarning
+        If no variables are named, and some of the symbols look like parameters.
+
+    See Also
+    --------
+    deblur : The inverse operation.
+    convolve : Convolution with the deblurring kernel, or with a derivative of a Gaussian.
+    gaussian : The kernel of the blur.
+    blur_image : The blur of an array of samples.
+
+    Notes
+    -----
+    In n dimensions the blur is the convolution ::
+
+        (Ω_t f)(x) = (4πt)^(−n/2) ∫ exp(−|u|²/4t) f(x − u) du,
+
+    which solves the heat equation from the initial value f. No integral is evaluated: on a
+    polynomial the blur is the finite series exp(tΔ), and other terms are reduced to that case by
+    completing the square. If the integral converges only for some values of the parameters, the
+    result holds for those values.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 2.
+
+    Examples
+    --------
+    >>> from symdeblur import blur
+    >>> from sympy import Heaviside, hermite, sin
     >>> from sympy.abc import A, n, omega, t, x, y
     >>> blur(x**4)
     x**4 + 3*x**2 + 3/4
@@ -50,7 +129,7 @@ def blur(
     Integral(exp(-u**2)/(sqrt(pi)*(-u + x)), (u, -oo, oo))
     """
     with advising_the_integral():
-        return _diffuse(1, f, variables, t, sigma, covariance, flag("evaluate", evaluate))
+        return _blur_or_deblur(1, f, variables, t, sigma, covariance, flag("evaluate", evaluate))
 
 
 def deblur(
@@ -59,12 +138,75 @@ def deblur(
     t: Scalar | None = None,
     sigma: Scalar | None = None,
     covariance: Covariance | None = None,
-) -> Expr | Poly | MatrixBase:
-    """The function whose `blur` is g, with the same arguments.
+) -> ExactResult:
+    """Return the function whose Gaussian blur is exactly `g`.
 
-    A Gaussian or an edge must be at least as wide as the blur. Where that depends on symbols, the
-    result holds for those of their values that make it so.
+    The width is one of `t`, `sigma` and `covariance`, where σ² = 2t. It may hold symbols.
 
+    Parameters
+    ----------
+    g : Expr, Poly, Kernel, number or Matrix
+        The blurred function, or a matrix of such. It is made of sums and products of polynomials;
+        of exp, sin, cos, sinh and cosh of quadratics; of erf and erfc of linear arguments; and of
+        powers and Hermite polynomials of symbolic degree. Each Gaussian and each error function
+        must be at least as wide as the blur. A float stands for the decimal that it prints as.
+    *variables : Symbol
+        The variables of `g`. All other symbols are parameters. By default the variables are the
+        generators of a Poly, the variables of a Kernel, or else all symbols of `g` in the order
+        of their names, except those of the width and of a symbolic degree.
+    t : number or Expr, optional
+        The diffusion time of the blur, t = σ²/2 ≥ 0, in the squared unit of the variables. If no
+        width is given, t is 1/4, for which the Gaussian is exp(−x²)/√π.
+    sigma : number or Expr, optional
+        The standard deviation σ ≥ 0 of the blur, in the unit of the variables, instead of `t`.
+    covariance : matrix or list of rows, optional
+        The covariance Σ of the blur, instead of `t` or `sigma`. It is symmetric and positive
+        semidefinite, and has one row for each variable, in their order.
+
+    Returns
+    -------
+    Expr, Poly or Matrix
+        The function whose blur is `g`. It holds no Float. A Poly gives a Poly in the same
+        generators, and a matrix gives a matrix. A Gaussian exactly as wide as the blur gives a
+        DiracDelta, and such an error function gives a step.
+
+    Raises
+    ------
+    ValueError
+        If `g` is sharper than the blur or is outside the class above, if the width is negative or
+        is given in two ways, or if the result would be beyond the limits on size, time and memory.
+    TypeError
+        If `g` or a width is not a number or an expression, or if a variable is not a symbol.
+
+    Warns
+    -----
+    UserWarning
+        If no variables are named, and some of the symbols look like parameters.
+
+    See Also
+    --------
+    blur : The operation that this one undoes.
+    pseudo_inverse : The best polynomial answer for a function that is not a blur.
+    deblur_image : The deblurring of an array of samples.
+
+    Notes
+    -----
+    On a polynomial, the inverse of the blur is the finite series ::
+
+        exp(−tΔ) g = Σ_k (−t)^k Δ^k g / k!,
+
+    which at t = 1/4 takes (2x)ⁿ to the Hermite polynomial H_n. Other terms follow from the formula
+    for their blur, with −t in place of t. If the width of `g` depends on parameters, the result
+    holds for those values at which `g` is wide enough.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, sections 2 and 4.
+
+    Examples
+    --------
+    >>> from symdeblur import deblur
     >>> from sympy import erf, exp
     >>> from sympy.abc import x
     >>> deblur(8 * x**3)
@@ -72,10 +214,10 @@ def deblur(
     >>> deblur(exp(-x**2 / 2)), deblur(exp(-x**2)), deblur(erf(x))
     (sqrt(2)*exp(-x**2), sqrt(pi)*DiracDelta(x), sign(x))
     """
-    return _diffuse(-1, g, variables, t, sigma, covariance, evaluate=True)
+    return _blur_or_deblur(-1, g, variables, t, sigma, covariance, evaluate=True)
 
 
-def _diffuse(
+def _blur_or_deblur(
     sign: int,
     f: Any,
     variables: Sequence[Symbol],
@@ -83,31 +225,37 @@ def _diffuse(
     sigma: Scalar | None,
     covariance: Covariance | None,
     evaluate: bool,
-) -> Expr | Poly | MatrixBase:
+) -> ExactResult:
+    """Check the arguments of `blur` (`sign` 1) or `deblur` (`sign` −1), and return its result."""
     name, call = ("f", "blur(f, {})") if sign > 0 else ("g", "deblur(g, {})")
-    apply = entrywise(name, f.as_expr() if isinstance(f, Poly) and not evaluate else f)
+    map_entries = entrywise(name, f.as_expr() if isinstance(f, Poly) and not evaluate else f)
     if covariance is None:
         variance = 2 * diffusion_time(t, sigma, zero=True)
         found = resolve(f, variables, variance.free_symbols)
-        spread, widths = sympy.eye(len(found)) * variance, widths_in(t, sigma)
+        matrix = sympy.eye(len(found)) * variance
+        widths = widths_in(t, sigma)
         kernel = partial(gaussian, t=t, sigma=sigma)
     elif t is None and sigma is None:
-        spread = covariance_matrix(covariance)
-        found, widths = resolve(f, variables, spread.free_symbols), widths_in(*spread.diagonal())
+        matrix = covariance_matrix(covariance)
+        found = resolve(f, variables, matrix.free_symbols)
         if found:
-            require_dimension("the covariance", spread.rows, found)
-        kernel = partial(correlated_gaussian, spread)
+            require_dimension("the covariance", matrix.rows, found)
+        widths = widths_in(*matrix.diagonal())
+        kernel = partial(correlated_gaussian, matrix)
     else:
         raise ValueError("give only one of t, sigma and covariance")
     if isinstance(f, Kernel):
         widths |= widths_in(f.t, f.sigma)
+
     if evaluate:
-        space, spread = Space(found, widths, frozenset(spread.free_symbols)), spread.as_immutable()
-        result = apply(partial(blur_function, space=space, covariance=spread, sign=sign))
-    elif found and spread.values():
-        result = apply(lambda entry: defining_integral(kernel, entry, found))
-    else:
-        result = apply(lambda entry: entry)
-    if not variables and covariance is None:  # whose size shows how many variables are meant
+        space = Space(found, widths, reserved=frozenset(matrix.free_symbols))
+        immutable = matrix.as_immutable()
+        result = map_entries(lambda entry: blur_function(entry, space, immutable, sign))
+    elif found and matrix.values():
+        result = map_entries(lambda entry: defining_integral(kernel, entry, found))
+    else:  # There are no variables, or the width is 0.
+        result = map_entries(lambda entry: entry)
+    # The size of a covariance shows how many variables are meant, so it needs no warning.
+    if not variables and covariance is None:
         warn_of_parameters(call, f, found, stacklevel=3)
     return result

@@ -1,8 +1,12 @@
-"""Formulation 2 of section 3: project onto P_N in L²(e^(−|x|²)), then deblur.
+"""The public functions `project` and `pseudo_inverse`: the second formulation of section 3.
 
-At t = 1/4 the Taylor coefficients of the blur of h are its inner products with the Hermite
-polynomials, and blur takes H_n to (2x)ⁿ. So the projection is: blur, cut the series, deblur.
+The projection of h onto the polynomials of degree ≤ N in L²(e^(−|x|²)) is its Hermite series, cut
+at degree N. No inner product needs to be integrated. At t = 1/4, blur takes H_n to (2x)ⁿ, so it
+takes the Hermite series of h to the Taylor series of the blur of h. The method is therefore: blur,
+cut the Taylor series at degree N, and deblur.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Sequence, Set
@@ -12,40 +16,93 @@ from typing import Any, SupportsIndex
 
 import sympy
 from flint import fmpq_mpoly
-from sympy import Add, Expr, ImmutableMatrix, MatrixBase, Poly, S, Symbol, exp
+from sympy import Add, Expr, ImmutableMatrix, MatrixBase, S, Symbol, exp
 
 from .. import limits
 from ..arguments import integer, shown
+from ..costs.exact import factorial_bits, flint_work, monomial_count
 from ..parameters import Scalar, diffusion_time
 from .algebra.ring import Ring, expanded
-from .algebra.sizes import Size, multisets, work_of
+from .algebra.sizes import Size
 from .blurring.gaussian_integral import converges
 from .blurring.one_term import blur_term
 from .blurring.whole_function import blur_function
-from .functions.edges import Edge
-from .functions.linear import through
-from .functions.powers import Power
-from .functions.reading import terms_of
+from .functions.decomposition import terms_of
+from .functions.powers import HeatPolynomial
 from .functions.space import Space
-from .functions.terms import Term, as_product, collected
+from .functions.terms import Ridge, RidgeTerm, exp_by_euler, normal_form
+from .functions.unevaluated import apply_linear
 from .operators import deblur
-from .variables import Function, entrywise, resolve, warn_of_parameters
+from .variables import ExactResult, Function, entrywise, resolve, warn_of_parameters
 
 
-def project(
-    h: Function | MatrixBase, order: SupportsIndex, *variables: Symbol
-) -> Expr | Poly | MatrixBase:
-    """The polynomial of total degree ≤ order that is nearest to h in L²(e^(−|x|²)).
+def project(h: Function | MatrixBase, order: SupportsIndex, *variables: Symbol) -> ExactResult:
+    """Return the polynomial of a given degree that is nearest to a function.
 
-    h is anything that `blur` takes.
+    Distance is measured in the paper's norm, with the weight exp(−x²) on each axis.
 
+    Parameters
+    ----------
+    h : Expr, Poly, Kernel, number or Matrix
+        The function, or a matrix of functions. It is made of sums and products of polynomials;
+        of exp, sin, cos, sinh and cosh of quadratics; of edges such as Heaviside, sign, Abs, Max,
+        Min, Piecewise, erf, erfc and DiracDelta; and of powers and Hermite polynomials of symbolic
+        degree. A float stands for the decimal that it prints as.
+    order : int
+        The highest total degree N of the result, from 0 to 5,000.
+    *variables : Symbol
+        The variables of `h`. All other symbols are parameters. By default the variables are the
+        generators of a Poly, the variables of a Kernel, or else all symbols of `h` in the order
+        of their names, except those of a symbolic degree.
+
+    Returns
+    -------
+    Expr, Poly or Matrix
+        The exact polynomial of total degree at most `order`. A Poly gives a Poly in the same
+        generators, and a matrix gives a matrix.
+
+    Raises
+    ------
+    ValueError
+        If `h` is outside the class above or grows too fast to have a norm, if `order` is out of
+        range, or if the result would be beyond the limits on size, time and memory.
+    TypeError
+        If `order` is not an integer, or if a variable is not a symbol.
+
+    Warns
+    -----
+    UserWarning
+        If no variables are named, and some of the symbols look like parameters.
+
+    See Also
+    --------
+    pseudo_inverse : The deblurred projection.
+    hermite : The polynomials that are orthogonal in this norm.
+
+    Notes
+    -----
+    In one variable, the result is the partial sum of the Hermite series ::
+
+        Σ_{n≤N} H_n(x)/(2ⁿ n! √π) · ∫ h(u) H_n(u) exp(−u²) du.
+
+    An impulse has no norm in this space, but the same formula gives its result.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 3.
+
+    Examples
+    --------
+    >>> from symdeblur import project
     >>> from sympy.abc import x
     >>> project(x**4, 3)
     3*x**2 - 3/4
     >>> project(abs(x), 2)
     x**2/sqrt(pi) + 1/(2*sqrt(pi))
     """
-    return _project("project(h, order, {})", h, order, variables, set())[0]
+    projection, _ = _checked_projection("project(h, order, {})", h, order, variables, set())
+    return projection
 
 
 def pseudo_inverse(
@@ -54,103 +111,200 @@ def pseudo_inverse(
     *variables: Symbol,
     t: Scalar | None = None,
     sigma: Scalar | None = None,
-) -> Expr | Poly | MatrixBase:
-    """The polynomial of total degree ≤ order whose blur is nearest to h in L²(e^(−|x|²)).
+) -> ExactResult:
+    """Return the polynomial of a given degree whose blur is nearest to a function.
 
+    It exists even if the function is the blur of nothing, as a step is. Distance is measured in
+    the paper's norm, with the weight exp(−x²) on each axis, whatever the width of the blur.
+
+    Parameters
+    ----------
+    h : Expr, Poly, Kernel, number or Matrix
+        The function, or a matrix of functions. It is made of sums and products of polynomials;
+        of exp, sin, cos, sinh and cosh of quadratics; of edges such as Heaviside, sign, Abs, Max,
+        Min, Piecewise, erf, erfc and DiracDelta; and of powers and Hermite polynomials of symbolic
+        degree. A float stands for the decimal that it prints as.
+    order : int
+        The highest total degree N of the result, from 0 to 5,000.
+    *variables : Symbol
+        The variables of `h`. All other symbols are parameters. By default the variables are the
+        generators of a Poly, the variables of a Kernel, or else all symbols of `h` in the order
+        of their names, except those of the width and of a symbolic degree.
+    t : number or Expr, optional
+        The diffusion time of the blur, t = σ²/2 ≥ 0, in the squared unit of the variables. If no
+        width is given, t is 1/4, for which the Gaussian is exp(−x²)/√π.
+    sigma : number or Expr, optional
+        The standard deviation σ ≥ 0 of the blur, in the unit of the variables, instead of `t`.
+
+    Returns
+    -------
+    Expr, Poly or Matrix
+        The exact polynomial of total degree at most `order`. A Poly gives a Poly in the same
+        generators, and a matrix gives a matrix.
+
+    Raises
+    ------
+    ValueError
+        If `h` is outside the class above or grows too fast to have a norm, if `order` or the width
+        is out of range, or if the result would be beyond the limits on size, time and memory.
+    TypeError
+        If `order` is not an integer, or if a variable is not a symbol.
+
+    Warns
+    -----
+    UserWarning
+        If no variables are named, and some of the symbols look like parameters.
+
+    See Also
+    --------
+    project : The nearest polynomial to `h` itself.
+    deblur : The exact inverse of the blur, where it exists.
+
+    Notes
+    -----
+    The result is the polynomial f of degree at most N that minimises ::
+
+        ∫ |(Ω_t f)(x) − h(x)|² exp(−|x|²) dx.
+
+    The blur Ω_t maps these polynomials onto themselves, so f is ``deblur(project(h, order))``.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 3.
+
+    Examples
+    --------
+    >>> from symdeblur import pseudo_inverse
     >>> from sympy.abc import x
     >>> pseudo_inverse(abs(x), 2)
     x**2/sqrt(pi)
     """
     time = diffusion_time(t, sigma, zero=True)
-    nearest, found = _project(
+    projection, found = _checked_projection(
         "pseudo_inverse(h, order, {})", h, order, variables, time.free_symbols
     )
-    return deblur(nearest, *found, t=time)
+    return deblur(projection, *found, t=time)
 
 
-def _project(
+def _checked_projection(
     call: str, h: Any, order: Any, variables: Sequence[Symbol], parameters: Set[Symbol]
 ) -> tuple[Any, Sequence[Symbol]]:
-    order, apply = integer("order", order, 0, limits.ORDER), entrywise("h", h)
+    """Check a user's arguments, and return the projection of h with its variables.
+
+    `call` is the form of the public call, for the warning about unnamed variables.
+    """
+    order = integer("order", order, 0, limits.ORDER)
+    map_entries = entrywise("h", h)
     found = resolve(h, variables, parameters)
-    nearest = partial(through, partial(_nearest, order), space=Space(found))
-    result = apply(lambda entry: nearest(entry.as_expr()) if found else entry)
+    operator, space = partial(_projection, order), Space(found)
+    result = map_entries(
+        lambda entry: apply_linear(operator, entry.as_expr(), space) if found else entry
+    )
     if not variables:
         warn_of_parameters(call, h, found, stacklevel=3)
     return result, found
 
 
-def _nearest(order: int, h: Expr, space: Space) -> Expr:
-    identity, terms = ImmutableMatrix(sympy.eye(len(space.variables))), terms_of(h, space)
-    for _, exponent, _ in terms:
-        if not converges(exponent, space.variables, identity, 1):
+def _projection(order: int, h: Expr, space: Space) -> Expr:
+    """Return the projection of one expression, by the method of this module."""
+    identity = ImmutableMatrix(sympy.eye(len(space.variables)))
+    terms = terms_of(h, space)
+    for term in terms:
+        # ∫ |exp(Q)|² exp(−|x|²) dx converges just when the blur of exp(Q) with Σ = I does.
+        if not converges(term.exponent, space.variables, identity, 1):
             raise ValueError(
-                f"{shown(exp(exponent))} grows too fast to have a norm in L²(e^(−|x|²))"
+                f"{shown(exp(term.exponent))} grows too fast to have a norm in L²(e^(−|x|²))"
             )
-    images = [part for t in terms for part in blur_term(t, space, identity / 2, 1, space.variables)]
-    images = collected(images, space)
-    series = Add(*(_taylor(image, space, order, len(images)) for image in images))
-    return blur_function(series, space, identity / 2, -1)
+    covariance = identity / 2  # t = 1/4
+    parts = [p for term in terms for p in blur_term(term, space, covariance, 1, space.variables)]
+    blurred = normal_form(parts, space)
+    taylor = Add(*(_taylor_polynomial(term, space, order, len(blurred)) for term in blurred))
+    return blur_function(taylor, space, covariance, -1)
 
 
-def _taylor(term: Term, space: Space, order: int, count: int) -> Expr:
-    """The Taylor polynomial of one of `count` terms."""
-    origin = dict.fromkeys(space.variables, S.Zero)
-    _, constant, centres = term.moved(origin)
-    rest = expanded(term.exponent - constant)
-    rises = [expanded(r.line - centre.line) for r, centre in zip(term.ridges, centres, strict=True)]
-    seeds = [_seeds(centre, space, order) for centre in centres]
-    ring = Ring(space.variables, term.amplitude, rest, *rises, *(s for own in seeds for s in own))
-    p, q = ring(term.amplitude), ring(rest)
-    kinds = min(len(q) + 2 * sum(len(ring(rise)) for rise in rises), 2 * len(ring.generators))
-    _enforce_size(count * len(p), kinds, order, passes=len(q) + len(rises))
-    for centre, rise, own in zip(centres, rises, seeds, strict=True):
-        y, values = ring(rise), list(map(ring, own))
-        if isinstance(centre, Power):
+def _taylor_polynomial(term: RidgeTerm, space: Space, order: int, term_count: int) -> Expr:
+    """Return the Taylor polynomial of a term at the origin, as the product of its factors' series.
+
+    The work is refused if `term_count` terms like this one would be beyond the limits.
+    """
+    at_origin = term.at(dict.fromkeys(space.variables, S.Zero))
+    exponent_increment = expanded(term.exponent - at_origin.exponent)
+    line_increments = [
+        expanded(ridge.line - ridge_at_origin.line)
+        for ridge, ridge_at_origin in zip(term.ridges, at_origin.ridges, strict=True)
+    ]
+    constants = [_series_constants(ridge, space, order) for ridge in at_origin.ridges]
+    ring = Ring(
+        space.variables,
+        term.amplitude,
+        exponent_increment,
+        *line_increments,
+        *(constant for own in constants for constant in own),
+    )
+    p, q = ring(term.amplitude), ring(exponent_increment)
+    increments = [ring(increment) for increment in line_increments]
+
+    # Each term of the result is a term of p times up to `order` monomials of q and of the ridges.
+    monomials = min(len(q) + 2 * sum(map(len, increments)), 2 * len(ring.generators))
+    terms, bits = term_count * len(p) * monomial_count(order, monomials), factorial_bits(order)
+    Size(terms, bits, work=flint_work(terms, bits, passes=len(q) + len(increments))).enforce()
+
+    for ridge, y, own in zip(at_origin.ridges, increments, constants, strict=True):
+        values = [ring(constant) for constant in own]
+        if isinstance(ridge, HeatPolynomial):
             series = ring.sum(value * y**k for k, value in enumerate(values))
         else:
             series = _edge_series(ring, y, order, *values)
-        p = _cut(ring, p * series, order)
-    return as_product(constant) * ring.to_expr(_times_exp(ring, p, q, order))
+        p = _truncate(ring, p * series, order)
+    return exp_by_euler(at_origin.exponent) * ring.to_expr(_times_exp(ring, p, q, order))
 
 
-def _seeds(ridge: Edge | Power, space: Space, order: int) -> list[Expr]:
-    """Of a ridge at one point: a power's Taylor coefficients, or what gives those of an edge."""
-    if isinstance(ridge, Power):
-        derivatives = ((k, *ridge.derivative(k)) for k in range(order + 1))
-        return [c * power.expr(space) / math.factorial(k) for k, c, power in derivatives]
+def _series_constants(ridge: Ridge, space: Space, order: int) -> list[Expr]:
+    """Return what determines the Taylor series of a ridge about the constant u that is its line.
+
+    For a heat polynomial these are the Taylor coefficients. For an edge they are Φ(u), Φ′(u), u
+    and 1/variance, the arguments of `_edge_series`.
+    """
+    if isinstance(ridge, HeatPolynomial):
+        coefficients = []
+        for k in range(order + 1):
+            factor, derivative = ridge.derivative(k)
+            coefficients.append(factor * derivative.expr(space) / math.factorial(k))
+        return coefficients
     u, precision = ridge.line, 1 / ridge.variance
-    bump = as_product(-precision * u**2 / 2) / sympy.sqrt(sympy.pi) / space.root(2 * ridge.variance)
-    return [ridge.expr(space), bump, u, precision]
+    gaussian = exp_by_euler(-precision * u**2 / 2)
+    slope = gaussian / sympy.sqrt(sympy.pi) / space.sqrt(2 * ridge.variance)
+    return [ridge.expr(space), slope, u, precision]
 
 
-def _edge_series(ring: Ring, y: fmpq_mpoly, order: int, *seeds: fmpq_mpoly) -> fmpq_mpoly:
-    """The Taylor polynomial of Φ(u + y), by Hermite's recurrence for the terms of Φ′."""
-    value, term, u, precision = seeds
-    parts, before = [value], ring(S.Zero)
+def _edge_series(ring: Ring, y: fmpq_mpoly, order: int, *constants: fmpq_mpoly) -> fmpq_mpoly:
+    """Return the Taylor polynomial of Φ(u + y) in y, from the `_series_constants` of the edge.
+
+    The terms of the series of Φ′ follow Hermite's recurrence, and each is integrated in turn.
+    """
+    value, slope, u, precision = constants
+    parts = [value]
+    previous, current = ring(S.Zero), slope
     for k in range(1, order + 1):
-        parts.append(term * y / k)
-        before, term = term, -precision * y * (u * term + y * before) / k
+        parts.append(current * y / k)
+        previous, current = current, -precision * y * (u * current + y * previous) / k
     return ring.sum(parts)
 
 
 def _times_exp(ring: Ring, p: fmpq_mpoly, q: fmpq_mpoly, order: int) -> fmpq_mpoly:
-    """The Taylor polynomial of p·exp(q), where q vanishes at the origin."""
+    """Return the Taylor polynomial of p·exp(q), where q vanishes at the origin."""
     terms = accumulate(
         range(1, order + 1),
-        lambda term, k: _cut(ring, term * q / k, order),
-        initial=_cut(ring, p, order),
+        lambda term, k: _truncate(ring, term * q / k, order),
+        initial=_truncate(ring, p, order),
     )
     return ring.sum(terms)
 
 
-def _cut(ring: Ring, f: fmpq_mpoly, order: int) -> fmpq_mpoly:
+def _truncate(ring: Ring, f: fmpq_mpoly, order: int) -> fmpq_mpoly:
+    """Return f without its terms of total degree above `order` in the variables."""
     if sum(f.degrees()[: ring.dim]) <= order:
         return f
-    return ring.context.from_dict({e: c for e, c in f.terms() if sum(e[: ring.dim]) <= order})
-
-
-def _enforce_size(count: int, kinds: int, order: int, passes: int) -> None:
-    """Refuse `count` series whose terms are products of up to `order` things of so many kinds."""
-    terms, bits = count * multisets(order, kinds), order * math.log2(order + 1)
-    Size(terms, bits, work=work_of(terms, bits, passes)).enforce()
+    kept = {powers: c for powers, c in f.terms() if sum(powers[: ring.dim]) <= order}
+    return ring.context.from_dict(kept)

@@ -1,1 +1,4 @@
-"""Between SymPy and FLINT: polynomials, matrices and their sizes. It knows nothing of the paper."""
+"""Polynomial and matrix algebra on SymPy expressions, carried out by FLINT for speed.
+
+Nothing in this folder knows of blur or of the paper.
+"""

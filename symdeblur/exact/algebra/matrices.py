@@ -1,121 +1,71 @@
-"""Covariances, and the little linear algebra that Gaussian integrals need."""
+"""The linear algebra that Gaussian integrals need, on small matrices with symbolic entries.
 
-from collections.abc import Iterable, Iterator, Sequence
+SymPy's own routines are slow on such matrices, or fail to see that an entry is zero. These keep
+every entry in the normal form of `tidy`. The module also checks a user's covariance matrix.
+"""
+
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import sympy
-from sympy import Add, Dummy, Expr, Matrix, Mul, Pow, Symbol
+from sympy import Dummy, Matrix
 
 from ...arguments import shown
 from ...parameters import Scalar, exact
-from .conversion import assemble, to_rational
-from .ring import Ring, expanded, is_plain
+from .conversion import assemble
+from .normal_forms import tidy as tidy  # TEMPORARY-ALIAS
+from .ring import Ring
 
 # A list of rows, or a matrix of NumPy, SymPy or mpmath.
 Covariance: TypeAlias = Iterable[Iterable[Scalar]] | sympy.MatrixBase
 
-# Beyond this many terms, factoring a coefficient costs more than its neatness is worth.
-_FACTORED_TERMS = 60
+# Symbolic pivots grow so fast that a larger symbolic matrix is judged by its diagonal alone.
+_MOST_SYMBOLIC_ROWS = 3
 
 
-def tidy(value: Expr) -> Expr:
-    """A scalar in a form where zero shows: multiplied out, or factored if it is a quotient."""
-    if value.is_Rational:
-        return value
-    value = expanded(value)
-    if not _is_quotient(value):
-        return value
-    divisors = [power for power in value.atoms(Pow) if power.exp.is_negative]
-    if all(d.exp.is_Integer for d in divisors) and _in_symbols(*(d.base for d in divisors)):
-        depths = {d.base: -d.exp for d in sorted(divisors, key=lambda d: -d.exp)}
-        common = Mul(*map(Pow, depths, depths.values()))
-        top = Add(*(term * common for term in Add.make_args(value)))
-        if _in_symbols(top):
-            return factored([top, *(base**-n for base, n in depths.items())])
-    if len(Add.make_args(value)) > _FACTORED_TERMS:
-        return value
-    if value.is_number and value.is_algebraic:
-        return sympy.expand(sympy.radsimp(value))
-    return factored(Mul.make_args(sympy.together(value)))
+def pivot_columns(matrix: Matrix) -> Iterator[Matrix]:
+    """Yield each column as Gaussian elimination reaches it, from its pivot downward.
 
+    Rows are never exchanged. A zero pivot is passed over, which is right for a positive
+    semidefinite matrix, since the rest of that column is zero too.
 
-def tidied(polynomial: Expr, variables: Sequence[Symbol]) -> Expr:
-    """A polynomial with each of its coefficients tidy."""
-    if variables and is_plain(polynomial, variables):
-        return polynomial
-    ring = Ring(variables, polynomial)
-    if not ring.others:
-        return ring.to_expr(ring(polynomial))
-    terms = ring.coefficients(ring(polynomial))
-    if any(map(_is_quotient, ring.others)):
-        terms = {monomial: tidy(c) for monomial, c in terms.items()}
-    return Add(*(Mul(c, *map(Pow, variables, monomial)) for monomial, c in terms.items()))
-
-
-def _is_quotient(value: Expr) -> bool:
-    """Whether it divides by a symbol or by a sum."""
-    divisors = (power for power in value.atoms(Pow) if power.exp.is_negative)
-    return any(d.free_symbols or (d.base.is_Add and d.exp.is_Integer) for d in divisors)
-
-
-def factored(powers: Iterable[Expr]) -> Expr:
-    """Their product, factored. FLINT does it where only symbols occur: SymPy is slow on six."""
-    factors = []
-    for power in powers:
-        base, n = power.as_base_exp()
-        if base.is_number or not (n.is_Integer and _in_symbols(base)):
-            factors.append(sympy.factor(power))
-            continue
-        ring = Ring(sympy.Poly(Add(*base.free_symbols)).gens)
-        content, primes = ring(base).factor()
-        factors += [to_rational(content) ** n, *(ring.to_expr(f) ** (n * k) for f, k in primes)]
-    return Mul(*factors)
-
-
-def _in_symbols(*expressions: Expr) -> bool:
-    """Whether these are polynomials in symbols, over the rationals."""
-    return all(generator.is_Symbol for generator in Ring((), *expressions).generators)
-
-
-def eliminate(matrix: Matrix) -> Iterator[Matrix]:
-    """The columns that Gaussian elimination meets, each starting at its pivot.
-
-    A zero pivot is passed over, as is right for a positive semidefinite matrix.
+    >>> [list(column) for column in pivot_columns(Matrix([[2, 1], [1, 2]]))]
+    [[2, 1], [3/2]]
     """
     while matrix.rows:
         column = matrix[:, 0].applyfunc(tidy)
         yield column
+        pivot, below = column[0], column[1:, :]
         row, matrix = matrix[0, 1:], matrix[1:, 1:]
-        if column[0] != 0 and any(entry != 0 for entry in column[1:]):
-            matrix = (matrix - column[1:, :] * row / column[0]).applyfunc(tidy)
+        if pivot != 0 and any(entry != 0 for entry in below):
+            matrix = (matrix - below * row / pivot).applyfunc(tidy)
 
 
 def inverse(matrix: Matrix) -> Matrix:
-    """The inverse, found without dividing by anything but the determinant."""
+    """Return the inverse, as the adjugate over the determinant.
+
+    Nothing else is divided by, so the result holds for all values of the symbols at which the
+    matrix is invertible.
+    """
     if matrix.is_diagonal():
         return sympy.diag(*(tidy(1 / tidy(entry)) for entry in matrix.diagonal()))
     # SymPy sorts entries on the way, which fails at √2·i. So each generator goes in as a symbol.
     ring = Ring((), *matrix)
-    names = {Dummy(): generator for generator in ring.generators}
-    plain = matrix.applyfunc(lambda entry: assemble(ring(entry).terms(), list(names))).to_DM()
-    adjugate, determinant = plain.adj_det()
-    scale = tidy(1 / tidy(plain.domain.to_sympy(determinant).xreplace(names)))
-    return adjugate.to_Matrix().applyfunc(lambda entry: tidy(entry.xreplace(names) * scale))
+    generators = {Dummy(): generator for generator in ring.generators}
+    in_symbols = matrix.applyfunc(lambda entry: assemble(ring(entry).terms(), list(generators)))
+    domain_matrix = in_symbols.to_DM()
+    adjugate, determinant = domain_matrix.adj_det()
+    scale = tidy(1 / tidy(domain_matrix.domain.to_sympy(determinant).xreplace(generators)))
+    return adjugate.to_Matrix().applyfunc(lambda entry: tidy(entry.xreplace(generators) * scale))
 
 
 def covariance_matrix(covariance: Any) -> Matrix:
-    """A user's covariance: square, symmetric, and positive semidefinite as far as can be told."""
-    given = covariance
-    try:
-        if hasattr(given, "dtype"):  # tolist() would change what a float32 prints as
-            given = getattr(given, "A", given)
-        elif isinstance(given, sympy.MatrixExpr):
-            given = Matrix(given).tolist()
-        elif hasattr(given, "tolist"):
-            given = given.tolist()
-        rows = [list(row) for row in given]
-    except (TypeError, ValueError):
-        rows = []
+    """Return a user's covariance as an exact matrix.
+
+    It is refused unless it is square, symmetric, real and, as far as its symbols let one tell,
+    positive semidefinite.
+    """
+    rows = _rows_of(covariance)
     if not rows or any(len(row) != len(rows) for row in rows):
         raise ValueError(
             f"covariance must be a square matrix such as [[2, 1], [1, 2]], not {shown(covariance)}"
@@ -131,10 +81,26 @@ def covariance_matrix(covariance: Any) -> Matrix:
 
 
 def may_be_semidefinite(matrix: Matrix) -> bool:
-    """Whether a real symmetric matrix is positive semidefinite, as far as can be told."""
-    if matrix.free_symbols and matrix.rows > 3:
+    """Return False if a real symmetric matrix is shown not to be positive semidefinite."""
+    if matrix.free_symbols and matrix.rows > _MOST_SYMBOLIC_ROWS:
         return not any(entry.is_negative for entry in matrix.diagonal())
-    return not any(
-        pivot.is_negative or (pivot == 0 and any(entry.is_nonzero for entry in below))
-        for pivot, *below in eliminate(matrix)
-    )
+    for pivot, *below in pivot_columns(matrix):
+        if pivot.is_negative or (pivot == 0 and any(entry.is_nonzero for entry in below)):
+            return False
+    return True
+
+
+def _rows_of(matrix: Any) -> list[list[Any]]:
+    """Return the rows of a matrix of any library as lists, or no rows if it is not a matrix."""
+    try:
+        if hasattr(matrix, "dtype"):
+            # NumPy's tolist() would change what a float32 prints as. A numpy.matrix, whose rows
+            # are matrices again, has its plain array in the attribute A.
+            matrix = getattr(matrix, "A", matrix)
+        elif isinstance(matrix, sympy.MatrixExpr):
+            matrix = Matrix(matrix).tolist()
+        elif hasattr(matrix, "tolist"):
+            matrix = matrix.tolist()
+        return [list(row) for row in matrix]
+    except (TypeError, ValueError):
+        return []

@@ -1,4 +1,8 @@
-"""The exact value of one of FLINT's polynomials at a SymPy expression."""
+"""The exact value of a FLINT polynomial at a SymPy expression.
+
+`Kernel` and `hermite` hold their polynomials as FLINT coefficients, and call `evaluate` to make an
+expression of one.
+"""
 
 import math
 from itertools import accumulate
@@ -8,33 +12,54 @@ from sympy import Add, CRootOf, Expr, Mul, Rational, S
 
 from ... import limits
 from .conversion import assemble, height, to_fmpq, to_rational
-from .matrices import tidy
+from .normal_forms import tidy
 from .ring import expanded
 
 
 def evaluate(polynomial: fmpq_poly, u: Expr) -> Expr:
-    """The polynomial at u. At an algebraic number it is multiplied out, so that a root gives 0."""
+    """Return the polynomial at u, or refuse a value with too many digits.
+
+    At an algebraic number the value is multiplied out, so that a root gives 0. At any other u it
+    is a sum of powers of u.
+
+    >>> from sympy import sqrt
+    >>> evaluate(fmpq_poly([-1, -2, 1]), 1 + sqrt(2))
+    0
+    """
     bits = max((height(to_fmpq(number)) for number in u.atoms(Rational)), default=0)
-    digits = polynomial.degree() * bits * 3 // 10
+    digits = polynomial.degree() * bits * 3 // 10  # log₁₀ 2 is about 3/10
     if u.is_Rational:
         limits.enforce("the number of digits of the exact value", digits, limits.VALUE_DIGITS)
         return to_rational(polynomial(to_fmpq(u)))
-    total = digits * len(polynomial) // 2
-    limits.enforce("the number of digits in the result", total, limits.TOTAL_DIGITS)
+    total_digits = digits * len(polynomial) // 2
+    limits.enforce("the number of digits in the result", total_digits, limits.TOTAL_DIGITS)
     if u.is_number and u.has(Add, CRootOf) and u.is_algebraic:
-        return _multiplied_out(polynomial, tidy(u))
-    scale, rest = u.as_coeff_Mul()
-    base, step = (rest.base, rest.exp.p) if rest.is_Pow and rest.exp == 2 else (rest, 1)
-    terms = enumerate(polynomial.coeffs())
-    return assemble((((k * step,), c * to_fmpq(scale) ** k) for k, c in terms), [base])
+        return _at_algebraic_number(polynomial, tidy(u))
+
+    # Write u as scale·base^step. With u = x²/2 the base is the symbol x, which assembles fastest.
+    scale, base = u.as_coeff_Mul()
+    step = 1
+    if base.is_Pow and base.exp == 2:
+        base, step = base.base, 2
+    terms = (
+        ((k * step,), coefficient * to_fmpq(scale) ** k)
+        for k, coefficient in enumerate(polynomial.coeffs())
+    )
+    return assemble(terms, [base])
 
 
-def _multiplied_out(polynomial: fmpq_poly, u: Expr) -> Expr:
-    """Horner's rule in u^√n, so that SymPy sees 2√n intermediate values and not n."""
-    c = [to_rational(number) for number in polynomial.coeffs()]
-    step, value = math.isqrt(len(c)), S.Zero
-    *powers, stride = accumulate([u] * step, lambda p, q: expanded(p * q), initial=S.One)
-    for start in reversed(range(0, len(c), step)):
-        pairs = (value, stride), *zip(c[start : start + step], powers, strict=False)
-        value = expanded(Add(*(Mul(*pair, evaluate=False) for pair in pairs), evaluate=False))
+def _at_algebraic_number(polynomial: fmpq_poly, u: Expr) -> Expr:
+    """Return the polynomial at u, multiplied out, by the method of Paterson and Stockmeyer.
+
+    The n coefficients are cut into blocks of √n, and Horner's rule in u^√n joins the blocks. So
+    SymPy builds 2√n intermediate values, and not n.
+    """
+    coefficients = [to_rational(number) for number in polynomial.coeffs()]
+    length = math.isqrt(len(coefficients))
+    *low_powers, block_power = accumulate([u] * length, lambda p, q: expanded(p * q), initial=S.One)
+    value = S.Zero
+    for start in reversed(range(0, len(coefficients), length)):
+        block = zip(coefficients[start : start + length], low_powers, strict=False)
+        products = (Mul(a, b, evaluate=False) for a, b in [(value, block_power), *block])
+        value = expanded(Add(*products, evaluate=False))
     return value

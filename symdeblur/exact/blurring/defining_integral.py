@@ -1,37 +1,38 @@
-"""A convolution as the integral that defines it, for any function."""
+"""A convolution written as the unevaluated integral that defines it.
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+`blur` and `convolve` return this for ``evaluate=False``. It exists for any function, and is the
+form in which `check` reasons about a blur.
+"""
+
+from collections.abc import Callable, Sequence
 from itertools import chain, count, islice
 
 from sympy import Derivative, Dummy, Expr, Integral, Symbol, oo
 
-ADVICE = "; evaluate=False gives the integral of any function"
+ADVICE = "; evaluate=False gives the integral of any function"  # TEMPORARY-ALIAS
 
-
-@contextmanager
-def advising_the_integral() -> Iterator[None]:
-    """Add that advice to the refusal of a function that has no closed form."""
-    try:
-        yield
-    except ValueError as error:
-        if str(error).startswith("no exact result"):
-            error.args = (f"{error}{ADVICE}",)
-        raise
+_SHORT_NAMES = "uvw"
 
 
 def defining_integral(kernel: Callable[..., Expr], f: Expr, variables: Sequence[Symbol]) -> Expr:
-    """∫ kernel(u) f(x − u) du over all space, where x stands for the variables."""
-    symbols = {*variables, *f.atoms(Symbol), *kernel(*(Dummy() for _ in variables)).atoms(Symbol)}
-    taken = {symbol.name for symbol in symbols}
-    names = chain("uvw" if len(variables) <= 3 else "", (f"u{i}" for i in count(1)))
-    free = (name for name in names if name not in taken)
-    u = [Symbol(name, real=True) for name in islice(free, len(variables))]
-    point = []
-    for x, offset in zip(variables, u, strict=True):
-        near, far = offset, x - offset
-        if f.has(Derivative) and f.has(x):  # SymPy differentiates by a symbol only.
-            near, far = far, near
-        point.append(near)
-        f = f.subs(x, far)
-    return Integral(kernel(*point) * f, *((offset, -oo, oo) for offset in u))
+    """Return ∫ kernel(u)·f(x − u) du over all space, where x stands for the variables.
+
+    `kernel` takes one coordinate for each variable.
+    """
+    kernel_symbols = kernel(*(Dummy() for _ in variables)).atoms(Symbol)
+    taken = {symbol.name for symbol in (*variables, *f.atoms(Symbol), *kernel_symbols)}
+    short_names = _SHORT_NAMES if len(variables) <= len(_SHORT_NAMES) else ""
+    names = chain(short_names, (f"u{i}" for i in count(1)))
+    unused = (name for name in names if name not in taken)
+    offsets = [Symbol(name, real=True) for name in islice(unused, len(variables))]
+
+    kernel_point = []
+    for x, u in zip(variables, offsets, strict=True):
+        if f.has(Derivative) and f.has(x):
+            # SymPy cannot differentiate by x − u, so use the equal ∫ kernel(x − u)·f(u) du.
+            kernel_point.append(x - u)
+            f = f.subs(x, u)
+        else:
+            kernel_point.append(u)
+            f = f.subs(x, x - u)
+    return Integral(kernel(*kernel_point) * f, *((u, -oo, oo) for u in offsets))

@@ -1,17 +1,19 @@
-"""The blur of one term P·exp(Q)·Π ridges.
+"""The blur of one term P·exp(Q)·Π ridges, and its inverse.
 
-Completing the square leaves the blur of P·Π ridges by a covariance S, at a moved point. For a
-ridge F(l·x), blur adds lᵀSl to its variance, and Leibniz's rule takes the form
+Completing the square removes exp(Q); see `gaussian_integral`. What is left is the blur of
+P·Π ridges with a new covariance S, evaluated at a new point, the mean. For one ridge F(l·x), blur
+adds lᵀSl to the variance of F, and the polynomial P enters by a form of Leibniz's rule:
 
     blur(P·F) = Σ_k (Sl·∇)^k (blur P)/k! · (blur F)^(k).
 
-Ridges with lᵀSl′ = 0 are independent and multiply. If one of two others is a power, the same rule
-gives a finite Sum. Two such edges have no closed form.
+Two ridges with lᵀSl′ = 0 are independent, and their blurs multiply. Otherwise they are *coupled*.
+If one of two coupled ridges is a heat polynomial, the same rule gives a finite Sum. Two coupled
+edges have no closed form. `blur`, `deblur`, `convolve` and `project` all rest on `blur_term`.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain, combinations, count
+from itertools import chain, combinations
 
 from sympy import (
     Add,
@@ -23,6 +25,7 @@ from sympy import (
     Min,
     Mul,
     Pow,
+    Rational,
     S,
     erf,
     eye,
@@ -34,204 +37,269 @@ from sympy import (
 
 from ... import limits
 from ...arguments import shown
-from ..algebra.matrices import tidy
+from ...costs.exact import ridge_seconds
+from ..algebra.normal_forms import tidy
 from ..algebra.ring import Ring
+from ..errors import NoClosedForm
 from ..functions.edges import Edge
-from ..functions.polynomials import heat
-from ..functions.powers import Over, Power
+from ..functions.polynomials import heat_series
+from ..functions.powers import HeatPolynomial, SumMarker
 from ..functions.space import Space
-from ..functions.terms import Direction, Ridge, Term, sifted
+from ..functions.terms import Ridge, RidgeTerm, Vector, sift_impulses
 from ..variables import substitute
 from .gaussian_integral import (
-    Tilt,
+    CompletedSquare,
+    complete_square,
     converges,
-    image_of,
+    matrix_times,
     quadratic_form,
     require_convergence,
-    tilted,
 )
 
-_SECONDS_PER_TERM = 1e-4  # that SymPy takes to build
+# Sample values of parameters are fractions over this prime: small, distinct and nothing special.
+_SAMPLE_DENOMINATOR = 101
 
 
 def blur_term(
-    term: Term, space: Space, covariance: ImmutableMatrix, sign: int, point: Sequence[Expr]
-) -> list[Term]:
-    """The term blurred (sign 1) or deblurred (sign −1), at a point. It is not yet collected."""
+    term: RidgeTerm, space: Space, covariance: ImmutableMatrix, sign: int, point: Sequence[Expr]
+) -> list[RidgeTerm]:
+    """Return the term blurred (`sign` 1) or deblurred (`sign` −1), and evaluated at a point.
 
-    def across(edge: Edge) -> Direction:
-        """The way in which an impulse spreads. What is constant that way is independent of it."""
-        spread = image_of(normal := space.normal(edge.line), covariance)
-        return spread if any(spread) else normal
+    The point is usually the variables themselves. The result is not yet in normal form.
+    """
+
+    def direction_of_spread(impulse: Edge) -> Vector:
+        """Return Σl. A factor that is constant in this direction is independent of the impulse."""
+        normal = space.normal(impulse.line)
+        direction = matrix_times(covariance, normal)
+        return direction if any(direction) else normal
 
     if term.ridges:
-        size = Ring(space.variables).size(term.amplitude)
-        orders = (r.order for r in term.ridges if isinstance(r, Edge) and isinstance(r.order, int))
-        degree = size.degree + sum(orders)
-        seconds = max(size.terms, degree / 4) * degree * _SECONDS_PER_TERM
-        limits.enforce_cost("this edge or power", seconds, "lower its degree or its order")
+        _enforce_cost(term, space)
     if sign < 0:
-        term = _with_blurred_impulses(term, space, covariance)
-    parts = sifted([term], space, across) if sign > 0 and term.ridges[1:] else [term]
-    return [image for part in parts for image in _images(part, space, covariance, sign, point)]
+        parts = [_with_blurred_impulses(term, space, covariance)]
+    elif len(term.ridges) > 1:
+        parts = sift_impulses([term], space, direction_of_spread)
+    else:
+        parts = [term]
+    return [
+        result for part in parts for result in _apply_formula(part, space, covariance, sign, point)
+    ]
 
 
-def _images(
-    term: Term, space: Space, covariance: ImmutableMatrix, sign: int, point: Sequence[Expr]
-) -> list[Term]:
-    tilt = tilted(term.exponent, space.variables, covariance, sign, tuple(point))
-    tilt.enforce_size(term.amplitude)
-    shifts = [image_of(space.normal(r.line), tilt.spread) for r in term.ridges]
-    stretches, ridges = [], []
-    for ridge, shift in zip(term.ridges, shifts, strict=True):
-        variance = tidy(ridge.variance + _dot(shift, space.normal(ridge.line)))
+def _enforce_cost(term: RidgeTerm, space: Space) -> None:
+    """Refuse a term with ridges whose blur would take too long."""
+    size = Ring(space.variables).size(term.amplitude)
+    orders = (r.order for r in term.ridges if isinstance(r, Edge) and isinstance(r.order, int))
+    seconds = ridge_seconds(size.terms, size.degree + sum(orders))
+    limits.enforce_cost("this edge or power", seconds, "lower its degree or its order")
+
+
+def _apply_formula(
+    term: RidgeTerm, space: Space, covariance: ImmutableMatrix, sign: int, point: Sequence[Expr]
+) -> list[RidgeTerm]:
+    """Return `blur_term` of a term whose impulses have been prepared, by the module's formula."""
+    square = complete_square(term.exponent, space.variables, covariance, sign, tuple(point))
+    square.enforce_size(term.amplitude)
+    normals = [space.normal(ridge.line) for ridge in term.ridges]  # l
+    directions = [matrix_times(square.covariance, normal) for normal in normals]  # Sl
+
+    scales, ridges = [], []
+    for ridge, normal, direction in zip(term.ridges, normals, directions, strict=True):
+        variance = tidy(ridge.variance + _dot(direction, normal))
         if isinstance(ridge, Edge) and (variance != 0 or sign > 0):
-            _require_width(ridge, variance, term.exponent, space, covariance, sign)
-        stretch, moved = _at_mean(replace(ridge, variance=variance), tilt, space)
-        stretches.append(stretch)
-        ridges.append(moved)
+            _require_valid_edge(ridge, variance, term.exponent, space, covariance, sign)
+        scale, at_mean = _ridge_at_mean(replace(ridge, variance=variance), square, space)
+        scales.append(scale)
+        ridges.append(at_mean)
+
     couplings: dict[tuple[int, int], Expr] = {}
     for i, j in combinations(range(len(ridges)), 2):
-        if (c := tidy(_dot(shifts[i], space.normal(term.ridges[j].line)))) != 0:
-            edges = [r for r in (ridges[i], ridges[j]) if isinstance(r, Edge)]
+        coupling = tidy(_dot(directions[i], normals[j]))
+        if coupling != 0:
             limits.enforce("the number of nested sums", len(couplings) + 1, limits.NESTED_SUMS)
-            if edges[1:] or any(edge.variance == 0 for edge in edges):
-                raise _coupled(term.ridges[i], term.ridges[j], space)
-            couplings[i, j] = tidy(c / stretches[i] / stretches[j])
+            edges = [ridge for ridge in (ridges[i], ridges[j]) if isinstance(ridge, Edge)]
+            if len(edges) == 2 or any(edge.variance == 0 for edge in edges):
+                raise _coupling_error(term.ridges[i], term.ridges[j], space)
+            couplings[i, j] = tidy(coupling / scales[i] / scales[j])
 
-    images, polynomial = [], heat(tilt.spread)(term.amplitude, space.variables)
-    for orders, amplitude in _leibniz(polynomial, shifts, tilt, space):
-        image = Term(tilt.root * amplitude, tilt.exponent, tuple(ridges))
-        for i, (k, stretch, ridge) in enumerate(zip(orders, stretches, ridges, strict=True)):
-            image = image.with_derivative(i, k, stretch ** -(k + getattr(ridge, "order", 0)))
-        images.append(image)
-    for (i, j), c in couplings.items():
-        degrees = [r.degree for r in (ridges[i], ridges[j]) if isinstance(r, Power)]
-        # SymPy's doit fails on a limit that holds the index of a sum around.
-        fixed = [n for n in degrees if not n.has(*(k for k, _, _ in space.sums))]
-        # Σ_k (c·∂_i·∂_j)^k/k!, in which an edge is unlike its derivatives and so stands apart.
-        k, first = Dummy(integer=True, nonnegative=True), 2 - len(degrees)
-        weight = Over(k, first, Min(*fixed or degrees)) * c**k / factorial(k)
-        summands = [t.with_derivative(i, k, weight).with_derivative(j, k, S.One) for t in images]
-        images = images * first + summands
-    return images
+    results = []
+    blurred_amplitude = heat_series(square.covariance)(term.amplitude, space.variables)
+    for orders, amplitude in _leibniz_coefficients(blurred_amplitude, directions, square, space):
+        result = RidgeTerm(square.factor * amplitude, square.exponent, tuple(ridges))
+        for i, (k, scale, ridge) in enumerate(zip(orders, scales, ridges, strict=True)):
+            # By the chain rule, each derivative of a rescaled ridge has the factor 1/scale.
+            total_order = k + ridge.order if isinstance(ridge, Edge) else k
+            result = result.with_derivative(i, k, scale**-total_order)
+        results.append(result)
+    for (i, j), coupling in couplings.items():
+        results = _apply_coupling(results, i, j, coupling, (ridges[i], ridges[j]), space)
+    return results
 
 
-def _dot(u: Direction, v: Direction) -> Expr:
+def _apply_coupling(
+    terms: list[RidgeTerm], i: int, j: int, coupling: Expr, pair: Sequence[Ridge], space: Space
+) -> list[RidgeTerm]:
+    """Return Σ_k (coupling·∂_i·∂_j)^k/k! of the terms, where ∂_i differentiates ridge i.
+
+    `pair` holds the two ridges. The sum ends at the least degree of a heat polynomial among them.
+    """
+    degrees = [ridge.degree for ridge in pair if isinstance(ridge, HeatPolynomial)]
+    # SymPy's doit fails on a limit that holds the index of an enclosing sum.
+    indices = [enclosing.symbol for enclosing in space.sums]
+    last = Min(*([n for n in degrees if not n.has(*indices)] or degrees))
+    # An edge is an error function, but its derivatives are Gaussians. So its k = 0 stands apart.
+    has_edge = len(degrees) == 1
+    k = Dummy(integer=True, nonnegative=True)
+    weight = SumMarker(k, 1 if has_edge else 0, last) * coupling**k / factorial(k)
+    summands = [term.with_derivative(i, k, weight).with_derivative(j, k, S.One) for term in terms]
+    return terms + summands if has_edge else summands
+
+
+def _dot(u: Vector, v: Vector) -> Expr:
+    """Return the dot product."""
     return Add(*map(Mul, u, v))
 
 
-def _leibniz(
-    polynomial: Expr, shifts: Sequence[Direction], tilt: Tilt, space: Space
+def _leibniz_coefficients(
+    polynomial: Expr, directions: Sequence[Vector], square: CompletedSquare, space: Space
 ) -> list[tuple[tuple[int, ...], Expr]]:
-    """Π (shift·∇)^k/k! of the polynomial at the moved point, for all orders k that leave any."""
-    if not shifts:
-        return [((), substitute(polynomial, tilt.mean))]
-    ring = Ring(space.variables, polynomial, *chain(*shifts), *tilt.mean.values())
-    found = [(tuple[int, ...](), ring(polynomial))]
-    for shift in shifts:
-        steps, starts, found = list(map(ring, shift)), found, []
-        for orders, p in starts:
-            for k in count():
-                if p.is_zero():
-                    break
-                found.append(((*orders, k), p))
-                p = ring.sum(step * p.derivative(i) for i, step in enumerate(steps)) / (k + 1)
-    place = [*map(ring, tilt.mean.values()), *map(ring, ring.others)]
-    return [(orders, ring.to_expr(p.compose(*place))) for orders, p in found]
+    """Return Π_i (directions[i]·∇)^(k_i)/k_i! of the polynomial, evaluated at the mean.
+
+    Each nonzero result is paired with its orders (k_1, k_2, …).
+    """
+    if not directions:
+        return [((), substitute(polynomial, square.mean))]
+    ring = Ring(space.variables, polynomial, *chain(*directions), *square.mean.values())
+    derivatives = [(tuple[int, ...](), ring(polynomial))]
+    for direction in directions:
+        entries = [ring(entry) for entry in direction]
+        extended = []
+        for orders, p in derivatives:
+            k = 0
+            while not p.is_zero():
+                extended.append(((*orders, k), p))
+                k += 1
+                p = ring.sum(entry * p.derivative(axis) for axis, entry in enumerate(entries)) / k
+        derivatives = extended
+    values = [*map(ring, square.mean.values()), *map(ring, ring.others)]
+    return [(orders, ring.to_expr(p.compose(*values))) for orders, p in derivatives]
 
 
-def _at_mean(ridge: Ridge, tilt: Tilt, space: Space) -> tuple[Expr, Ridge]:
-    """The stretch of the move to the mean, and the moved ridge with its line divided by that."""
-    moved = replace(ridge, line=substitute(ridge.line, tilt.mean))
+def _ridge_at_mean(ridge: Ridge, square: CompletedSquare, space: Space) -> tuple[Expr, Ridge]:
+    """Return a scale, and the ridge evaluated at the mean with its line divided by that scale.
+
+    The scale has a positive real part. It is chosen to give an edge its former slope again.
+    """
+    moved = replace(ridge, line=substitute(ridge.line, square.mean))
     if not isinstance(moved, Edge):
         return S.One, moved
-    stretch = tilt.stretch(space.normal(ridge.line))
-    if ridge.variance == 0 and ridge.line.has(I):
-        stretch, moved = _on_real_line(moved, space)
-    elif stretch is None or (stretch.has(I) and ridge.variance != 0):
-        stretch = S.One
+    is_sharp = ridge.variance == 0
+    scale = square.eigenvalue(space.normal(ridge.line))
+    if is_sharp and ridge.line.has(I):
+        scale, moved = _with_real_line(moved, space)
+    elif scale is None or (scale.has(I) and not is_sharp):
+        scale = S.One
     else:
-        moved = moved.divided(stretch, space)
-    if ridge.variance == 0 and moved.line.has(I):
+        moved = moved.rescaled(scale, space)
+    if is_sharp and moved.line.has(I):
         raise ValueError(
             "deblurring takes an edge or a Gaussian to zero width or beyond, at the complex place "
             f"{shown(moved.line)} = 0; use a smaller width"
         )
-    return stretch, replace(moved, line=space.tidied(moved.line))
+    return scale, replace(moved, line=space.tidy(moved.line))
 
 
-def _on_real_line(edge: Edge, space: Space) -> tuple[Expr, Edge]:
-    """The complex factor that a blurred chirp leaves in a sharp edge, and the edge without it."""
-    roots = {sqrt(p.base) for p in edge.line.atoms(Pow) if p.has(I) and not p.exp.is_Integer}
-    edge = replace(edge, line=space.tidied(edge.line * Mul(*roots)))  # Quotients now cancel.
-    rest = Mul(*(c for c in Mul.make_args(space.leading(edge.line)) if c.has(I)))
-    factor, edge = rest / Mul(*roots), edge.divided(rest, space)
-    # It is a principal root or the negative of one, so any values of its symbols show which.
-    values = {s: S(i + 2) / 101 for i, s in enumerate(ordered(factor.free_symbols))}
-    side = S(-1 if factor.xreplace(values).evalf().as_real_imag()[0].is_negative else 1)
-    return side * factor, edge.divided(side, space)
+def _with_real_line(edge: Edge, space: Space) -> tuple[Expr, Edge]:
+    """Return the complex factor in the line of a sharp edge, and the edge divided by it.
+
+    Such a factor is left when a blurred chirp, such as exp(ix²)·Heaviside(x), is deblurred.
+    """
+    powers = edge.line.atoms(Pow)
+    roots = Mul(*{sqrt(p.base) for p in powers if p.has(I) and not p.exp.is_Integer})
+    edge = replace(edge, line=space.tidy(edge.line * roots))  # Without roots, quotients cancel.
+    complex_part = Mul(*(c for c in Mul.make_args(space.slope(edge.line)) if c.has(I)))
+    factor, edge = complex_part / roots, edge.rescaled(complex_part, space)
+    # The factor is a principal root or the negative of one. Any values of its symbols show which.
+    symbols = ordered(factor.free_symbols)
+    samples = {s: Rational(i, _SAMPLE_DENOMINATOR) for i, s in enumerate(symbols, start=2)}
+    real_part, _ = factor.xreplace(samples).evalf().as_real_imag()
+    sign = S.NegativeOne if real_part.is_negative else S.One
+    return sign * factor, edge.rescaled(sign, space)
 
 
-def _with_blurred_impulses(term: Term, space: Space, covariance: ImmutableMatrix) -> Term:
-    """A Gaussian that is just as wide as the blur, written as the derivative of an edge."""
+def _with_blurred_impulses(term: RidgeTerm, space: Space, covariance: ImmutableMatrix) -> RidgeTerm:
+    """Return the term with each Gaussian that is exactly as wide as the blur written as Φ′.
+
+    The Gaussian integral cannot deblur such a Gaussian. As an edge, it deblurs to an impulse.
+    """
     if converges(term.exponent, space.variables, covariance, -1):
         return term
     a, b, _ = quadratic_form(term.exponent, space.variables)
-    for w in (eye(a.rows) - covariance * a).applyfunc(tidy).nullspace(tidy):
-        # The rest of the exponent is constant in the direction w.
-        line = w.dot(a * Matrix(space.variables) - b)
-        slope = space.leading(line)
-        line, variance = space.tidied(line / slope), tidy(w.dot(a * w) / slope**2)
-        amplitude = term.amplitude * sqrt(pi) * space.root(2 * variance)
-        exponent = space.tidied(term.exponent + line**2 / (2 * variance))
-        peeled = _times_bump(Term(amplitude, exponent, term.ridges), line, variance, space)
-        return _with_blurred_impulses(peeled, space, covariance)
-    return term
+    null_vectors = (eye(a.rows) - covariance * a).applyfunc(tidy).nullspace(tidy)
+    if not null_vectors:
+        return term
+    # Taking out a Gaussian in this line leaves an exponent that is constant in the direction w.
+    w = null_vectors[0]
+    line = w.dot(a * Matrix(space.variables) - b)
+    slope = space.slope(line)
+    line, variance = space.tidy(line / slope), tidy(w.dot(a * w) / slope**2)
+    amplitude = term.amplitude * sqrt(pi) * space.sqrt(2 * variance)
+    exponent = space.tidy(term.exponent + line**2 / (2 * variance))
+    term = _times_gaussian(RidgeTerm(amplitude, exponent, term.ridges), line, variance, space)
+    return _with_blurred_impulses(term, space, covariance)
 
 
-def _times_bump(term: Term, line: Expr, variance: Expr, space: Space) -> Term:
-    """The term times Φ′, which a Hermite polynomial of its own width makes a higher derivative."""
-    for i, power in enumerate(term.ridges):
-        r = space.leading(power.line)
-        parallel = space.tidied(power.line - r * line) == 0
-        if isinstance(power, Power) and parallel and tidy(power.variance + r**2 * variance) == 0:
-            edge, scale = (
-                Edge(line, variance, power.degree + 1),
-                tidy(-r * variance) ** power.degree,
-            )
+def _times_gaussian(term: RidgeTerm, line: Expr, variance: Expr, space: Space) -> RidgeTerm:
+    """Return the term times Φ′(line; variance).
+
+    If the term holds the Hermite polynomial of degree n that belongs to this Gaussian, Rodrigues'
+    formula joins the two into Φ^(n+1).
+    """
+    for i, ridge in enumerate(term.ridges):
+        if not isinstance(ridge, HeatPolynomial):
+            continue
+        ratio = space.slope(ridge.line)
+        is_proportional = space.tidy(ridge.line - ratio * line) == 0
+        if is_proportional and tidy(ridge.variance + ratio**2 * variance) == 0:
+            factor = tidy(-ratio * variance) ** ridge.degree
+            edge = Edge(line, variance, order=ridge.degree + 1)
             ridges = (*term.ridges[:i], *term.ridges[i + 1 :], edge)
-            return Term(term.amplitude * scale, term.exponent, ridges)
-    return term._replace(ridges=(*term.ridges, Edge(line, variance, 1)))
+            return RidgeTerm(term.amplitude * factor, term.exponent, ridges)
+    return term._replace(ridges=(*term.ridges, Edge(line, variance, order=1)))
 
 
-def _require_width(
+def _require_valid_edge(
     edge: Edge, variance: Expr, exponent: Expr, space: Space, covariance: ImmutableMatrix, sign: int
 ) -> None:
-    """Refuse an edge whose new variance is not positive."""
-    if sign < 0 and (edge.variance == 0 or space.sign(variance) == -1) and not edge.line.has(I):
+    """Refuse a real edge whose new `variance` is negative, or a complex one that diverges."""
+    is_smooth = edge.variance != 0
+    if sign < 0 and (not is_smooth or space.sign(variance) == -1) and not edge.line.has(I):
+        advice = "; use a smaller width" if is_smooth else ""
         raise ValueError(
-            f"{_name(edge, space)} is sharper than the blur, so it is the blur of nothing"
-            + "; use a smaller width" * (edge.variance != 0)
+            f"{_describe(edge, space)} is sharper than the blur, so it is the blur of nothing"
+            f"{advice}"
         )
-    if edge.variance != 0 and (edge.line.has(I) or variance.has(I)):
-        # A complex edge grows like its derivative.
-        bump = space.tidied(exponent - edge.line**2 / (2 * edge.variance))
-        require_convergence(bump, space.variables, covariance, sign)
+    if is_smooth and (edge.line.has(I) or variance.has(I)):
+        # A complex edge grows as fast as its derivative, which is a Gaussian.
+        with_gaussian = space.tidy(exponent - edge.line**2 / (2 * edge.variance))
+        require_convergence(with_gaussian, space.variables, covariance, sign)
 
 
-def _coupled(first: Ridge, second: Ridge, space: Space) -> ValueError:
-    return ValueError(
-        f"no exact result for the product of {_name(first, space)} and {_name(second, space)}: "
-        "the blur couples their directions, and then there is no closed form"
+def _coupling_error(first: Ridge, second: Ridge, space: Space) -> NoClosedForm:
+    """Return the error for two coupled ridges whose product has no closed-form blur."""
+    return NoClosedForm(
+        f"no exact result for the product of {_describe(first, space)} and "
+        f"{_describe(second, space)}: the blur couples their directions, and then there is no "
+        "closed form"
     )
 
 
-def _name(ridge: Ridge, space: Space) -> str:
-    # In a convolution the variables are dummies, and the user's own are parameters.
-    ridge = replace(
-        ridge, line=substitute(ridge.line, {z: S.Zero for z in space.variables if z.is_Dummy})
-    )
+def _describe(ridge: Ridge, space: Space) -> str:
+    """Return a ridge as an error message names it."""
+    # In a convolution, the variables are dummy offsets from the user's own symbols.
+    zero_offsets = {z: S.Zero for z in space.variables if z.is_Dummy}
+    ridge = replace(ridge, line=substitute(ridge.line, zero_offsets))
     if not isinstance(ridge, Edge) or ridge.variance == 0:
         return shown(ridge.expr(space)) if ridge.line != 0 else "the kernel"
     return "a Gaussian as wide as the blur" if ridge.order else shown(erf(ridge.argument(space)))

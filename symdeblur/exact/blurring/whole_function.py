@@ -1,4 +1,9 @@
-"""The blur of a whole function, by the quickest way that its parts allow."""
+"""The blur of a whole function, and its inverse.
+
+A polynomial goes straight to its series of derivatives. Any other function is decomposed into
+terms, each term is blurred by `blur_term`, and the results are added up in closed form. `blur`,
+`deblur`, `convolve` and `project` call this module once their arguments are checked.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -7,12 +12,12 @@ from functools import partial
 from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, Symbol
 
 from ..functions.closed_form import closed_form
-from ..functions.linear import through
-from ..functions.polynomials import heat
-from ..functions.reading import is_smooth, terms_of
+from ..functions.decomposition import has_no_ridges, terms_of
+from ..functions.exponentials import ExponentialTerm, independent_factors, join_exponentials
+from ..functions.polynomials import heat_series
 from ..functions.space import Space
-from ..functions.terms import Term, collected
-from ..functions.waves import Wave, independent_factors, join
+from ..functions.terms import RidgeTerm, normal_form
+from ..functions.unevaluated import apply_linear
 from ..variables import non_polynomial_parts
 from .one_term import blur_term
 
@@ -20,48 +25,64 @@ from .one_term import blur_term
 def blur_function(
     f: Expr | Poly, space: Space, covariance: ImmutableMatrix, sign: int
 ) -> Expr | Poly:
-    """f blurred (sign 1) or deblurred (sign −1)."""
+    """Return f blurred (`sign` 1) or deblurred (`sign` −1)."""
     if not space.variables:
         return f
     if (polynomial := as_polynomial(f, space.variables)) is not None:
-        return heat(sign * covariance)(polynomial, space.variables)
-    return through(partial(_blur, covariance, sign), f.as_expr(), space)
+        return heat_series(sign * covariance)(polynomial, space.variables)
+    return apply_linear(partial(_blur_expression, covariance, sign), f.as_expr(), space)
 
 
 def as_polynomial(f: Expr | Poly, variables: Sequence[Symbol]) -> Expr | Poly | None:
-    """f if it is a polynomial of known degree. A Poly in just these variables stays one."""
+    """Return f if it is a polynomial of known degree, and else None.
+
+    A Poly stays a Poly only if its generators are exactly the variables.
+    """
     if isinstance(f, Poly):
         return f if f.gens == variables else f.as_expr()
     return None if non_polynomial_parts(f, variables) else f
 
 
-def assembled(images: Mapping[Term, Sequence[Term]], space: Space, like: Expr) -> Expr:
-    """The sum of the images of the terms of `like`."""
-    parts = [part for image in images.values() for part in image]
-    if any(term.ridges for term in (*images, *parts)) or len(parts) != len(images):
-        return closed_form(collected(parts, space), space, like)
-    waves = {term.exponent: Wave(*part[:2]) for term, part in zip(images, parts, strict=True)}
-    return join(waves, space.variables, like)
+def sum_of_results(
+    results: Mapping[RidgeTerm, Sequence[RidgeTerm]], space: Space, original: Expr
+) -> Expr:
+    """Return an operator's result as an expression, from its results on each term of the input."""
+    parts = [part for own in results.values() for part in own]
+    has_ridges = any(term.ridges for term in (*results, *parts))
+    if has_ridges or len(parts) != len(results):
+        return closed_form(normal_form(parts, space), space, original)
+    # Each exponential gave one exponential, and its former exponent tells which sine it is from.
+    by_former_exponent = {
+        term.exponent: ExponentialTerm(part.amplitude, part.exponent)
+        for term, part in zip(results, parts, strict=True)
+    }
+    return join_exponentials(by_former_exponent, space.variables, original)
 
 
-def _blur(covariance: ImmutableMatrix, sign: int, f: Expr, space: Space) -> Expr:
-    """Factors in independent variables are blurred apart, so that sin(x)·cos(y) stays a product."""
+def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Space) -> Expr:
+    """Return `blur_function` of an expression without an unevaluated sum or integral around it.
+
+    Sines in independent variables are blurred separately, so that sin(x)·cos(y) stays a product.
+    """
     if as_polynomial(f, space.variables) is not None:
-        return heat(sign * covariance)(f, space.variables)
+        return heat_series(sign * covariance)(f, space.variables)
 
-    def blurred(part: Expr, axes: Sequence[int]) -> Expr:
-        own = replace(space, variables=tuple(space.variables[i] for i in axes))
-        spread = covariance.extract(axes, axes)
-        terms = terms_of(part, own)
-        return assembled(
-            {t: blur_term(t, own, spread, sign, own.variables) for t in terms}, own, part
-        )
+    def blur_along(part: Expr, axes: Sequence[int]) -> Expr:
+        subspace = replace(space, variables=tuple(space.variables[axis] for axis in axes))
+        block = covariance.extract(axes, axes)
+        results = {
+            term: blur_term(term, subspace, block, sign, subspace.variables)
+            for term in terms_of(part, subspace)
+        }
+        return sum_of_results(results, subspace, part)
 
-    products, rest = [], []
-    for term in Add.make_args(f) if is_smooth(f, space) else ():
-        factors = independent_factors(term, space.variables, covariance)
-        if len(factors) > 1:
-            products.append(Mul(*(blurred(*factor) for factor in factors)))
-        else:
-            rest.append(term)
-    return Add(*products, blurred(Add(*rest) if products else f, list(range(len(space.variables)))))
+    separated, inseparable = [], []
+    if has_no_ridges(f, space):
+        for product in Add.make_args(f):
+            factors = independent_factors(product, space.variables, covariance)
+            if len(factors) > 1:
+                separated.append(Mul(*(blur_along(factor, axes) for factor, axes in factors)))
+            else:
+                inseparable.append(product)
+    rest = Add(*inseparable) if separated else f
+    return Add(*separated, blur_along(rest, list(range(len(space.variables)))))

@@ -1,118 +1,166 @@
-"""Edges: sharp steps, the error functions that blur makes of them, and impulses."""
+"""Edges: unit steps, the error functions that blur makes of them, and their derivatives.
+
+All of these are derivatives of the normal distribution function
+
+    Φ(u; v) = (1 + erf(u/√(2v)))/2
+
+of a linear form u of the variables. With the variance v = 0, Φ is the unit step and its derivatives
+are impulses. With v > 0, its derivatives are Gaussians times Hermite polynomials. Blur only adds
+to v. An `Edge` is one of the two kinds of ridge function in a term; see `terms`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from sympy import Derivative, DiracDelta, Expr, Heaviside, I, Max, S, erf, erfi, pi, sign, sqrt
 
-from ..algebra.matrices import tidy
-from ..algebra.ring import Ring, expanded, is_plain
-from .powers import Power
+from ..algebra.normal_forms import tidy
+from ..algebra.ring import Ring, expanded, is_expanded
+from .exponentials import ExponentialTerm
+from .powers import HeatPolynomial
 from .space import Space
-from .waves import Wave
 
 
 @dataclass(frozen=True)
 class Edge:
-    """The derivative of some `order` of Φ(u) = (1 + erf(u/√(2·variance)))/2, at u = `line`.
+    """The derivative of Φ(u; variance) of some `order` with respect to u, at u = `line`.
 
-    With variance 0, Φ is the unit step and its derivatives are impulses. Blur adds to the variance.
-    An order that is not an int holds symbols, and is at least 1.
+    So Edge(x) is Heaviside(x), Edge(x, order=1) is DiracDelta(x), and Edge(x, 1/2) is
+    (1 + erf(x))/2. An order that is not an int holds symbols, and is at least 1.
     """
 
-    line: Expr
+    line: Expr  # a polynomial of degree 1 in the variables
     variance: Expr = S.Zero
     order: int | Expr = 0
 
     @property
     def is_step(self) -> bool:
+        """Whether this is a unit step."""
         return self.variance == 0 and self.order == 0
 
     @property
     def is_impulse(self) -> bool:
+        """Whether this is a Dirac impulse or a derivative of one."""
         return self.variance == 0 and self.order != 0
 
     def derivative(self, k: int | Expr) -> tuple[Expr, "Edge"]:
-        """The k-th derivative by the line, as a factor and an edge."""
+        """Return the k-th derivative with respect to the line, as a factor and an edge."""
         return S.One, replace(self, order=self.order + k)
 
     def argument(self, space: Space) -> Expr:
-        """What erf takes."""
-        return self.line * space.root(2 * self.variance) ** -1
+        """Return u/√(2v), the argument of erf in a smooth edge."""
+        return self.line * space.sqrt(2 * self.variance) ** -1
 
     def expr(self, space: Space) -> Expr:
-        """A step, an impulse or Φ itself. The derivatives of a smooth edge are `bumps`."""
+        """Return a step, an impulse or a smooth Φ as an expression.
+
+        For the derivatives of a smooth Φ, use `gaussian_derivatives`.
+        """
         if not isinstance(self.order, int):  # DiracDelta takes no symbolic order.
-            x, k = next(x for x in space.variables if self.line.has(x)), self.order - 1
+            x = next(x for x in space.variables if self.line.has(x))
+            k = self.order - 1
             return Derivative(DiracDelta(self.line), (x, k)) / self.line.diff(x) ** k
-        if self.is_impulse:
-            return DiracDelta(self.line, *[self.order - 1] * (self.order > 1))
-        return Heaviside(self.line) if self.is_step else (1 + real_erf(self.argument(space))) / 2
+        if self.is_step:
+            return Heaviside(self.line)
+        if not self.is_impulse:
+            return (1 + real_erf(self.argument(space))) / 2
+        return DiracDelta(self.line, self.order - 1) if self.order > 1 else DiracDelta(self.line)
 
-    def over_bump(self) -> Power:
-        """A derivative of a smooth edge divided by the first one, by Rodrigues' formula."""
-        return Power(-self.line / self.variance, tidy(-1 / self.variance), self.order - S.One)
+    def hermite_factor(self) -> HeatPolynomial:
+        """Return this derivative of a smooth Φ divided by Φ′, by Rodrigues' formula."""
+        variance = tidy(-1 / self.variance)
+        return HeatPolynomial(-self.line / self.variance, variance, self.order - S.One)
 
-    def divided(self, scale: Expr, space: Space) -> "Edge":
-        """With its line divided by a scale. If that is positive, this is scale^order·self."""
-        shrink = tidy(1 / scale)
-        return Edge(space.tidied(self.line * shrink), tidy(self.variance * shrink**2), self.order)
+    def rescaled(self, scale: Expr, space: Space) -> "Edge":
+        """Return the edge with its line divided by a scale, and its variance by the square.
+
+        For a positive scale, the result is scale^order times this edge.
+        """
+        factor = tidy(1 / scale)
+        return Edge(space.tidy(self.line * factor), tidy(self.variance * factor**2), self.order)
 
 
-def real_erf(u: Expr) -> Expr:
-    """erf(u), as i·erfi where u is imaginary, so that a real function is written without i."""
-    if u.is_Add and is_plain(u) and not u.could_extract_minus_sign():
-        return erf(u, evaluate=False)  # as SymPy would, after a long search
-    return I * erfi(v) if u.has(I) and not (v := expanded(u / I)).has(I) else erf(u)
+class OrientedEdge(NamedTuple):
+    """An edge written as offset + factor·rising."""
+
+    offset: Expr
+    factor: Expr
+    rising: Edge
 
 
 @lru_cache(maxsize=1024)
-def oriented(edge: Edge, space: Space) -> tuple[Expr, Expr, Edge]:
-    """(a, b, rising) with edge = a + b·rising, so that equal edges look alike and can cancel.
+def oriented(edge: Edge, space: Space) -> OrientedEdge:
+    """Return an edge in terms of one with the slope 1, so that equal edges look alike.
 
-    The new line has the slope 1, less any complex factor. A factor of unknown sign stays too,
-    unless that would keep an impulse or a step from being compared with those parallel to it.
+    A complex factor of the slope stays in the line. So does a factor of unknown sign, unless it
+    would keep an impulse or a step from being compared with those parallel to it.
+
+    >>> from sympy.abc import x
+    >>> oriented(Edge(2 - 2 * x), Space((x,)))
+    OrientedEdge(offset=1, factor=-1, rising=Edge(line=x - 1, variance=0, order=0))
     """
-    slope = space.leading(edge.line)
-    scale = space.magnitude(slope)
-    rest = tidy(slope / scale)
+    slope = space.slope(edge.line)
+    magnitude = space.positive_part(slope)
+    rest = tidy(slope / magnitude)
+    # Each case chooses the `scale` by which to divide the line, and gives the sign of that scale.
     if rest.is_number:
         real, imaginary = rest.as_real_imag()
-        side = S(-1 if (real or imaginary).is_negative else 1)
-        scale *= side
-    elif edge.is_impulse:  # with the root that comes of deblurring a Gaussian
-        side, scale = space.root(rest**2) / rest, slope
+        scale_sign = S.NegativeOne if (real or imaginary).is_negative else S.One
+        scale = magnitude * scale_sign
+    elif edge.is_impulse:
+        # The sign is written with a root, to cancel the one that deblurring a Gaussian leaves.
+        scale, scale_sign = slope, space.sqrt(rest**2) / rest
     elif edge.variance == 0 and all(tidy(c / slope).is_number for c in space.normal(edge.line)):
-        side, scale = sign(rest), slope
+        scale, scale_sign = slope, sign(rest)
     else:
-        side = S(-1 if rest.could_extract_minus_sign() else 1)
-        scale *= side
-    # Φ(−u) = 1 − Φ(u)
-    offset = S.Zero if edge.order else (1 - side) / 2
-    return offset, side * scale**-edge.order, edge.divided(scale, space)
+        scale_sign = S.NegativeOne if rest.could_extract_minus_sign() else S.One
+        scale = magnitude * scale_sign
+    offset = S.Zero if edge.order else (1 - scale_sign) / 2  # Φ(−u) = 1 − Φ(u)
+    return OrientedEdge(offset, scale_sign * scale**-edge.order, edge.rescaled(scale, space))
 
 
-def later(first: Edge, second: Edge, space: Space) -> Edge:
-    """The product of two parallel steps, which is the one that rises last."""
-    side = space.sign(first.line - second.line)
-    if side is not None:
-        return first if side <= 0 else second
-    (a, axis), (b, _) = (
-        e.line.as_independent(*space.variables, as_Add=True) for e in (first, second)
-    )
-    return Edge(axis - Max(-a, -b))
+def product_of_steps(first: Edge, second: Edge, space: Space) -> Edge:
+    """Return the product of two steps with the same gradient, which is the one that rises last.
 
-
-def bumps(line: Expr, variance: Expr, amplitudes: Mapping[int, Expr], space: Space) -> Wave:
-    """Σ amplitudes[k]·Φ^(k) over orders k ≥ 1, for a smooth edge.
-
-    Φ^(k+1) is the Gaussian Φ′ times g_k, with Hermite's rule g_{k+1} = −(u g_k + k g_{k−1})/v.
+    If parameters leave their order open, the result rises at the Max of their positions.
     """
-    precision, peak = tidy(1 / variance), 1 / sqrt(pi) / space.root(2 * variance)
+    difference = space.sign(first.line - second.line)
+    if difference is not None:
+        return first if difference <= 0 else second
+    first_offset, linear_part = first.line.as_independent(*space.variables, as_Add=True)
+    second_offset, _ = second.line.as_independent(*space.variables, as_Add=True)
+    return Edge(linear_part - Max(-first_offset, -second_offset))
+
+
+def gaussian_derivatives(
+    line: Expr, variance: Expr, amplitudes: Mapping[int, Expr], space: Space
+) -> ExponentialTerm:
+    """Return Σ amplitudes[k]·Φ^(k)(line; variance), for orders k ≥ 1, as one term P·exp(Q).
+
+    Φ^(k+1) is the Gaussian Φ′ times a polynomial g_k. With g_0 = 1, the recurrence of the Hermite
+    polynomials gives g_{k+1} = −(u·g_k + k·g_{k−1})/v.
+    """
+    precision = tidy(1 / variance)
+    peak = 1 / sqrt(pi) / space.sqrt(2 * variance)
     ring = Ring((), line, precision, peak, *amplitudes.values())
-    u, w, before, g, parts = ring(line), ring(precision), ring(S.Zero), ring(S.One), []
+    u, inverse_variance = ring(line), ring(precision)
+    previous, current = ring(S.Zero), ring(S.One)
+    parts = []
     for k in range(max(amplitudes)):
-        parts.append(ring(amplitudes.get(k + 1, S.Zero)) * g)
-        before, g = g, -w * (u * g + k * before)
-    return Wave(ring.to_expr(ring(peak) * ring.sum(parts)), ring.to_expr(-w * u**2 / 2))
+        parts.append(ring(amplitudes.get(k + 1, S.Zero)) * current)
+        previous, current = current, -inverse_variance * (u * current + k * previous)
+    amplitude = ring.to_expr(ring(peak) * ring.sum(parts))
+    return ExponentialTerm(amplitude, ring.to_expr(-inverse_variance * u**2 / 2))
+
+
+def real_erf(u: Expr) -> Expr:
+    """Return erf(u), as i·erfi(u/i) if u is imaginary, so that i cancels from a real function."""
+    if u.is_Add and is_expanded(u) and not u.could_extract_minus_sign():
+        return erf(u, evaluate=False)  # SymPy would return the same, after a long search.
+    if u.has(I):
+        imaginary_part = expanded(u / I)
+        if not imaginary_part.has(I):
+            return I * erfi(imaginary_part)
+    return erf(u)

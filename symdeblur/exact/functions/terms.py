@@ -1,76 +1,94 @@
-"""The class that blur keeps: sums of terms P·exp(Q) times ridges.
+"""The terms P·exp(Q)·Π ridges of which all functions with a closed-form blur are sums.
 
-P is a polynomial and Q a quadratic. A ridge is a function of one linear form, an Edge or a Power,
-and all that blur does to it is to add to its variance.
+The *amplitude* P is a polynomial in the variables, and the *exponent* Q is a quadratic. A *ridge*
+is a function of one linear form of the variables, and is an `Edge` or a `HeatPolynomial`. Each has
+a variance, and blur changes a ridge only by adding to that variance.
+
+This module differentiates sums of terms, and puts them into a normal form in which like terms
+cancel. `decomposition` calls it on the input of an operator, and the operators on their results.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count, product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sympy import Add, Dummy, Expr, I, Mul, Pow, S, cos, default_sort_key, exp, ff, sin
 
 from ...arguments import shown
-from ..algebra.matrices import tidy
+from ..algebra.normal_forms import tidy
 from ..algebra.ring import coefficients, expanded
+from ..errors import NoClosedForm
 from ..variables import substitute
-from .edges import Edge, bumps, later, oriented
-from .powers import Power, lowered
+from .edges import Edge, gaussian_derivatives, oriented, product_of_steps
+from .powers import HeatPolynomial, lowered_degree
 from .space import Space
 
-Ridge: TypeAlias = Edge | Power
-Direction: TypeAlias = tuple[Expr, ...]
+Ridge: TypeAlias = Edge | HeatPolynomial
+Vector: TypeAlias = tuple[Expr, ...]  # one entry for each variable
 
-_UNDEFINED = Dummy()  # the value of a sharp edge on its break, which must cancel
+# Stands for the value of a step at its jump, and its powers for those of impulses there. Such
+# values have no meaning, so this symbol must cancel from a sum.
+_VALUE_AT_JUMP = Dummy()
 
 
-class Term(NamedTuple):
-    """amplitude·exp(exponent)·Π ridges."""
+class RidgeTerm(NamedTuple):
+    """The function amplitude·exp(exponent)·Π ridges."""
 
     amplitude: Expr
     exponent: Expr
     ridges: tuple[Ridge, ...] = ()
 
-    def moved(self, place: dict[Expr, Expr]) -> "Term":
-        """The term with values for the variables."""
-        ridges = (replace(r, line=substitute(r.line, place)) for r in self.ridges)
-        return Term(substitute(self.amplitude, place), substitute(self.exponent, place), (*ridges,))
+    def at(self, point: dict[Expr, Expr]) -> "RidgeTerm":
+        """Return the term with the variables replaced by their values in `point`."""
+        ridges = tuple(replace(ridge, line=substitute(ridge.line, point)) for ridge in self.ridges)
+        return RidgeTerm(
+            substitute(self.amplitude, point), substitute(self.exponent, point), ridges
+        )
 
-    def with_derivative(self, i: int, k: int | Expr, factor: Expr) -> "Term":
-        """The term times a factor, with the k-th derivative in place of ridge i."""
-        scale, ridge = self.ridges[i].derivative(k)
-        ridges = (*self.ridges[:i], ridge, *self.ridges[i + 1 :])
-        return Term(self.amplitude * factor * scale, self.exponent, ridges)
+    def with_derivative(self, index: int, k: int | Expr, factor: Expr) -> "RidgeTerm":
+        """Return the term times a factor, with one ridge replaced by its k-th derivative."""
+        scale, ridge = self.ridges[index].derivative(k)
+        ridges = (*self.ridges[:index], ridge, *self.ridges[index + 1 :])
+        return RidgeTerm(self.amplitude * factor * scale, self.exponent, ridges)
 
 
-def derivative(terms: Iterable[Term], of: Callable[[Expr], Expr]) -> list[Term]:
-    """The product rule, where `of` differentiates an ordinary expression."""
+def differentiate_terms(
+    terms: Iterable[RidgeTerm], derivative: Callable[[Expr], Expr]
+) -> list[RidgeTerm]:
+    """Return the derivative of a sum of terms, by the product rule.
+
+    `derivative` differentiates an ordinary expression, by a variable or by a parameter.
+    """
     parts = []
     for term in terms:
-        parts.append(
-            term._replace(amplitude=of(term.amplitude) + term.amplitude * of(term.exponent))
-        )
-        for i, ridge in enumerate(term.ridges):
-            rates = {1: of(ridge.line), 2: of(ridge.variance) / 2}  # by the heat equation
-            parts += [term.with_derivative(i, k, rate) for k, rate in rates.items() if rate != 0]
-    return _gathered(parts, expanded)
+        amplitude = derivative(term.amplitude) + term.amplitude * derivative(term.exponent)
+        parts.append(term._replace(amplitude=amplitude))
+        for index, ridge in enumerate(term.ridges):
+            # Every ridge F(u; v) solves the heat equation ∂F/∂v = ½ ∂²F/∂u².
+            rates = {1: derivative(ridge.line), 2: derivative(ridge.variance) / 2}
+            parts += [
+                term.with_derivative(index, k, rate) for k, rate in rates.items() if rate != 0
+            ]
+    return _add_like_terms(parts, expanded)
 
 
-def collected(terms: Iterable[Term], space: Space) -> list[Term]:
-    """The same sum in a normal form, in which like terms have cancelled.
+def normal_form(terms: Iterable[RidgeTerm], space: Space) -> list[RidgeTerm]:
+    """Return the same sum in a normal form, in which like terms have cancelled.
 
-    Edges rise, a smooth edge has order 0, and nothing else in a term varies across an impulse.
+    In the normal form, every edge is `oriented`. The derivatives of smooth edges, which are
+    Gaussians, have moved into the amplitude and the exponent. The factors of an impulse do not
+    depend on the first variable of that impulse.
     """
 
-    def across(edge: Edge) -> Direction:
-        normal = space.normal(edge.line)
-        axis = next(i for i, c in enumerate(normal) if c != 0)
-        return tuple(S(int(i == axis)) for i in range(len(normal)))
+    def first_axis(impulse: Edge) -> Vector:
+        normal = space.normal(impulse.line)
+        axis = next(i for i, entry in enumerate(normal) if entry != 0)
+        return tuple(S.One if i == axis else S.Zero for i in range(len(normal)))
 
-    terms = _without_bumps(sifted(terms, space, across), space)
-    terms = _gathered((part for term in terms for part in _normalised(term, space)), space.tidied)
-    if any(term.amplitude.has(_UNDEFINED) for term in terms):
+    terms = _absorb_gaussians(sift_impulses(terms, space, first_axis), space)
+    terms = _add_like_terms((part for term in terms for part in _orient(term, space)), space.tidy)
+    if any(term.amplitude.has(_VALUE_AT_JUMP) for term in terms):
         raise ValueError(
             "an impulse meets a jump or another impulse, and their product has no value; "
             "move one of them"
@@ -78,163 +96,241 @@ def collected(terms: Iterable[Term], space: Space) -> list[Term]:
     return terms
 
 
-def sifted(terms: Iterable[Term], space: Space, across: Callable[[Edge], Direction]) -> list[Term]:
-    """The sifting property of each impulse, in the direction that `across` gives for it.
+def sift_impulses(
+    terms: Iterable[RidgeTerm], space: Space, direction_of: Callable[[Edge], Vector]
+) -> list[RidgeTerm]:
+    """Return the same sum, with the factors of each impulse made constant across that impulse.
 
-    F·δ^(k)(u) = Σ_j (−1)^j C(k, j) F^(j)|_(u=0) δ^(k−j)(u), so F no longer varies that way.
+    This is the sifting property F·δ(u) = F|₀·δ(u), where |₀ means at u = 0. For derivatives it is
+
+        F·δ^(k)(u) = Σ_j (−1)^j C(k, j) F^(j)|₀ δ^(k−j)(u).
+
+    In several variables, F can be made constant in any direction that crosses the plane u = 0.
+    `direction_of` chooses that direction for each impulse.
     """
-    done = _gathered(
+    impulses_first = (
         term._replace(ridges=tuple(sorted(term.ridges, key=_is_impulse, reverse=True)))
         for term in terms
     )
-    for i in range(max((sum(map(_is_impulse, term.ridges)) for term in done), default=0)):
-        for sift in _sift_amplitude, _sift_rest:
-            parts: list[Term] = []
-            for term in done:
-                edge = term.ridges[i] if i < len(term.ridges) else None
-                if isinstance(edge, Edge) and edge.is_impulse and space.leading(edge.line) != 0:
-                    direction = across(edge)
-                    rate = space.along(direction, edge.line)
-                    parts += sift(term, i, edge, tuple(tidy(w / rate) for w in direction), space)
+    result = _add_like_terms(impulses_first)
+    most_impulses = max((sum(map(_is_impulse, term.ridges)) for term in result), default=0)
+    for index in range(most_impulses):
+        for sift in _sift_amplitude, _sift_other_factors:
+            parts: list[RidgeTerm] = []
+            for term in result:
+                ridge = term.ridges[index] if index < len(term.ridges) else None
+                if isinstance(ridge, Edge) and ridge.is_impulse and space.slope(ridge.line) != 0:
+                    direction = direction_of(ridge)
+                    rate = space.derivative_along(direction, ridge.line)
+                    unit_direction = tuple(tidy(entry / rate) for entry in direction)
+                    parts += sift(term, index, ridge, unit_direction, space)
                 else:
                     parts.append(term)
-            done = _gathered(parts)
-    return done
+            result = _add_like_terms(parts)
+    return result
 
 
-def merged(ridges: Iterable[Ridge], space: Space) -> tuple[Expr, tuple[Ridge, ...]]:
-    """A product of ridges as a factor and fewer ridges: parallel steps are one, as are powers."""
-    factor, kept = S.One, list[Ridge]()
+def multiply_ridges(ridges: Iterable[Ridge], space: Space) -> tuple[Expr, tuple[Ridge, ...]]:
+    """Return a product of ridges as a constant factor and a sorted tuple of fewer ridges.
+
+    Parallel steps merge into one step, and powers of proportional lines into one power.
+    """
+    factor = S.One
+    kept: list[Ridge] = []
     for ridge in ridges:
-        for i, other in enumerate(kept):
-            if isinstance(ridge, Edge) and isinstance(other, Edge):
-                steps = ridge.is_step and other.is_step
-                if steps and space.normal(ridge.line) == space.normal(other.line):
-                    kept[i] = later(other, ridge, space)
-                    break
-            elif isinstance(ridge, Power) and isinstance(other, Power):
-                ratio = space.leading(ridge.line) / space.leading(other.line)
-                parallel = space.tidied(ridge.line - ratio * other.line) == 0
-                if parallel and ridge.variance == other.variance == 0:
-                    kept[i] = Power(other.line, S.Zero, other.degree + ridge.degree)
-                    factor *= ratio**ridge.degree
-                    break
+        for index, other in enumerate(kept):
+            if merged := _merge(other, ridge, space):
+                scale, kept[index] = merged
+                factor *= scale
+                break
         else:
             kept.append(ridge)
     if len(kept) > 1:
-        kept.sort(
-            key=lambda r: (
-                type(r).__name__,
-                default_sort_key(tuple(filter(None, vars(r).values()))),
-            )
-        )
+        kept.sort(key=_ridge_order)
     return factor, tuple(kept)
 
 
-def as_product(constant: Expr) -> Expr:
-    """exp of a constant, with its phase as a cosine and a sine."""
+def exp_by_euler(constant: Expr) -> Expr:
+    """Return exp(a + ib) as eᵃ·(cos b + i·sin b), so that i cancels from a real sum."""
     real, imaginary = expanded(constant).as_independent(I, as_Add=True)
     angle = expanded(imaginary / I)
     return exp(real) * (cos(angle) + I * sin(angle))
 
 
 def _is_impulse(ridge: Ridge) -> bool:
+    """Return whether a ridge of either kind is an impulse."""
     return isinstance(ridge, Edge) and ridge.is_impulse
 
 
-def _gathered(terms: Iterable[Term], tidier: Callable[[Expr], Expr] = lambda p: p) -> list[Term]:
-    """Terms that differ in their amplitudes alone, added up."""
+def _ridge_order(ridge: Ridge) -> tuple[bool, Any]:
+    """Return a key that sorts edges before heat polynomials, and each kind by its fields."""
+    nonzero_fields = tuple(field for field in vars(ridge).values() if field)
+    return isinstance(ridge, HeatPolynomial), default_sort_key(nonzero_fields)
+
+
+def _merge(first: Ridge, second: Ridge, space: Space) -> tuple[Expr, Ridge] | None:
+    """Return the product of two ridges as a factor and one ridge, or None if it is not one."""
+    if isinstance(first, Edge) and isinstance(second, Edge):
+        are_steps = first.is_step and second.is_step
+        if are_steps and space.normal(first.line) == space.normal(second.line):
+            return S.One, product_of_steps(first, second, space)
+    elif isinstance(first, HeatPolynomial) and isinstance(second, HeatPolynomial):
+        ratio = space.slope(second.line) / space.slope(first.line)
+        are_proportional = space.tidy(second.line - ratio * first.line) == 0
+        if are_proportional and first.variance == second.variance == 0:
+            power = HeatPolynomial(first.line, S.Zero, first.degree + second.degree)
+            return ratio**second.degree, power
+    return None
+
+
+def _add_like_terms(
+    terms: Iterable[RidgeTerm], simplify: Callable[[Expr], Expr] = lambda amplitude: amplitude
+) -> list[RidgeTerm]:
+    """Add up the terms that differ only in their amplitudes, and drop the sums that are 0."""
     groups: dict[tuple[Expr, tuple[Ridge, ...]], list[Expr]] = {}
     for amplitude, exponent, ridges in terms:
         groups.setdefault((exponent, ridges), []).append(amplitude)
-    sums = (Term(tidier(Add(*amplitudes)), *key) for key, amplitudes in groups.items())
+    sums = (
+        RidgeTerm(simplify(Add(*amplitudes)), exponent, ridges)
+        for (exponent, ridges), amplitudes in groups.items()
+    )
     return [term for term in sums if term.amplitude != 0]
 
 
-def _foot(line: Expr, direction: Direction, space: Space) -> dict[Expr, Expr]:
-    """Where the line is 0, on the way from x in a direction in which it has slope 1."""
+def _projection(line: Expr, direction: Vector, space: Space) -> dict[Expr, Expr]:
+    """Return the projection of x onto the plane line = 0, along a direction of slope 1."""
     pairs = zip(space.variables, direction, strict=True)
-    return {x: space.tidied(x - w * line) for x, w in pairs}
+    return {x: space.tidy(x - entry * line) for x, entry in pairs}
 
 
-def _sift_amplitude(term: Term, i: int, edge: Edge, way: Direction, space: Space) -> Iterator[Term]:
-    """For the polynomial, whose derivatives come at once from its expansion in powers of u."""
-    u, foot = Dummy(), _foot(edge.line, way, space)
-    place = {x: foot[x] + w * u for x, w in zip(space.variables, way, strict=True)}
-    for (j,), c in coefficients(substitute(term.amplitude, place), [u]).items():
-        if weight := (-1) ** j * ff(k := edge.order - 1, j):
-            fall = -j if isinstance(k, int) else lowered(k, j) - k
-            yield term._replace(amplitude=c).with_derivative(i, fall, weight)
+def _sift_amplitude(
+    term: RidgeTerm, index: int, impulse: Edge, direction: Vector, space: Space
+) -> Iterator[RidgeTerm]:
+    """Apply the sifting property of `impulse`, the ridge at `index`, to the amplitude alone.
+
+    The amplitude is expanded in powers of u, the impulse's line. Then uʲ·δ^(k)(u) is
+    (−1)ʲ·k(k − 1)⋯(k − j + 1)·δ^(k−j)(u), which holds for a symbolic k too.
+    """
+    u, k = Dummy(), impulse.order - 1
+    on_plane = _projection(impulse.line, direction, space)
+    pairs = zip(space.variables, direction, strict=True)
+    in_powers_of_u = substitute(term.amplitude, {x: on_plane[x] + entry * u for x, entry in pairs})
+    for (j,), coefficient in coefficients(in_powers_of_u, [u]).items():
+        weight = (-1) ** j * ff(k, j)
+        if weight != 0:
+            change_of_order = -j if isinstance(k, int) else lowered_degree(k, j) - k
+            yield term._replace(amplitude=coefficient).with_derivative(
+                index, change_of_order, weight
+            )
 
 
-def _sift_rest(term: Term, i: int, edge: Edge, way: Direction, space: Space) -> Iterator[Term]:
-    """For the exponential and the other ridges."""
-    rest = [Term(S.One, term.exponent, term.ridges[:i] + term.ridges[i + 1 :])]
-    foot = _foot(edge.line, way, space)
-    weight = S.One
+def _sift_other_factors(
+    term: RidgeTerm, index: int, impulse: Edge, direction: Vector, space: Space
+) -> Iterator[RidgeTerm]:
+    """Apply the sifting property of `impulse` to the exponential and to the other ridges."""
+    jth_derivative = [
+        RidgeTerm(S.One, term.exponent, term.ridges[:index] + term.ridges[index + 1 :])
+    ]
+    on_plane = _projection(impulse.line, direction, space)
+    weight = S.One  # (−1)ʲ·C(k, j), where the impulse is δ^(k)
     for j in count():
-        for amplitude, exponent, ridges in (part.moved(foot) for part in rest):
-            ridges = (*ridges[:i], replace(edge, order=edge.order - j), *ridges[i:])
-            yield Term(Mul(weight, amplitude, term.amplitude), exponent, ridges)
-        weight *= (j + S.One - edge.order) / (j + 1)
-        if weight == 0 or not (rest := derivative(rest, lambda f: space.along(way, f))):
+        lower_impulse = replace(impulse, order=impulse.order - j)
+        for part in jth_derivative:
+            amplitude, exponent, ridges = part.at(on_plane)
+            ridges = (*ridges[:index], lower_impulse, *ridges[index:])
+            yield RidgeTerm(Mul(weight, amplitude, term.amplitude), exponent, ridges)
+        weight *= (j + S.One - impulse.order) / (j + 1)
+        if weight == 0:
             return
-        if not isinstance(edge.order, int):
-            raise ValueError(f"no exact result for a product with {shown(edge.expr(space))}")
+        jth_derivative = differentiate_terms(
+            jth_derivative, lambda f: space.derivative_along(direction, f)
+        )
+        if not jth_derivative:
+            return
+        if not isinstance(impulse.order, int):  # The sum over j would have no fixed length.
+            raise NoClosedForm(f"no exact result for a product with {shown(impulse.expr(space))}")
 
 
-def _without_bumps(terms: Sequence[Term], space: Space) -> list[Term]:
-    """The derivatives of smooth edges, written as the waves that they are."""
-    done, groups = [], dict[tuple[Term, Edge], dict[int, Expr]]()
+def _absorb_gaussians(terms: Sequence[RidgeTerm], space: Space) -> list[RidgeTerm]:
+    """Return the same sum, with each derivative of a smooth edge written as P·exp(Q).
+
+    Terms that differ only in the order of that derivative are converted together, so that the
+    recurrence of `gaussian_derivatives` runs once for all of them.
+    """
+    finished = []
+    groups: dict[tuple[RidgeTerm, Edge], dict[int, Expr]] = {}
     for term in terms:
-        for i, r in enumerate(term.ridges):
-            if isinstance(r, Edge) and r.order and not r.is_impulse:
-                order, power = (r.order, ()) if isinstance(r.order, int) else (1, (r.over_bump(),))
-                rest = Term(S.One, term.exponent, term.ridges[:i] + power + term.ridges[i + 1 :])
-                amplitudes = groups.setdefault((rest, replace(r, order=0)), {})
+        for index, ridge in enumerate(term.ridges):
+            if isinstance(ridge, Edge) and ridge.order and not ridge.is_impulse:
+                before, after = term.ridges[:index], term.ridges[index + 1 :]
+                if isinstance(ridge.order, int):
+                    order, other_ridges = ridge.order, (*before, *after)
+                else:
+                    order, other_ridges = 1, (*before, ridge.hermite_factor(), *after)
+                cofactor = RidgeTerm(S.One, term.exponent, other_ridges)
+                amplitudes = groups.setdefault((cofactor, replace(ridge, order=0)), {})
                 amplitudes[order] = amplitudes.get(order, 0) + term.amplitude
                 break
         else:
-            done.append(term)
-    waves = []
-    for (rest, edge), amplitudes in groups.items():
-        amplitude, exponent = bumps(edge.line, edge.variance, amplitudes, space)
-        waves.append(Term(amplitude, rest.exponent + exponent, rest.ridges))
-    return done + (_without_bumps(waves, space) if waves else [])
+            finished.append(term)
+    if not groups:
+        return finished
+    converted = []
+    for (cofactor, edge), amplitudes in groups.items():
+        amplitude, exponent = gaussian_derivatives(edge.line, edge.variance, amplitudes, space)
+        converted.append(RidgeTerm(amplitude, cofactor.exponent + exponent, cofactor.ridges))
+    return finished + _absorb_gaussians(converted, space)  # A term may hold several such edges.
 
 
-def _is_root_of_sum(f: Expr) -> bool:
+def _orient(term: RidgeTerm, space: Space) -> Iterator[RidgeTerm]:
+    """Yield terms that sum to this one, whose edges are `oriented` and whose parts are tidy.
+
+    A ridge that does not depend on the variables moves into the amplitude.
+    """
+    amplitude, exponent = term.amplitude, expanded(space.tidy(term.exponent))
+    if any(map(_is_impulse, term.ridges)):
+        # Impulses from different terms must cancel in a round trip. So all that is constant goes
+        # into the amplitude, in a form that does not depend on how it came about.
+        constant, exponent = exponent.as_independent(*space.variables, as_Add=True)
+        amplitude = amplitude.replace(_is_root_of_numeric_sum, _canonical_root)
+        amplitude *= exp_by_euler(tidy(constant))
+
+    # Each ridge becomes a sum of one or two pairs (coefficient, ridges), to be multiplied out.
+    sums: list[list[tuple[Expr, list[Ridge]]]] = []
+    for ridge in term.ridges:
+        if space.slope(ridge.line) == 0:
+            amplitude *= _constant_value(ridge, space)
+        elif isinstance(ridge, Edge):
+            offset, factor, rising = oriented(ridge, space)
+            sums.append([(factor, [rising])])
+            if offset != 0:
+                sums[-1].append((offset, []))
+        else:
+            sums.append([(S.One, [replace(ridge, line=space.tidy(ridge.line))])])
+    for choice in product(*sums):
+        factor, ridges = multiply_ridges((ridge for _, own in choice for ridge in own), space)
+        weights = (coefficient for coefficient, _ in choice)
+        yield RidgeTerm(Mul(amplitude, factor, *weights), exponent, ridges)
+
+
+def _constant_value(ridge: Ridge, space: Space) -> Expr:
+    """Return the value of a ridge whose line does not depend on the variables."""
+    ridge = replace(ridge, line=space.tidy(ridge.line))
+    if isinstance(ridge, Edge) and ridge.line == ridge.variance == 0:
+        return _VALUE_AT_JUMP ** (ridge.order + 1)
+    return ridge.expr(space)
+
+
+def _is_root_of_numeric_sum(f: Expr) -> bool:
+    """Return whether f is an odd power of the square root of a number such as 1 + 2i."""
     return bool(f.is_Pow and f.base.is_Add and f.base.is_number and (2 * f.exp).is_odd)
 
 
-def _on_one_base(root: Pow) -> Expr:
-    """A root of a number z, on the base that it shares with those of 2z, 1/z and the conjugate."""
+def _canonical_root(root: Pow) -> Expr:
+    """Return a root of a number z on a base that z shares with its multiples and its conjugate."""
     content, z = root.base.as_content_primitive()
     real, imaginary = z.as_real_imag()
-    if imaginary.is_negative:
-        content, z = content * (real**2 + imaginary**2), real - I * imaginary
-        return content**root.exp * z**-root.exp
+    if imaginary.is_negative:  # z = |z|²/conjugate(z)
+        conjugate = real - I * imaginary
+        return (content * (real**2 + imaginary**2)) ** root.exp * conjugate**-root.exp
     return content**root.exp * z**root.exp
-
-
-def _normalised(term: Term, space: Space) -> Iterator[Term]:
-    amplitude, exponent = term.amplitude, expanded(space.tidied(term.exponent))
-    if any(map(_is_impulse, term.ridges)):  # whose weight must cancel however it came about
-        constant, exponent = exponent.as_independent(*space.variables, as_Add=True)
-        amplitude = amplitude.replace(_is_root_of_sum, _on_one_base) * as_product(tidy(constant))
-    choices: list[list[tuple[Expr, list[Ridge]]]] = []
-    for ridge in term.ridges:
-        if space.leading(ridge.line) == 0:
-            value = replace(ridge, line=space.tidied(ridge.line))
-            if isinstance(value, Edge) and value.line == value.variance == 0:
-                amplitude *= _UNDEFINED ** (value.order + 1)
-            else:
-                amplitude *= value.expr(space)
-        elif isinstance(ridge, Edge):
-            offset, factor, rising = oriented(ridge, space)
-            choices.append([(factor, [rising]), *[(offset, [])] * (offset != 0)])
-        else:
-            choices.append([(S.One, [replace(ridge, line=space.tidied(ridge.line))])])
-    for choice in product(*choices):
-        factor, ridges = merged((r for _, some in choice for r in some), space)
-        yield Term(Mul(amplitude, factor, *(c for c, _ in choice)), exponent, ridges)
