@@ -1,1 +1,1 @@
-"""Filters in floating point: the product kernel and the isotropic one."""
+"""Filters in floating point: the product kernel and the isotropic one. Start at `stencil`."""

@@ -1,1 +1,1 @@
-"""Filters to any number of digits, in fixed point."""
+"""Filters to any number of digits, in fixed-point arithmetic. Start at `filtering`."""

@@ -1,10 +1,12 @@
-"""Convolution of long integers along one axis.
+"""Convolve an array of long integers with integer taps, along one axis.
 
-Short work is done limb by limb, as products of banded matrices in float64, where every partial
-sum is an integer below 2^53 and so exact in any order. That costs limbs² × taps for each pixel,
-so long work goes to FLINT, as one product of polynomials for each line.
+Short work is done limb by limb, as products with banded matrices in float64. Every partial sum is
+an integer below 2^53, and so is exact in any order. That costs limbs² × taps for each pixel, so
+long work goes to FLINT, as one product of polynomials for each line. `filtering` and the exact
+inverse in `restoration` call it.
 """
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,126 +16,150 @@ import numpy as np
 from flint import fmpz_poly
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...costs.imaging import convolution_seconds
 from ...progress import progress
 from ..borders import fold, read_extended
 from ..inputs import Array
 from ..tiles import thread_count
+from ..toeplitz import band_matrix
 from .limbs import (
-    WIDTH,
+    LIMB_BITS,
     Limbs,
     carry,
     from_integers,
     limb_count,
-    magnitude,
-    occupied,
+    max_bit_length,
+    nonzero_limbs,
     to_integers,
 )
 
 # Products of a tap's limb (2^19) and a pixel's (3·2^19 under antireflect) that may be summed:
 # they stay below 3·2^51. FLINT becomes the faster near this point in any case.
-_MOST_PRODUCTS = 2**13
-_BLOCK = 16  # rows of a banded matrix
-_TILE = 2**13  # pixels that are worked on together
+_MAX_EXACT_PRODUCTS = 2**13
+_BAND_ROWS = 16  # outputs that one product gives on each line
+_GUARD_LIMBS = 2  # are kept below the binary point; the rest add up to less than 2^53 / 2^60
+_TILE_PIXELS = 2**13  # pixels that are worked on together
+_TILE_COLUMNS = 64  # in a tile whose taps are short; long taps leave it at least half as many
+_MIN_TILE_RADII = 8  # along the filtered axis, so that the margins are a small part of a tile
 
 
 def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Limbs:
-    """Σ taps[j]·x[i + j] / 2^shift, with an error below 2. A constant border is 0.
+    """Return Σ taps[j]·x[i + j] / 2^shift along an axis of the integers x, with an error below 2.
 
-    The taps are centred and symmetric, in an object array of Python integers. Shortening them
-    errs by at most 1/2, and dropping the limbs below the point by at most 1.
+    The taps are centred and symmetric, in an object array of Python integers. In the mode
+    "constant", the border is 0. Rounding the taps errs by at most 1/2, and dropping the limbs of
+    the result's fractional part by at most 1.
     """
     lines = np.moveaxis(limbs, axis + 1, 1)
     shape, n = lines.shape[1:], lines.shape[1]
-    # After folding one reflection is enough, and an odd one at most triples a value.
-    taps, size = fold(taps, n, mode), magnitude(limbs) + 2
-    taps, point = _shorten(taps, shift, size)
-    used = occupied(limbs)
-    if not (taps.any() and used.stop):
+    # With folded taps one reflection is enough, and an odd reflection at most triples a value.
+    pixel_bits = max_bit_length(limbs) + 2
+    taps, fraction_limbs = _round_taps(fold(taps, n, mode), shift, pixel_bits)
+    used = nonzero_limbs(limbs)
+    if not taps.any() or used.stop == 0:
         return np.zeros_like(limbs[:1])
-    lines, point = lines[used].reshape(-1, n, limbs[0].size // n), point - used.start
-    count = limb_count(size + sum(abs(taps)).bit_length() - WIDTH * (point + used.start))
-    radius, columns = len(taps) // 2, lines.shape[2]
-    height = min(n, max(8 * radius, _TILE // min(columns, 64)))
-    width = max(32, _TILE // height)
+    result_bits = pixel_bits + sum(abs(taps)).bit_length() - LIMB_BITS * fraction_limbs
+    radius, columns = len(taps) // 2, limbs[0].size // n
+    # Low limbs that are zero in every pixel are left out, which moves the binary point.
+    lines = lines[used].reshape(-1, n, columns)
+    fraction_limbs -= used.start
+    height = min(n, max(_MIN_TILE_RADII * radius, _TILE_PIXELS // min(columns, _TILE_COLUMNS)))
+    width = max(_TILE_COLUMNS // 2, _TILE_PIXELS // height)
 
-    engine: Callable[[Limbs, Limbs], None]
+    method: Callable[[Limbs, Limbs], None]
     tap_limbs = from_integers(taps.tolist())
-    if np.count_nonzero(tap_limbs) <= _MOST_PRODUCTS:
-        bands = {j: _band(row, min(n, _BLOCK)) for j, row in enumerate(tap_limbs) if row.any()}
-        engine, threads = partial(_by_matrices, bands, point), thread_count()
+    if np.count_nonzero(tap_limbs) <= _MAX_EXACT_PRODUCTS:
+        # The high limbs of the outer taps are zero, so a high limb has a narrow band.
+        bands = {
+            place: band_matrix(np.trim_zeros(row).astype(np.float64), min(n, _BAND_ROWS))
+            for place, row in enumerate(tap_limbs)
+            if row.any()
+        }
+        method, threads = partial(_by_matrices, bands, fraction_limbs), thread_count()
     else:
-        mirrored = mode == "reflect" and height == n
-        engine, threads = partial(_by_polynomials, fmpz_poly(taps.tolist()), point, mirrored), 1
+        polynomial = fmpz_poly(taps.tolist())
+        whole_reflected_lines = mode == "reflect" and height == n
+        method = partial(_by_polynomials, polynomial, fraction_limbs, whole_reflected_lines)
+        threads = 1
 
-    out = np.zeros((count, n, columns), np.int32)
+    out = np.zeros((limb_count(result_bits), n, columns), np.int32)
     corners = list(product(range(0, n, height), range(0, columns, width)))
 
-    def fill(corner: tuple[int, int]) -> None:
+    def convolve_tile(corner: tuple[int, int]) -> None:
         row, column = corner
         target = out[:, row : row + height, column : column + width]
         tile = np.empty((len(lines), target.shape[1] + 2 * radius, target.shape[2]), np.int32)
         read_extended(lines[:, :, column : column + width], 1, row - radius, mode, 0, tile)
-        engine(tile, target)
+        method(tile, target)
 
     with ThreadPoolExecutor(threads) as pool:
-        filled = (pool.map if min(threads, len(corners)) > 1 else map)(fill, corners)
+        is_parallel = threads > 1 and len(corners) > 1
+        finished = pool.map(convolve_tile, corners) if is_parallel else map(convolve_tile, corners)
         try:
             for _ in progress(corners, "filtering"):
-                next(filled)
+                next(finished)
         finally:
             pool.shutdown(cancel_futures=True)  # or an interrupt would wait for every tile
-    return np.moveaxis(out.reshape(count, *shape), 1, axis + 1)
+    return np.moveaxis(out.reshape(len(out), *shape), 1, axis + 1)
 
 
-def estimated_seconds(samples: int, n: int, radius: float, bits: float) -> float:
-    """Roughly the time of one pass over lines of length n, by the slower method."""
-    return 2e-4 + samples * (1 + 4 * min(radius / n, 1)) * (2e-7 + 4e-9 * bits)
+estimated_seconds = convolution_seconds  # TEMPORARY-ALIAS
 
 
-def _shorten(taps: Array, shift: int, size: int) -> tuple[Array, int]:
-    """The taps with only the bits that matter to pixels below 2^size, over 2^(WIDTH·point)."""
+def _round_taps(taps: Array, shift: int, pixel_bits: int) -> tuple[Array, int]:
+    """Round taps/2^shift to the bits that matter to pixels below 2^pixel_bits.
+
+    Return the new integer taps, and the number of their limbs that lie below the binary point.
+    """
     # Each tap moves by at most half its unit, so together they move the result by at most 1/2.
-    point = -(-min(shift, size + len(taps).bit_length()) // WIDTH)
-    excess = shift - WIDTH * point
-    taps = (taps + (1 << excess >> 1)) >> excess if excess > 0 else taps << -excess
-    return np.trim_zeros(taps), point
+    needed_bits = min(shift, pixel_bits + len(taps).bit_length())
+    fraction_limbs = math.ceil(needed_bits / LIMB_BITS)
+    excess = shift - LIMB_BITS * fraction_limbs
+    rounded = (taps + 2 ** (excess - 1)) >> excess if excess > 0 else taps << -excess
+    return np.trim_zeros(rounded), fraction_limbs
 
 
-def _band(taps: Limbs, rows: int) -> Array:
-    """The Toeplitz matrix that gives so many rows of the result. High limbs have few taps."""
-    padded = np.pad(np.trim_zeros(taps).astype(np.float64), rows - 1)
-    return sliding_window_view(padded, len(padded) - rows + 1)[::-1].copy()
+def _by_matrices(bands: dict[int, Array], fraction_limbs: int, tile: Limbs, out: Limbs) -> None:
+    """Convolve a tile, which has margins, into `out` by schoolbook multiplication of the limbs.
 
-
-def _by_matrices(bands: dict[int, Array], point: int, tile: Limbs, out: Limbs) -> None:
-    (count, n, columns), block = out.shape, len(next(iter(bands.values())))
-    radius, blocks = (tile.shape[1] - n) // 2, -(-n // block)
+    `bands[j]` is the band matrix of limb j of the taps.
+    """
+    count, n, columns = out.shape
+    block = len(next(iter(bands.values())))
+    radius, blocks = (tile.shape[1] - n) // 2, math.ceil(n / block)
     pixels = np.zeros((len(tile), blocks * block + 2 * radius, columns))
     pixels[:, : tile.shape[1]] = tile
-    # Two limbs below the point are kept. The rest add up to less than 2^53 / 2^60.
-    sums = np.zeros((count + 2, blocks, block, columns))
-    for j, band in bands.items():
-        offset = j - point + 2  # limb i of the pixels adds to limb i + offset of the sums
-        low, high = max(0, -offset), min(len(tile), count + 2 - offset)
+    sums = np.zeros((count + _GUARD_LIMBS, blocks, block, columns))
+    for place, band in bands.items():
+        # Limb i of the pixels adds to limb i + offset of the sums.
+        offset = place - fraction_limbs + _GUARD_LIMBS
+        low, high = max(0, -offset), min(len(tile), len(sums) - offset)
         if low < high:
             start = radius - (band.shape[1] - block) // 2
             windows = sliding_window_view(pixels[low:high, start:], band.shape[1], axis=1)
             windows = windows[:, ::block][:, :blocks].swapaxes(2, 3)
             sums[low + offset : high + offset] += band @ windows
-    exact = sums.reshape(count + 2, -1, columns)[:, :n].astype(np.int64)
+    exact = sums.reshape(len(sums), -1, columns)[:, :n].astype(np.int64)
     carry(exact)
-    out[...] = exact[2:]
+    out[...] = exact[_GUARD_LIMBS:]
 
 
-def _by_polynomials(taps: fmpz_poly, point: int, mirrored: bool, tile: Limbs, out: Limbs) -> None:
-    n, shift, radius = out.shape[1], WIDTH * point, taps.degree() // 2
-    if mirrored:  # The tile is whole lines and their mirror images: reflect the product instead.
+def _by_polynomials(
+    taps: fmpz_poly, fraction_limbs: int, whole_reflected_lines: bool, tile: Limbs, out: Limbs
+) -> None:
+    """Convolve a tile, which has margins, into `out` by one product of polynomials to a line.
+
+    With `whole_reflected_lines`, the margins are mirror images of the lines. It is then faster to
+    multiply the bare lines, and to reflect the ends of each product back onto it.
+    """
+    n, shift, radius = out.shape[1], LIMB_BITS * fraction_limbs, taps.degree() // 2
+    if whole_reflected_lines:
         tile = tile[:, radius : radius + n]
     values = to_integers(tile.swapaxes(1, 2))
     sums = []
     for start in range(0, len(values), tile.shape[1]):
         line = fmpz_poly(values[start : start + tile.shape[1]]) * taps
-        if mirrored:
+        if whole_reflected_lines:
             left, right = radius - 1, radius + 2 * n - 1
             sums += [int(line[radius + i] + line[left - i] + line[right - i]) for i in range(n)]
         else:

@@ -14,7 +14,7 @@ from symdeblur.imaging.precise.limbs import (
     add,
     from_floats,
     from_integers,
-    magnitude,
+    max_bit_length,
     round_off,
     to_integers,
 )
@@ -38,7 +38,7 @@ def values_of(limbs):
 def test_limbs_hold_their_integers(values):
     limbs = from_integers(values)
     assert values_of(limbs).tolist() == to_integers(limbs) == values
-    assert 0 <= magnitude(limbs) - max(map(abs, values)).bit_length() <= 2
+    assert 0 <= max_bit_length(limbs) - max(map(abs, values)).bit_length() <= 2
 
 
 @given(lists, integers)
@@ -76,8 +76,8 @@ def assert_convolves(values, taps, shift, axis, mode):
 @pytest.mark.parametrize("most_products", [0, 2**13], ids=["polynomials", "matrices"])
 @pytest.mark.parametrize("mode", MODES)
 def test_a_convolution_errs_by_less_than_two_units(mode, most_products, monkeypatch):
-    monkeypatch.setattr(fixed_convolution, "_MOST_PRODUCTS", most_products)
-    monkeypatch.setattr(fixed_convolution, "_TILE", 64)
+    monkeypatch.setattr(fixed_convolution, "_MAX_EXACT_PRODUCTS", most_products)
+    monkeypatch.setattr(fixed_convolution, "_TILE_PIXELS", 64)
     rng = random.Random(mode)
 
     def draw(count):
@@ -96,5 +96,7 @@ def test_the_largest_sums_that_go_through_float64_are_exact():
     full = sum((2**19 - 1) << 20 * i for i in range(32))
     values = np.array([full] + [-full] * 127 + [full], object)
     taps = np.array([full] * 255, object)
-    assert np.count_nonzero(from_integers(taps.tolist())) > fixed_convolution._MOST_PRODUCTS - 64
+    assert (
+        np.count_nonzero(from_integers(taps.tolist())) > fixed_convolution._MAX_EXACT_PRODUCTS - 64
+    )
     assert_convolves(values, taps, 0, 0, "antireflect")
