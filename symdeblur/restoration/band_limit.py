@@ -13,7 +13,7 @@ from ..arguments import shown
 from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, read_blur
-from ..imaging.inputs import Array, Image, ImageLike, amount
+from ..imaging.inputs import Array, Image, ImageLike, optional_nonnegative
 from ..imaging.kernels import Radius, Truncate
 from ..parameters import Real
 from .dct_domain import Restored, check_given_sigma, restore_jointly
@@ -104,7 +104,7 @@ def band_limited(
     >>> np.allclose(restored, slow)
     True
     """
-    max_frequency = amount("cutoff", cutoff)
+    max_frequency = optional_nonnegative("cutoff", cutoff)
     pixels = Image.read(image, channel_axis).in_memory()
     blur = read_blur(pixels, sigma, truncate, radius)
     if max_frequency is None:

@@ -20,7 +20,7 @@ from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, read_blur
 from ..imaging.inputs import Array, Image, ImageLike, SupportsArray
 from ..imaging.kernels import Radius, Truncate
-from ..imaging.transfer import from_cosines, to_cosines
+from ..imaging.transfer import from_dct, to_dct
 from ..parameters import Real, real
 from ..progress import progress
 from .dct_domain import Restored, check_given_sigma, restore_by_channel
@@ -175,8 +175,8 @@ def _projected_gradient(
     """
 
     def project(coefficients: Array) -> Array:
-        pixels = from_cosines(coefficients, data.axes)
-        return to_cosines(np.clip(pixels, lower, upper, out=pixels), data.axes)
+        pixels = from_dct(coefficients, data.axes)
+        return to_dct(np.clip(pixels, lower, upper, out=pixels), data.axes)
 
     def residual(coefficients: Array) -> float:
         return float(np.linalg.norm(transfer * coefficients - data.coefficients))

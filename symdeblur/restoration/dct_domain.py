@@ -15,24 +15,28 @@ from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.tiles import take_tiles
 from ..imaging.estimation.width import SigmaOrAuto, check_width, is_auto
 from ..imaging.inputs import Array, Image
-from ..imaging.kernels import Blur
+from ..imaging.kernels import ImageBlur
 
 Restored: TypeAlias = NDArray[np.inexact]
 
 
-def check_given_sigma(image: Image, sigma: SigmaOrAuto, blur: Blur) -> None:
+def check_given_sigma(image: Image, sigma: SigmaOrAuto, blur: ImageBlur) -> None:
     """Warn if the image contradicts the user's sigma. An estimated one needs no check."""
     if not is_auto(sigma):
         check_width(take_tiles(image, blur), blur)
 
 
-def restore_jointly(restore: Callable[[DctImage], Array], image: Image, blur: Blur) -> Restored:
+def restore_jointly(
+    restore: Callable[[DctImage], Array], image: Image, blur: ImageBlur
+) -> Restored:
     """Restore all channels in one call, whatever NumPy's error state."""
     with np.errstate(all="ignore"):
         return restore(DctImage.of(image.floats(), blur))
 
 
-def restore_by_channel(restore: Callable[[DctImage], Array], image: Image, blur: Blur) -> Restored:
+def restore_by_channel(
+    restore: Callable[[DctImage], Array], image: Image, blur: ImageBlur
+) -> Restored:
     """Restore each channel on its own."""
     axis = image.channel_axis
     if axis is None:

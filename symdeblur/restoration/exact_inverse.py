@@ -21,7 +21,7 @@ from .. import limits
 from ..arguments import integer
 from ..imaging.estimation.width import is_auto
 from ..imaging.inputs import Array, Image, ImageLike, result_type
-from ..imaging.kernels import Blur, Radius, Sigma, Truncate
+from ..imaging.kernels import ImageBlur, Radius, Sigma, Truncate
 from ..imaging.precise.limbs import to_floats
 from ..imaging.precise.pixels import enforce_size, read_pixels, to_mpmath
 from ..imaging.transfer import apply_transfer, axis_response
@@ -36,6 +36,20 @@ _IMPLAUSIBLE_RATIO = 1000  # of the result to the brightest point that could blu
 _MIN_CUT_FACTOR = 1e-13  # the least factor of a cut blur that float64 can tell from zero
 _MAX_EXPONENT = 3000  # a power of two beyond this overflows or underflows every float64
 _DIGITS_PER_BIT = math.log10(2)
+
+
+class NotInvertibleError(ValueError):
+    """The data does not allow the exact inverse.
+
+    The `reason` is kept apart from the advice, since the command line gives its own.
+    """
+
+    def __init__(self, reason: str, advice: str) -> None:
+        super().__init__(reason, advice)
+        self.reason, self.advice = reason, advice
+
+    def __str__(self) -> str:
+        return f"{self.reason}; {self.advice}"
 
 
 @overload
@@ -148,7 +162,7 @@ def inverse(
             "use deblur_image or restoration.wiener, which bear an estimate"
         )
     given = Image.read(image, channel_axis).in_memory()
-    array, blur = given.exact(), Blur.read(given, sigma, truncate=truncate, radius=radius)
+    array, blur = given.exact(), ImageBlur.read(given, sigma, truncate=truncate, radius=radius)
     lost_bits = {axis: _lost_bits(array.shape[axis], blur, axis) for axis in blur.axes}
     lost_digits = sum(lost_bits.values()) * _DIGITS_PER_BIT
     if dps is not None:
@@ -181,15 +195,16 @@ def inverse(
     return to_mpmath(precise.limbs, precise.unit, precise.error, dps)
 
 
-def _lost_bits(n: int, blur: Blur, axis: int) -> float:
+def _lost_bits(n: int, blur: ImageBlur, axis: int) -> float:
     """Return -log2 of the blur's smallest factor on an axis of n samples."""
     sigma, radius = float(blur.sigmas[axis]), blur.along(axis).radius
     if radius is not None:
         smallest = np.abs(axis_response(blur.taps(axis), n)).min()
         if smallest < _MIN_CUT_FACTOR:
-            raise ValueError(
+            raise NotInvertibleError(
                 f"a blur cut at radius {radius} all but erases one of the {n} cosines along axis "
-                f"{axis}, and cannot be inverted; use restoration.wiener, which leaves that one out"
+                f"{axis}, and cannot be inverted",
+                "use restoration.wiener, which leaves that one out",
             )
         return max(-math.log2(smallest), 0)
 
@@ -227,13 +242,15 @@ def _require_plausible(scaled: Array, sigmas: Sequence[Expr], lost_digits: float
         )
 
 
-def _too_few_digits(lost_digits: float, reason: str) -> ValueError:
+def _too_few_digits(lost_digits: float, reason: str) -> NotInvertibleError:
     """Return the error that names the digits needed, the `reason` why they lack, and what to do."""
     needed = math.ceil(lost_digits + _MIN_RESULT_DIGITS)
     advice = "use deblur_image or restoration.wiener, which allow for noise"
     if needed <= limits.DIGITS:
         advice = f"blur and invert with dps={needed} or more, or {advice}"
-    return ValueError(f"undoing this blur needs data of {needed:,} digits, but {reason}; {advice}")
+    return NotInvertibleError(
+        f"undoing this blur needs data of {needed:,} digits, but {reason}", advice
+    )
 
 
 def _assemble_floats(parts: Array, exponent: int, dtype: np.dtype[Any]) -> Array:
@@ -246,5 +263,7 @@ def _assemble_floats(parts: Array, exponent: int, dtype: np.dtype[Any]) -> Array
         for target, values in zip((result.real, result.imag), parts, strict=False):
             target[...] = np.ldexp(values, exponent)
     if not np.isfinite(result).all():
-        raise ValueError(f"the inverse has values beyond the range of {result.dtype}; give dps")
+        raise NotInvertibleError(
+            f"the inverse has values beyond the range of {result.dtype}", "give dps"
+        )
     return result

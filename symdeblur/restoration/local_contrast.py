@@ -17,7 +17,7 @@ import numpy as np
 
 from ..imaging.estimation.dct import DctImage, laplacian
 from ..imaging.inputs import Array
-from ..imaging.transfer import from_cosines, to_cosines
+from ..imaging.transfer import from_dct, to_dct
 from ..progress import progress
 from .optimal_filter import wiener_coefficients
 
@@ -42,7 +42,7 @@ def edge_preserving_coefficients(
     u_hat[data.dc_index] = 0
     mean_square = None  # of the differences in Wiener's estimate
     for _ in progress(range(_ROUNDS), "edges"):
-        u = from_cosines(u_hat, data.axes)
+        u = from_dct(u_hat, data.axes)
         squares = {axis: np.diff(u, axis=axis) ** 2 for axis in data.axes}
         if mean_square is None:
             mean_square = float(np.mean([square.mean() for square in squares.values()]))
@@ -73,7 +73,7 @@ def solve_weighted(
 
     def penalty_gradient(u_hat: Array) -> Array:
         """Return the DCT of -div(∇u/v), which is half the gradient of Σ |∇u|²/v."""
-        u = from_cosines(u_hat, data.axes)
+        u = from_dct(u_hat, data.axes)
         total = np.zeros_like(u)
         for axis, variance in zip(data.axes, variances, strict=True):
             flux = np.diff(u, axis=axis)
@@ -81,7 +81,7 @@ def solve_weighted(
             earlier_axes = (slice(None),) * axis
             total[(*earlier_axes, slice(1, None))] += flux
             total[(*earlier_axes, slice(-1))] -= flux
-        return to_cosines(total, data.axes)
+        return to_dct(total, data.axes)
 
     def apply_system(vector: Array) -> Array:
         change = preconditioner * vector.reshape(start.shape)

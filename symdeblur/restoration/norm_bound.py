@@ -16,8 +16,8 @@ from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.doubts import warn
 from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, is_auto, read_blur
-from ..imaging.inputs import Array, Image, ImageLike, amount
-from ..imaging.kernels import Blur, Radius, Sigma, Truncate
+from ..imaging.inputs import Array, Image, ImageLike, optional_nonnegative
+from ..imaging.kernels import ImageBlur, Radius, Sigma, Truncate
 from ..parameters import Real
 from .dct_domain import Restored, check_given_sigma, restore_jointly
 from .partial_deblur import read_remaining
@@ -122,7 +122,7 @@ def norm_bounded(
             f"noise serves only to choose the bound: give bound={shown(bound)} "
             f"or noise={shown(noise)}, not both"
         )
-    max_norm, noise_std = amount("bound", bound), amount("noise", noise)
+    max_norm, noise_std = optional_nonnegative("bound", bound), optional_nonnegative("noise", noise)
     pixels = Image.read(image, channel_axis).in_memory()
     blur = read_blur(pixels, sigma, truncate, radius)
     remaining_blur = read_remaining(remaining, pixels, blur, estimated=is_auto(sigma))
@@ -166,7 +166,7 @@ def _multiplier_for_bound(data: DctImage, transfer: Array, bound: float) -> floa
     return math.exp(brentq(log_norm_over_bound, math.log(lowest), math.log(highest), xtol=1e-14))
 
 
-def _best_multiplier(data: DctImage, remaining: Blur, noise: float | None) -> float:
+def _best_multiplier(data: DctImage, remaining: ImageBlur, noise: float | None) -> float:
     """Return the μ with the least expected error, and warn if even that one does harm."""
     spectra = estimate_spectra(data, noise)
     transfer, target = spectra.transfer(data.blur), spectra.transfer(remaining)

@@ -11,7 +11,7 @@ from typing import SupportsIndex
 from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.estimation.width import SigmaOrAuto, read_blur
-from ..imaging.inputs import Array, Image, ImageLike, amount
+from ..imaging.inputs import Array, Image, ImageLike, optional_nonnegative
 from ..imaging.kernels import Radius, Truncate
 from ..parameters import Real
 from .dct_domain import Restored, check_given_sigma, restore_by_channel
@@ -97,7 +97,7 @@ def wiener(
     >>> round(np.std(blurred - scene)), round(np.std(restored - scene))
     (24, 15)
     """
-    noise_std = amount("noise", noise)
+    noise_std = optional_nonnegative("noise", noise)
     pixels = Image.read(image, channel_axis).in_memory()
     blur = read_blur(pixels, sigma, truncate, radius)
     check_given_sigma(pixels, sigma, blur)

@@ -15,9 +15,9 @@ from .. import limits
 from ..arguments import integer, shown
 from ..imaging.estimation.choice import choose, partial_deblur_stages
 from ..imaging.estimation.width import SigmaOrAuto, is_auto, read_blur
-from ..imaging.filters import Filtered, Lazy, apply
+from ..imaging.filters import Filtered, Lazy, apply_kernel
 from ..imaging.inputs import Image, ImageLike
-from ..imaging.kernels import Blur, Deblur, Radius, Sigma, Truncate
+from ..imaging.kernels import ImageBlur, ImageKernel, Radius, Sigma, Truncate
 from ..numeric.taps.descriptions import pixel_sigma
 from .dct_domain import Restored
 
@@ -134,15 +134,17 @@ def partial(
     remaining_blur = read_remaining(remaining, pixels, blur, estimated=is_auto(sigma))
     if order is None:
         choice = choose(pixels, blur, remaining_blur, estimated=is_auto(sigma))
-        kernel = Deblur(choice.order, choice.isotropic)
+        kernel = ImageKernel(choice.order, choice.isotropic)
     else:
-        kernel = Deblur(integer("order", order, 0, limits.ORDER))
+        kernel = ImageKernel(integer("order", order, 0, limits.ORDER))
     to_undo, to_apply = partial_deblur_stages(blur, remaining_blur)
-    result = apply(pixels, to_undo, kernel)
-    return apply(Image(result), to_apply, None) if to_apply else result
+    result = apply_kernel(pixels, to_undo, kernel)
+    return apply_kernel(Image(result), to_apply, None) if to_apply else result
 
 
-def read_remaining(remaining: Sigma, image: Image, blur: Blur, *, estimated: bool) -> Blur:
+def read_remaining(
+    remaining: Sigma, image: Image, blur: ImageBlur, *, estimated: bool
+) -> ImageBlur:
     """Return the blur to leave, from the user's argument.
 
     It must not exceed a blur that the user gave. An `estimated` blur may turn out narrower, and is
@@ -157,4 +159,4 @@ def read_remaining(remaining: Sigma, image: Image, blur: Blur, *, estimated: boo
                 f"remaining must be at most sigma, which is {float(sigma):g}, "
                 f"not {shown(remaining)}"
             )
-    return Blur(tuple(map(min, blur.sigmas, widths)))
+    return ImageBlur(tuple(map(min, blur.sigmas, widths)))

@@ -11,13 +11,14 @@ import numpy as np
 from flint import acb, arb
 
 from .. import limits
+from ..costs.numeric import product_seconds
 from ..costs.restoration import inverse_pass_seconds
 from ..imaging.inputs import Array
-from ..imaging.kernels import Blur
+from ..imaging.kernels import ImageBlur
 from ..imaging.precise.convolution import convolve, estimated_seconds
 from ..imaging.precise.limbs import Limbs, round_off
 from ..imaging.precise.pixels import Pixels, enforce_size
-from ..numeric.balls import precision, product_seconds
+from ..numeric.balls import precision
 from ..numeric.taps.descriptions import AxisBlur
 from ..numeric.taps.rounded import as_fixed
 
@@ -31,7 +32,7 @@ class FixedPointInverse(NamedTuple):
 
 
 def invert_in_fixed_point(
-    pixels: Pixels, blur: Blur, lost_bits: dict[int, float], digits: int
+    pixels: Pixels, blur: ImageBlur, lost_bits: dict[int, float], digits: int
 ) -> FixedPointInverse:
     """Undo the blur, using this many digits of the pixels.
 

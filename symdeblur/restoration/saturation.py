@@ -11,7 +11,7 @@ import numpy as np
 from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.spectrum import estimate_spectra
 from ..imaging.inputs import Array
-from ..imaging.transfer import from_cosines, to_cosines
+from ..imaging.transfer import from_dct, to_dct
 from ..progress import progress
 
 _NOISE_DEVIATIONS = 2.5  # a sample this near the end of the range may reach it by noise alone
@@ -72,8 +72,8 @@ def declip(data: DctImage, clipped_low: bool, clipped_high: bool) -> DctImage:
         step_factor[data.dc_index] = 1
         previous = pixels
         for k in range(_STEPS):
-            extrapolated = to_cosines(pixels + k / (k + 3) * (pixels - previous), data.axes)
+            extrapolated = to_dct(pixels + k / (k + 3) * (pixels - previous), data.axes)
             previous = pixels
-            pixels = from_cosines(step_factor * extrapolated, data.axes).clip(lower, upper)
-        data = replace(data, coefficients=to_cosines(pixels, data.axes))
+            pixels = from_dct(step_factor * extrapolated, data.axes).clip(lower, upper)
+        data = replace(data, coefficients=to_dct(pixels, data.axes))
     return data

@@ -13,7 +13,7 @@ from sympy import S
 import symdeblur as sd
 from symdeblur.imaging.estimation.dct import DctImage
 from symdeblur.imaging.estimation.spectrum import estimate_spectra
-from symdeblur.imaging.kernels import Blur
+from symdeblur.imaging.kernels import ImageBlur
 from symdeblur.restoration import band_limited, box_constrained, norm_bounded, partial, wiener
 from symdeblur.restoration.local_contrast import solve_weighted
 
@@ -76,7 +76,7 @@ def test_norm_covers_all_channels_and_both_parts(scale):
 def test_wiener_is_the_conditional_mean_under_the_estimated_spectra():
     image = gaussian_filter(uniform(10, 12), 1) + 0.01 * uniform(12, 10).T
     image -= image.mean()
-    data = DctImage.of(image, Blur((S.One, S.One)))
+    data = DctImage.of(image, ImageBlur((S.One, S.One)))
     basis, blur = cosine_matrix(image.shape), blur_matrix(image.shape, 1)
     scene, noise = (
         basis.T * p.ravel() @ basis for p in estimate_spectra(data).per_coefficient(data)
@@ -121,7 +121,7 @@ def test_box_constrained_stops_at_the_noise_and_not_at_the_minimum():
 
 def test_start_of_box_constrained_minimises_its_weighted_roughness():
     image, shape = uniform(6, 8) - 0.5, (6, 8)
-    data = DctImage.of(image, Blur((S.One, S.One)))
+    data = DctImage.of(image, ImageBlur((S.One, S.One)))
     variances = [0.1 + uniform(5, 8), 0.1 + uniform(6, 7)]
     gain, disturbance = uniform(8, 6).T, 0.1 + uniform(*shape)
     gain[0, 0] = 0

@@ -1,4 +1,8 @@
-"""The options of the two commands, and which method takes which."""
+"""The options of ``blur-image`` and ``deblur-image``, and which method takes which.
+
+`cli.main` calls `register`. This module imports no array library, so that ``--help`` is instant.
+The work is done by `files`, which is imported only when a command runs.
+"""
 
 import argparse
 from collections.abc import Callable
@@ -12,7 +16,7 @@ from ..options import Commands, add_command, number, whole
 MODES = ("reflect", "mirror", "nearest", "wrap", "constant", "antireflect")
 
 # The options of all methods, and those of each, named as the arguments of its function.
-_COMMON = ("truncate", "radius", "nan_policy")
+_COMMON_OPTIONS = ("truncate", "radius", "nan_policy")
 METHODS = {
     "kernel": ("order", "isotropic", "window", "noise", "mode", "cval", "sampling"),
     "inverse": (),
@@ -24,19 +28,19 @@ METHODS = {
 }
 
 
-class _EachOf(tuple[str, ...]):
-    """The choices of an option that takes one for each axis."""
+class _PerAxisChoices(tuple[str, ...]):
+    """The `choices` for argparse of an option whose value is a tuple of them."""
 
     def __contains__(self, values: object) -> bool:
         return isinstance(values, tuple) and set(values) <= set(self)
 
 
 def register(commands: Commands) -> None:
-    """Add both commands."""
+    """Add both commands to the parser."""
     blur = add_command(
         commands,
         "blur-image",
-        _blur,
+        _run_blur,
         "blur an image file with a Gaussian",
         "photo.png blurred.png --sigma 2",
         "stack.tif blurred.tif --sigma 1,2,2 --float",
@@ -44,43 +48,46 @@ def register(commands: Commands) -> None:
     deblur = add_command(
         commands,
         "deblur-image",
-        _deblur,
+        _run_deblur,
         "undo the Gaussian blur of an image file",
         "photo.jpg sharp.png --sigma auto",
         "blurred.png sharp.png --sigma 2 --window 2 --compare both.png",
         "blurred.tif sharp.tif --sigma 2 --order 9 --isotropic --float",
         "blurred.tif sharp.tif --sigma 2 --method partial --remaining 1",
     )
-    _add_files(blur, _widths, "")
-    _add_files(deblur, _widths_or_auto, "; auto estimates it")
+    _add_common_options(blur, _parse_widths, "")
+    _add_common_options(deblur, _parse_widths_or_auto, "; auto estimates it")
     deblur.add_argument(
         "--compare", metavar="FILE", help="also write before and after, side by side"
     )
-    _add_methods(deblur)
+    _add_method_options(deblur)
     _add_filter_options(blur.add_argument_group("borders and taps"))
     _add_filter_options(deblur.add_argument_group("borders and taps, for --method kernel"))
 
 
-def _add_files(parser: argparse.ArgumentParser, widths: Callable[[str], object], more: str) -> None:
+def _add_common_options(
+    parser: argparse.ArgumentParser, parse_sigma: Callable[[str], object], sigma_note: str
+) -> None:
+    """Add the files and the description of the blur. `sigma_note` ends the help of --sigma."""
     parser.add_argument("source", metavar="IN", help="a PNG, JPEG, TIFF or .npy file")
     parser.add_argument("target", metavar="OUT", help="a .png, .jpg, .tif or .npy file")
     parser.add_argument(
         "--sigma",
-        type=widths,
+        type=parse_sigma,
         required=True,
         metavar="S",
         help=f"standard deviation of the blur in pixels: "
-        f"one number, or Y,X, or Z,Y,X for a stack{more}",
+        f"one number, or Y,X, or Z,Y,X for a stack{sigma_note}",
     )
     parser.add_argument(
         "--truncate",
-        type=_each(number),
+        type=_comma_separated(number),
         metavar="T",
         help="the blur is cut at T sigmas, as SciPy's is at 4 (default: not cut)",
     )
     parser.add_argument(
         "--radius",
-        type=_each(whole),
+        type=_comma_separated(whole),
         metavar="R",
         help="or it is cut at R pixels: 3 for a blur of 7 x 7",
     )
@@ -94,7 +101,8 @@ def _add_files(parser: argparse.ArgumentParser, widths: Callable[[str], object],
     )
 
 
-def _add_methods(parser: argparse.ArgumentParser) -> None:
+def _add_method_options(parser: argparse.ArgumentParser) -> None:
+    """Add --method and the options of the methods, each with the methods that take it."""
     group = parser.add_argument_group("methods")
     group.add_argument(
         "--method",
@@ -106,28 +114,42 @@ def _add_methods(parser: argparse.ArgumentParser) -> None:
     )
 
     def add(name: str, meaning: str, **settings: Any) -> None:
-        group.add_argument(f"--{name}", help=f"{meaning} [{', '.join(_takers(name))}]", **settings)
+        group.add_argument(
+            f"--{name}", help=f"{meaning} [{', '.join(_methods_taking(name))}]", **settings
+        )
 
     add("order", "order of the kernel; chosen from the image if left out", type=whole, metavar="N")
     add("isotropic", "treat all directions alike", action=argparse.BooleanOptionalAction)
     add("window", "width of the kernel over the blur's; 2 suits noise", type=number, metavar="W")
-    add("noise", "standard deviation of the noise; estimated if left out", type=_real, metavar="S")
-    add("remaining", "sigma of the blur to leave in", type=_widths, metavar="S")
-    add("cutoff", "highest frequency restored, in radians per pixel", type=_real, metavar="W")
-    add("bounds", "range of the result, such as 0,255 or 0,", type=_bounds, metavar="LOW,HIGH")
-    add("bound", "largest norm of the result", type=_real, metavar="B")
+    add(
+        "noise",
+        "standard deviation of the noise; estimated if left out",
+        type=_parse_float,
+        metavar="S",
+    )
+    add("remaining", "sigma of the blur to leave in", type=_parse_widths, metavar="S")
+    add(
+        "cutoff", "highest frequency restored, in radians per pixel", type=_parse_float, metavar="W"
+    )
+    add(
+        "bounds", "range of the result, such as 0,255 or 0,", type=_parse_bounds, metavar="LOW,HIGH"
+    )
+    add("bound", "largest norm of the result", type=_parse_float, metavar="B")
 
 
 def _add_filter_options(group: argparse._ArgumentGroup) -> None:
+    """Add the options for the borders and the taps of a convolution."""
     group.add_argument(
         "--mode",
-        type=_each(str.strip),
-        choices=_EachOf(MODES),
+        type=_comma_separated(str.strip),
+        choices=_PerAxisChoices(MODES),
         metavar="MODE",
         help=f"what lies beyond the edges: {', '.join(MODES)}; "
         "one, or one for each axis (default: reflect)",
     )
-    group.add_argument("--cval", type=_real, metavar="V", help="the value for --mode constant")
+    group.add_argument(
+        "--cval", type=_parse_float, metavar="V", help="the value for --mode constant"
+    )
     group.add_argument(
         "--sampling",
         choices=("lattice", "point", "cell"),
@@ -135,15 +157,16 @@ def _add_filter_options(group: argparse._ArgumentGroup) -> None:
     )
 
 
-def _each(read: Callable[[str], object]) -> Callable[[str], tuple[object, ...]]:
-    return lambda text: tuple(map(read, text.split(",")))
+def _comma_separated(parse: Callable[[str], object]) -> Callable[[str], tuple[object, ...]]:
+    """Return a parser for a list such as "1,2,2", from the parser for one item."""
+    return lambda text: tuple(map(parse, text.split(",")))
 
 
-def _widths_or_auto(text: str) -> tuple[Fraction | None, ...]:
-    """None for each axis that has the unknown width."""
+def _parse_widths_or_auto(text: str) -> tuple[Fraction | None, ...]:
+    """Return the widths of a list such as "0,auto", with None for each one to estimate."""
     words = [word.strip().lower() for word in text.split(",")]
     if "auto" not in words:
-        return _widths(text)
+        return _parse_widths(text)
     if not set(words) <= {"auto", "0"}:
         raise argparse.ArgumentTypeError(
             f"{shown(text)} mixes auto with a width; it finds one for all axes that are not 0"
@@ -151,7 +174,8 @@ def _widths_or_auto(text: str) -> tuple[Fraction | None, ...]:
     return tuple(None if word == "auto" else Fraction(0) for word in words)
 
 
-def _widths(text: str) -> tuple[Fraction, ...]:
+def _parse_widths(text: str) -> tuple[Fraction, ...]:
+    """Return the exact widths of a list such as "1,2.5"."""
     widths = tuple(map(number, text.split(",")))
     if not all(0 <= width <= limits.SIGMA for width in widths):
         raise argparse.ArgumentTypeError(
@@ -160,50 +184,57 @@ def _widths(text: str) -> tuple[Fraction, ...]:
     return widths
 
 
-def _real(text: str) -> float:
+def _parse_float(text: str) -> float:
+    """Return a number as a finite float."""
     try:
         return float(number(text))
     except OverflowError:
         raise argparse.ArgumentTypeError(f"{shown(text)} is beyond the range of floats") from None
 
 
-def _bounds(text: str) -> tuple[float | None, ...]:
+def _parse_bounds(text: str) -> tuple[float | None, float | None]:
+    """Return the pair "LOW,HIGH", with None for an end that is empty or infinite."""
     if text.count(",") != 1:
         raise argparse.ArgumentTypeError(f"{shown(text)} is not a pair such as 0,255 or 0,")
-    ends = zip(text.split(","), ("-inf", "inf"), strict=True)
-    return tuple(None if end.strip() in ("", endless) else _real(end) for end, endless in ends)
+    low, high = text.split(",")
+    lower = None if low.strip() in ("", "-inf") else _parse_float(low)
+    upper = None if high.strip() in ("", "inf") else _parse_float(high)
+    return lower, upper
 
 
-def _takers(option: str) -> list[str]:
-    return [method for method, options in METHODS.items() if option in options + _COMMON]
+def _methods_taking(option: str) -> list[str]:
+    """Return the names of the methods that take this option."""
+    return [method for method, options in METHODS.items() if option in options + _COMMON_OPTIONS]
 
 
-def _given(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The options of any method that the user gave."""
+def _given_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the options that the user gave, among those that some method takes."""
     given = {
         name: value
         for name, value in vars(arguments).items()
-        if _takers(name) and value is not None
+        if _methods_taking(name) and value is not None
     }
     if "cval" in given and "constant" not in given.get("mode", ()):
         raise ValueError("--cval applies only with --mode constant")
     return given
 
 
-def _blur(arguments: argparse.Namespace) -> None:
-    options = _given(arguments)
+def _run_blur(arguments: argparse.Namespace) -> None:
+    """Run ``blur-image``."""
+    options = _given_options(arguments)
     from .files import filter_file
 
     filter_file(arguments, "blur", options, compare=None)
 
 
-def _deblur(arguments: argparse.Namespace) -> None:
-    method, options = arguments.method, _given(arguments)
+def _run_deblur(arguments: argparse.Namespace) -> None:
+    """Run ``deblur-image``, after refusing options that do not go together."""
+    method, options = arguments.method, _given_options(arguments)
     for name in options:
-        if method not in _takers(name):
+        if method not in _methods_taking(name):
             raise ValueError(
                 f"--{name.replace('_', '-')} does not apply to --method {method}, "
-                f"only to {' or '.join(_takers(name))}"
+                f"only to {' or '.join(_methods_taking(name))}"
             )
     for name in ("order", "bound"):
         if {name, "noise"} <= options.keys():

@@ -1,13 +1,16 @@
-"""Applying a method to a picture page by page, with one width and one kernel for all."""
+"""Applying a method to a picture page by page, with one width and one kernel for all pages.
 
-import re
+`files` calls `run_job` for each picture. Besides the new samples, it gets the lines that tell the
+user what was estimated and chosen.
+"""
+
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,142 +20,181 @@ from ...files.gaps import avoid_marker
 from ...files.picture import Array, Picture
 from ...imaging.borders import Borders
 from ...imaging.estimation.choice import choose
+from ...imaging.estimation.doubts import AxisSigmas, WidthWarning
 from ...imaging.estimation.width import TRIAL_SIGMA, estimate
-from ...imaging.filters import apply
+from ...imaging.filters import apply_kernel
 from ...imaging.inputs import Image
-from ...imaging.kernels import Blur, Deblur, read_window
-from ...imaging.missing import clear_part, fill
+from ...imaging.kernels import ImageBlur, ImageKernel, read_window
+from ...imaging.missing import fill_gaps, part_without_wide_gaps
 from ...progress import progress
-from .jobs import Job, as_stored
+from .jobs import Job, swap_if_transposed
+
+PageFilter: TypeAlias = Callable[[Array], Any]
 
 
-def run(job: Job, outline: Picture) -> tuple[Array, list[str], int]:
-    """The new samples in the outline's type, lines on the method, and how many were clipped."""
+class JobResult(NamedTuple):
+    """A filtered picture, and what to tell the user about it."""
+
+    picture: Picture
+    description: list[str]  # lines on the estimate and the method
+    clipped: int  # the number of samples that fell outside the range of the picture's type
+
+
+def run_job(job: Job, template: Picture) -> JobResult:
+    """Filter every page. The result has the type and the metadata of `template`."""
     with _warnings_for_the_file(job):
-        method, setting = _method(job)
-        samples, clipped = stored(job, outline, lambda page: method(job.samples[page]))
+        page_filter, description = _page_filter(job)
+        samples, clipped = assemble_pages(
+            job, template, lambda page: page_filter(job.samples[page])
+        )
     if job.samples.dtype in (np.int64, np.uint64):
         known = np.ma.filled(job.samples, 0)
         if max(int(known.max()), -int(known.min())) > 2**53:
             warnings.warn("integers beyond 2^53 were rounded to 53 bits", stacklevel=1)
-    return samples, setting, clipped
+    return JobResult(replace(template, samples=samples), description, clipped)
 
 
-def stored(
-    job: Job, outline: Picture, values_of: Callable[[tuple[int, ...]], Array]
+def assemble_pages(
+    job: Job, template: Picture, values_of: Callable[[tuple[int, ...]], Array]
 ) -> tuple[Array, int]:
-    """The picture's samples with each page's new values in place, and how many were clipped."""
+    """Return the picture's samples with new values in each page, and how many were clipped.
+
+    `values_of` gives the new values from a page's index. They are rounded and clipped to the type
+    of `template`. Alpha and missing samples stay as they were.
+    """
     with np.errstate(all="ignore"):
-        result = job.picture.samples.astype(outline.samples.dtype)
-    arranged, channels, clipped = job.arranged(result), job.picture.measured, 0
-    for page in progress(list(np.ndindex(job.page_shape)), "pages"):
+        result = job.picture.samples.astype(template.samples.dtype)
+    pages, channels = job.arranged(result), job.picture.measured
+    total_clipped = 0
+    for page in progress(list(np.ndindex(job.stack_shape)), "pages"):
         gaps = np.ma.getmask(job.samples[page])
         if gaps.all():
             continue
         values = np.asarray(values_of(page))
         if gaps.any():
             values = np.where(gaps, 0, values)
-        samples, count = fitted(values, result.dtype, outline.metadata.bits)
-        avoid_marker(samples, values, outline)
+        samples, clipped = fitted(values, result.dtype, template.metadata.bits)
+        avoid_marker(samples, values, template)
         if gaps.any():
-            np.copyto(samples, arranged[page][..., channels], where=gaps)
-        arranged[page][..., channels] = samples
-        clipped += count
-    return result, clipped
+            np.copyto(samples, pages[page][..., channels], where=gaps)
+        pages[page][..., channels] = samples
+        total_clipped += clipped
+    return result, total_clipped
 
 
-def _method(job: Job) -> tuple[Callable[[Array], Any], list[str]]:
-    """The function for one page, and its description."""
+def _page_filter(job: Job) -> tuple[PageFilter, list[str]]:
+    """Return the function that filters one page, and the lines that describe it."""
     if np.ma.getmask(job.samples).all():
         return np.asarray, ["nothing is left to filter"]
     lines = []
     if job.estimated:
-        job = _with_width(job, found := _estimated_width(job))
-        if not found:
+        width = _estimate_width(job)
+        if width == 0:
             return np.asarray, ["estimate: no blur found, so the samples are copied"]
-        lines.append(f"estimate: sigma {found:g}")
-    if job.method == "blur":
-        return _filter(imaging.blur_image, job), [f"blur: {_described(job)}"]
-    if job.method != "kernel":
-        complete = partial(_completed, job, _choice(job)) if job.gapped else np.asarray
-        lines.append(f"method: {job.method}, {_described(job)}")
-        return lambda page: _restored(job, complete(page)), lines
+        job = _with_width(job, width)
+        lines.append(f"estimate: sigma {width:g}")
 
+    if job.method == "blur":
+        page_filter, line = _bind_options(imaging.blur_image, job), f"blur: {_describe_sigma(job)}"
+    elif job.method == "kernel":
+        page_filter, line = _kernel_filter(job)
+    else:
+        page_filter, line = _restoration_filter(job)
+    return page_filter, [*lines, line]
+
+
+def _kernel_filter(job: Job) -> tuple[PageFilter, str]:
+    """Return `deblur_image` with the order that was given or is chosen, and its description."""
     options, reason = job.options, ""
     if "order" not in options:
-        chosen = _choice(job)
-        options = options | {"order": chosen.order, "isotropic": chosen.isotropic, "noise": None}
-        reason = f", chosen for noise {chosen.noise:.3g}"
-        if chosen.order == 1:
+        choice = _choose_kernel(job)
+        options = options | {"order": choice.order, "isotropic": choice.isotropic, "noise": None}
+        reason = f", chosen for noise {choice.noise:.3g}"
+        if choice.order == 1:
             reason += "; it only smooths, as sharpening would gain nothing at this sigma"
     shape = "isotropic" if options.get("isotropic") else "separable"
     if "window" in options:
         shape += f", window {float(options['window']):g}"
-    lines.append(f"kernel: order {options['order']}, {shape}, {_described(job)}{reason}")
-    return _filter(imaging.deblur_image, replace(job, options=options)), lines
+    line = f"kernel: order {options['order']}, {shape}, {_describe_sigma(job)}{reason}"
+    return _bind_options(imaging.deblur_image, replace(job, options=options)), line
 
 
-def _filter(function: Callable[..., Any], job: Job) -> Callable[[Array], Any]:
-    policy = "interpolate" if job.gapped else "raise"
+def _bind_options(function: Callable[..., Any], job: Job) -> PageFilter:
+    """Return `blur_image` or `deblur_image` with all arguments but the page filled in."""
+    policy = "interpolate" if job.has_gaps else "raise"
     return partial(function, sigma=job.sigma, channel_axis=-1, nan_policy=policy, **job.options)
 
 
-def _restored(job: Job, page: Array) -> Any:
+def _restoration_filter(job: Job) -> tuple[PageFilter, str]:
+    """Return the job's function from `restoration` as a filter of pages, and its description."""
     from ... import restoration
+    from ...restoration.exact_inverse import NotInvertibleError
 
     function = getattr(restoration, job.method.replace("-", "_"))
-    try:
-        return function(page, job.sigma, channel_axis=-1, **job.options)
-    except ValueError as error:
-        if job.method != "inverse":
-            raise
-        cause = str(error).partition(";")[0]  # its advice is to use more digits than files hold
-        raise ValueError(f"{cause}; --method kernel and --method wiener allow for noise") from None
+    kernel_for_gaps = _choose_kernel(job) if job.has_gaps else None
+
+    def restore(page: Array) -> Any:
+        if kernel_for_gaps is not None:
+            page = _simulate_gaps(job, kernel_for_gaps, page)
+        try:
+            return function(page, job.sigma, channel_axis=-1, **job.options)
+        except NotInvertibleError as error:
+            # The error's own advice is to use more digits than files hold.
+            raise ValueError(
+                f"{error.reason}; --method kernel and --method wiener allow for noise"
+            ) from None
+
+    return restore, f"method: {job.method}, {_describe_sigma(job)}"
 
 
-def _completed(job: Job, kernel: imaging.Choice, page: Array) -> Array:
-    """The page with plausible data in its gaps, for the methods that look at all of it at once.
+def _simulate_gaps(job: Job, choice: imaging.Choice, page: Array) -> Array:
+    """Return the page with plausible data in its gaps, for the methods that need every sample.
 
-    They would take a smooth filling for a clean and sharp picture, and amplify the noise of the
+    Those methods would take a smooth filling for a clean picture, and amplify the noise of the
     rest. So the scene is restored by the kernel, filled, and given the blur and the noise again.
     """
     image = Image.read(page, -1)
-    blur = Blur.read(
+    blur = ImageBlur.read(
         image, job.sigma, truncate=job.options.get("truncate"), radius=job.options.get("radius")
     )
-    scene: Any = apply(fill(image, blur), blur, Deblur(kernel.order, kernel.isotropic))  # masked
-    level = scene.mean(image.axes).filled(0)  # for deep gaps, which the filling leaves at 0
-    model = apply(Image(fill(Image(scene - level), blur).data), blur, None) + level
-    model += fill(Image(page - model), blur).data  # so that it meets the data without a step
-    noise = np.random.default_rng(0).normal(0, kernel.noise, page.shape)
-    return np.where(np.ma.getmask(page), model + noise, page)
+    kernel = ImageKernel(choice.order, choice.isotropic)
+    masked_scene: Any = apply_kernel(fill_gaps(image, blur), blur, kernel)
+    # The filling leaves the middle of a wide gap at 0, so it works on differences from the mean.
+    mean = masked_scene.mean(image.axes).filled(0)
+    filled_scene = fill_gaps(Image(masked_scene - mean), blur).data
+    simulated = apply_kernel(Image(filled_scene), blur, None) + mean
+    simulated += fill_gaps(Image(page - simulated), blur).data  # to meet the data without a step
+    noise = np.random.default_rng(0).normal(0, choice.noise, page.shape)
+    return np.where(np.ma.getmask(page), simulated + noise, page)
 
 
-def _estimated_width(job: Job) -> float:
-    """One width for all pages, as one lens made them."""
+def _estimate_width(job: Job) -> float:
+    """Return one width for all pages, since one lens made them."""
     stack = Image.read(job.samples, -1)
 
-    def blur_of(width: float) -> Blur:
-        return _blur(_with_width(job, width), stack)
+    def blur_of(width: float) -> ImageBlur:
+        return _stack_blur(_with_width(job, width), stack)
 
-    sample = clear_part(stack, blur_of(TRIAL_SIGMA)) if job.gapped else stack
+    sample = part_without_wide_gaps(stack, blur_of(TRIAL_SIGMA)) if job.has_gaps else stack
     return float(max(estimate(sample, blur_of).sigmas))
 
 
 def _with_width(job: Job, width: float) -> Job:
-    """The job with this width along the axes that it filters, and no more than that to remain."""
-    sigma, options = [Fraction(str(width)) if old else old for old in job.sigma], job.options
+    """Return the job with this width along its blurred axes, and at most that width to remain."""
+    sigma = [Fraction(str(width)) if old != 0 else old for old in job.sigma]
+    options = job.options
     if "remaining" in options:
         options = options | {"remaining": list(np.minimum(np.array(sigma), options["remaining"]))}
     return replace(job, sigma=sigma, options=options)
 
 
-def _choice(job: Job) -> imaging.Choice:
-    """One kernel for all pages, so that they can be compared."""
+def _choose_kernel(job: Job) -> imaging.Choice:
+    """Return one kernel for all pages, so that they can be compared afterwards."""
     stack, options = Image.read(job.samples, -1), job.options
-    blur, mode = _blur(job, stack), _for_stack(job, options.get("mode", "reflect"), "reflect")
+    blur = _stack_blur(job, stack)
+    mode = _for_stack(job, options.get("mode", "reflect"), "reflect")
     return choose(
-        clear_part(stack, blur) if job.gapped else stack,
+        part_without_wide_gaps(stack, blur) if job.has_gaps else stack,
         blur,
         isotropic=options.get("isotropic"),
         window=read_window(options.get("window", 1)),
@@ -162,42 +204,53 @@ def _choice(job: Job) -> imaging.Choice:
     )
 
 
-def _blur(job: Job, stack: Image) -> Blur:
-    """The blur of all pages at once."""
-    cut = {name: _for_stack(job, job.options.get(name), None) for name in ("truncate", "radius")}
-    sampling = job.options.get("sampling", "lattice")
-    return Blur.read(stack, _for_stack(job, job.sigma, 0), sampling=sampling, **cut)
+def _stack_blur(job: Job, stack: Image) -> ImageBlur:
+    """Return the job's blur for the array of all pages."""
+    return ImageBlur.read(
+        stack,
+        _for_stack(job, job.sigma, 0),
+        sampling=job.options.get("sampling", "lattice"),
+        truncate=_for_stack(job, job.options.get("truncate"), None),
+        radius=_for_stack(job, job.options.get("radius"), None),
+    )
 
 
 def _for_stack(job: Job, value: Any, between_pages: object) -> Any:
-    """An argument for one page as one for all pages at once."""
-    by_axis = isinstance(value, list | tuple)
-    return [*[between_pages] * len(job.page_shape), *value] if by_axis else value
+    """Extend an argument that is given by axis with `between_pages` for each axis of pages."""
+    if not isinstance(value, list | tuple):
+        return value
+    return [between_pages for _ in job.stack_shape] + list(value)
 
 
 @contextmanager
 def _warnings_for_the_file(job: Job) -> Iterator[None]:
-    """Each warning once, not page after page with other figures, and widths as --sigma has them."""
+    """Show each kind of warning once for all pages, with widths written as --sigma takes them."""
     show, seen = warnings.showwarning, set()
 
-    def as_typed(found: re.Match[str]) -> str:
-        widths = as_stored(job.picture, found[1].split(", ")[-len(job.spatial) :])
-        return f"sigma={widths[0] if widths[1:] == widths[:1] else ','.join(widths)}"
+    def as_option(sigmas: AxisSigmas) -> str:
+        of_one_page = sigmas[-len(job.spatial_axes) :]
+        texts = [f"{sigma:.3g}" for sigma in swap_if_transposed(job.picture, of_one_page)]
+        # One number is for rows and columns alone, so a volume needs all three.
+        return texts[0] if len(texts) <= 2 and len(set(texts)) == 1 else ",".join(texts)
 
-    def show_new(message: Warning | str, *details: Any, **more: Any) -> None:
-        if (words := re.sub(r"[\d.]+", "", str(message))) not in seen:
-            seen.add(words)
-            show(re.sub(r"sigma=\((.+?)\)", as_typed, str(message)), *details, **more)
+    def show_once(message: Warning | str, *details: Any, **keywords: Any) -> None:
+        if isinstance(message, WidthWarning):
+            kind, text = message.template, message.worded(as_option)
+        else:
+            kind = text = str(message)
+        if kind not in seen:
+            seen.add(kind)
+            show(text, *details, **keywords)
 
     with warnings.catch_warnings():
-        warnings.showwarning = show_new
+        warnings.showwarning = show_once
         yield
 
 
-def _described(job: Job) -> str:
-    """The widths by axis where they differ, which shows how 1,5 was understood."""
-    widths = [f"{float(width):g}" for width in as_stored(job.picture, job.sigma)]
+def _describe_sigma(job: Job) -> str:
+    """Return the widths for the report. Their axes are named unless one number says it all."""
+    widths = [f"{float(width):g}" for width in swap_if_transposed(job.picture, job.sigma)]
     if len(widths) <= 2 and len(set(widths)) == 1:
         return f"sigma {widths[0]}"
-    names = "ZYX"[-len(widths) :].rjust(len(widths), "Z")
+    names = "YX".rjust(len(widths), "Z")
     return "sigma " + " ".join(f"{name}={width}" for name, width in zip(names, widths, strict=True))

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..inputs import Array
-from ..transfer import from_cosines
+from ..transfer import from_dct
 from .dct import DctImage
 
 _MIN_LENGTH = 16  # on a shorter axis, the frequencies differ too much from those of the DCT-II
@@ -30,7 +30,7 @@ def in_border_bases(image: DctImage, modes: Sequence[str]) -> DctImage:
     for axis in image.axes:
         transform = transforms.get(modes[axis])
         if transform and coefficients.shape[axis] >= _MIN_LENGTH:
-            samples = from_cosines(coefficients, (axis,))
+            samples = from_dct(coefficients, (axis,))
             coefficients = transform(samples.swapaxes(0, axis)).swapaxes(0, axis)
     return replace(image, coefficients=coefficients)
 

@@ -22,8 +22,8 @@ from ...arguments import flag
 from ...parameters import Real
 from ...pickles import Reduced, public_call
 from ..borders import Borders, Modes
-from ..inputs import Array, Image, ImageLike, amount
-from ..kernels import Blur, Deblur, Radius, Truncate, read_window
+from ..inputs import Array, Image, ImageLike, optional_nonnegative
+from ..kernels import ImageBlur, ImageKernel, Radius, Truncate, read_window
 from ..transfer import isotropic_sum
 from . import tuning
 from .border_bases import in_border_bases
@@ -195,8 +195,8 @@ def choose_kernel(
 
 def choose(
     image: Image,
-    blur: Blur,
-    remaining: Blur | None = None,
+    blur: ImageBlur,
+    remaining: ImageBlur | None = None,
     *,
     isotropic: bool | None = None,
     window: Expr = S.One,
@@ -214,10 +214,10 @@ def choose(
     search = partial(
         _search_kernels,
         blur=blur,
-        remaining=remaining or Blur((S.Zero,) * image.ndim),
+        remaining=remaining or ImageBlur((S.Zero,) * image.ndim),
         isotropic=isotropic,
         window=window,
-        noise=amount("noise", noise),
+        noise=optional_nonnegative("noise", noise),
     )
     tiles = take_tiles(image, blur)
     if not estimated:
@@ -246,7 +246,9 @@ def choose(
         return choice
 
 
-def partial_deblur_stages(blur: Blur, remaining: Blur) -> tuple[Blur, Blur | None]:
+def partial_deblur_stages(
+    blur: ImageBlur, remaining: ImageBlur
+) -> tuple[ImageBlur, ImageBlur | None]:
     """Return the blur to undo so that `remaining` is left, and any blur to apply afterwards.
 
     The variances of Gaussians add, so only their difference is undone. A truncated Gaussian has no
@@ -265,8 +267,8 @@ def _search_kernels(
     image: DctImage,
     *,
     border_share: float = 1,
-    blur: Blur,
-    remaining: Blur,
+    blur: ImageBlur,
+    remaining: ImageBlur,
     isotropic: bool | None,
     window: Expr,
     noise: float | None,
@@ -282,7 +284,7 @@ def _search_kernels(
     shapes = (False, True) if isotropic is None else (isotropic,)
 
     for limit in _WIDE_WINDOW_SEARCH_LIMITS if window > 1 else _SEARCH_LIMITS:
-        taps = {axis: Deblur(limit, window=window).rows(to_undo, axis) for axis in blur.axes}
+        taps = {axis: ImageKernel(limit, window=window).rows(to_undo, axis) for axis in blur.axes}
         responses = [spectra.axis_transfer(axis, taps[axis]) for axis in image.axes]
         errors = {}
         for m, is_isotropic in product(range(limit // 2 + 1), shapes):

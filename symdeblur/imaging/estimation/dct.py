@@ -13,8 +13,8 @@ import numpy as np
 from sympy import S
 
 from ..inputs import Array
-from ..kernels import Blur
-from ..transfer import from_cosines, to_cosines
+from ..kernels import ImageBlur
+from ..transfer import from_dct, to_dct
 
 _LEVEL_SAMPLES = 30_011  # a prime, so that the sampling stride seldom follows the image's rows
 _MIN_LEVEL_GAPS = 8  # fewer gaps between levels may be equal by chance
@@ -26,12 +26,12 @@ class DctImage:
 
     coefficients: Array  # of the image over `scale`, in double precision
     pixels: Array  # the image itself
-    blur: Blur
+    blur: ImageBlur
     scale: float  # a power of two near the image's peak, so that no square overflows
     level_step: float  # between the image's levels, over `scale`; 0 if they are unevenly spaced
 
     @classmethod
-    def of(cls, image: Array, blur: Blur) -> Self:
+    def of(cls, image: Array, blur: ImageBlur) -> Self:
         """Transform a float or complex image, which may have an extra last axis of tiles."""
         # A blur does nothing along an axis of one sample.
         axes = [axis for axis in blur.axes if image.shape[axis] > 1]
@@ -39,9 +39,9 @@ class DctImage:
         radii = tuple(blur.along(a).radius if a in axes else None for a in range(image.ndim))
         scaled, scale = normalised(image)
         return cls(
-            coefficients=to_cosines(scaled, axes),
+            coefficients=to_dct(scaled, axes),
             pixels=image,
-            blur=Blur(sigmas, radii=radii),
+            blur=ImageBlur(sigmas, radii=radii),
             scale=scale,
             level_step=level_step(scaled),
         )
@@ -84,7 +84,7 @@ class DctImage:
 
     def to_pixels(self, coefficients: Array) -> Array:
         """Return the image that has these coefficients, in the original's scale and type."""
-        image = from_cosines(coefficients, self.axes)
+        image = from_dct(coefficients, self.axes)
         image *= self.scale
         image = image.astype(self.dtype, copy=False)
         if not np.isfinite(image).all():

@@ -5,13 +5,44 @@ The filters, the estimators and the restoration methods all warn through this mo
 
 import inspect
 import warnings
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from traceback import walk_stack
 
 _PACKAGE = Path(__file__).parents[2]
 
 
-def warn(message: str) -> None:
+class AxisSigmas(tuple[float, ...]):
+    """A width for each spatial axis, as a field of a `WidthWarning`."""
+
+
+def _as_argument(sigmas: Sequence[float]) -> str:
+    """Return the widths as Python takes them: one number if they are equal, else a tuple."""
+    texts = [f"{sigma:.3g}" for sigma in sigmas]
+    return texts[0] if len(set(texts)) == 1 else f"({', '.join(texts)})"
+
+
+class WidthWarning(RuntimeWarning):
+    """A doubt about the width of the blur.
+
+    The message is a `template` for `str.format`, and its `fields`. The command line uses the
+    template to recognise a repeated warning, and writes the widths as its option takes them.
+    """
+
+    def __init__(self, template: str, /, **fields: object) -> None:
+        self.template, self.fields = template, fields
+        super().__init__(self.worded(_as_argument))
+
+    def worded(self, format_sigmas: Callable[[AxisSigmas], str]) -> str:
+        """Return the message, with each field of widths written by `format_sigmas`."""
+        texts = {
+            name: format_sigmas(value) if isinstance(value, AxisSigmas) else value
+            for name, value in self.fields.items()
+        }
+        return self.template.format(**texts)
+
+
+def warn(message: str | RuntimeWarning) -> None:
     """Issue a RuntimeWarning at the line that called into the package."""
     files = [Path(frame.f_code.co_filename) for frame, _ in walk_stack(inspect.currentframe())]
     outermost = max(depth for depth, file in enumerate(files, 1) if _PACKAGE in file.parents)

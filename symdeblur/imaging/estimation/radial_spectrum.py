@@ -17,8 +17,8 @@ from typing import Self
 import numpy as np
 
 from ..inputs import Array
-from ..kernels import Blur
-from ..transfer import axis_response, from_cosines, to_cosines
+from ..kernels import ImageBlur
+from ..transfer import axis_response, from_dct, to_dct
 from . import tuning
 from .dct import level_step, normalised
 
@@ -50,7 +50,7 @@ class RadialSpectrum:
     clipped_fraction: float  # of the samples, at whichever end of the range has more
 
     @classmethod
-    def of(cls, tiles: Array, blur: Blur, *, by_sector: bool) -> Self | None:
+    def of(cls, tiles: Array, blur: ImageBlur, *, by_sector: bool) -> Self | None:
         """Measure the spectrum along the blurred axes. Return None for a flat or tiny image.
 
         The power is averaged over all other axes. Without `by_sector`, the mean around a ring is
@@ -103,7 +103,7 @@ class RadialSpectrum:
         """The number of axes that are measured."""
         return len(self.relative_sigmas)
 
-    def blur_power(self, blur: Blur) -> Array:
+    def blur_power(self, blur: ImageBlur) -> Array:
         """Return the mean of Ĝ² around each ring, over a fixed set of random directions."""
         random = np.random.default_rng(0)
         directions = np.abs(random.normal(size=(self.dimensions, _RANDOM_DIRECTIONS, 1)))
@@ -162,7 +162,7 @@ class _RingGrid:
         return totals(values.ravel()) / np.maximum(counts, 1), independent
 
 
-def _measured_axes(shape: Sequence[int], blur: Blur) -> dict[int, float]:
+def _measured_axes(shape: Sequence[int], blur: ImageBlur) -> dict[int, float]:
     """Return the axes to measure, each with its sigma over the widest.
 
     These are the blurred axes, except any that is much shorter than the rest, as in a thin stack.
@@ -202,7 +202,7 @@ def _tukey_window(n: int) -> Array:
 
 def _periodogram(slices: Array, window: Array) -> Array:
     """Return the mean squared DCT of the windowed slices. White noise gives its variance."""
-    power: Array = np.mean(to_cosines(slices * window, range(1, slices.ndim)) ** 2, axis=0)
+    power: Array = np.mean(to_dct(slices * window, range(1, slices.ndim)) ** 2, axis=0)
     return power / float(np.mean(window**2) + _TINY)
 
 
@@ -234,9 +234,9 @@ def _quiet_power_ratio(slices: Array, ring_power: Array, grid: _RingGrid) -> Arr
     axes = tuple(range(1, slices.ndim))
     # A huge power below the first ring removes those frequencies.
     log_power = np.interp(grid.radius, grid.ring_frequencies, np.log(ring_power), left=99)
-    coefficients = to_cosines(slices, axes) * np.exp(-log_power / 2).astype(np.float32)
+    coefficients = to_dct(slices, axes) * np.exp(-log_power / 2).astype(np.float32)
     mask = _quiet_mask(slices, coefficients, grid.radius)
-    whitened = from_cosines(coefficients, axes)
+    whitened = from_dct(coefficients, axes)
     quiet = grid.ring_means(_periodogram(whitened, mask * grid.window))
     whole = grid.ring_means(_periodogram(whitened, grid.window))
     return quiet / (whole + _TINY)
@@ -253,7 +253,7 @@ def _quiet_mask(slices: Array, whitened_coefficients: Array, radius: Array) -> A
     axes = tuple(range(1, slices.ndim))
     low, high = tuning.COARSE_BAND
     band_pass = np.where(radius > low, np.exp(-((radius / high) ** 2)), 0).astype(np.float32)
-    coarse = from_cosines(whitened_coefficients * band_pass, axes)
+    coarse = from_dct(whitened_coefficients * band_pass, axes)
     activity = gaussian_filter(coarse**2, tuning.ACTIVITY_SMOOTHING, truncate=2.5, axes=axes)
     # A blank margin or a saturated sky has no noise either, and so says nothing about it.
     changes = np.diff(slices, prepend=slices[..., :1]) != 0

@@ -14,7 +14,7 @@ from functools import reduce
 import numpy as np
 
 from ..inputs import Array
-from ..kernels import Blur
+from ..kernels import ImageBlur
 from .bins import BinnedPower
 from .dct import DctImage
 from .power_model import correction_factors, evaluate_model, fit_model
@@ -47,7 +47,7 @@ class PowerSpectra:
         transfer: Array = taps @ np.cos(np.outer(offsets, self.frequencies[axis]))
         return transfer
 
-    def transfer(self, blur: Blur) -> Array:
+    def transfer(self, blur: ImageBlur) -> Array:
         """Return Ĝ at the bins' centres."""
         factors = [self.axis_transfer(axis, blur.taps(axis)) for axis in self.frequencies]
         return reduce(np.multiply.outer, factors)

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..inputs import Image
-from ..kernels import Blur
+from ..kernels import ImageBlur
 from . import tuning
 
 _TILE_COUNT = 5  # a prime, so that any stride visits every position along an axis
 
 
-def take_tiles(image: Image, blur: Blur, size: int = tuning.TILE_SIZE) -> Image:
+def take_tiles(image: Image, blur: ImageBlur, size: int = tuning.TILE_SIZE) -> Image:
     """Return tiles of about `size` samples each, as floats, stacked along a new last axis.
 
     A small image is a single tile. Of a Dask array, only the chunks under the tiles are computed.

@@ -8,7 +8,7 @@ words the warnings. It holds the public `estimate_blur`, and serves ``sigma="aut
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, SupportsIndex, TypeAlias, cast
@@ -19,11 +19,11 @@ from sympy import Rational
 from ... import limits
 from ...pickles import Reduced, public_call
 from ..inputs import Image, ImageLike
-from ..kernels import Blur, Radius, Sigma, Truncate
-from ..missing import clear_part
+from ..kernels import ImageBlur, Radius, Sigma, Truncate
+from ..missing import part_without_wide_gaps
 from . import tuning
 from .dct import DctImage
-from .doubts import warn
+from .doubts import AxisSigmas, WidthWarning, warn
 from .radial_spectrum import RadialSpectrum
 from .spectrum import estimate_spectra
 from .tiles import take_tiles
@@ -34,7 +34,7 @@ from .width_model import WidthPosterior, compare_blurs, fit_width
 SigmaOrAuto: TypeAlias = Sigma | Literal["auto"]
 
 # A function from one width to the blur of that width, with the user's axes, sampling and cut.
-BlurFamily: TypeAlias = Callable[[float], Blur]
+BlurFamily: TypeAlias = Callable[[float], ImageBlur]
 
 _MAX_SIGMA = float(limits.SIGMA)
 
@@ -141,9 +141,9 @@ def estimate_blur(image: ImageLike, *, channel_axis: SupportsIndex | None = None
     0.0
     """
     pixels = Image.read(image, channel_axis)
-    blur_of = partial(Blur.read, pixels)
+    blur_of = partial(ImageBlur.read, pixels)
     trial = blur_of(TRIAL_SIGMA)
-    tiles = take_tiles(clear_part(pixels, trial), trial)
+    tiles = take_tiles(part_without_wide_gaps(pixels, trial), trial)
     sigma = _estimate_sigma(tiles, blur_of)
     with np.errstate(all="ignore"):
         transformed = DctImage.of(tiles.data, blur_of(max(sigma, tuning.MIN_SIGMA)))
@@ -156,19 +156,19 @@ def is_auto(sigma: object) -> bool:
     return isinstance(sigma, str) and sigma == "auto"
 
 
-def read_blur(image: Image, sigma: SigmaOrAuto, truncate: Truncate, radius: Radius) -> Blur:
+def read_blur(image: Image, sigma: SigmaOrAuto, truncate: Truncate, radius: Radius) -> ImageBlur:
     """Return the blur that the user's arguments describe, with its width estimated for "auto"."""
-    blur_of = partial(Blur.read, image, truncate=truncate, radius=radius)
+    blur_of = partial(ImageBlur.read, image, truncate=truncate, radius=radius)
     return estimate(image, blur_of) if is_auto(sigma) else blur_of(cast(Sigma, sigma))
 
 
-def estimate(image: Image, blur_of: BlurFamily) -> Blur:
+def estimate(image: Image, blur_of: BlurFamily) -> ImageBlur:
     """Return the blur of the family `blur_of` that best explains an image without gaps."""
     return blur_of(_estimate_sigma(take_tiles(image, blur_of(TRIAL_SIGMA)), blur_of))
 
 
 @np.errstate(all="ignore")
-def check_width(tiles: Image, blur: Blur) -> None:
+def check_width(tiles: Image, blur: ImageBlur) -> None:
     """Warn if the tiles hold finer detail than the user's blur would have left."""
     spectrum = _radial_spectrum(tiles, blur)
     if spectrum is None:
@@ -176,7 +176,7 @@ def check_width(tiles: Image, blur: Blur) -> None:
     given = [float(sigma) for sigma in blur.sigmas]
     widest = max(given[axis] for axis in spectrum.relative_sigmas)
 
-    def scaled_blur(sigma: float) -> Blur:
+    def scaled_blur(sigma: float) -> ImageBlur:
         """Return the user's blur, scaled so that its widest axis has this sigma."""
         return replace(blur, sigmas=tuple(Rational(f"{s * sigma / widest:.3g}") for s in given))
 
@@ -189,15 +189,20 @@ def check_width(tiles: Image, blur: Blur) -> None:
 
     found = posterior.quantile(0.5)
     spatial = [given[axis] for axis in tiles.axes[:-1]]  # the last axis counts the tiles
-    advice = f"try sigma={_format_sigmas(sigma * found / widest for sigma in spatial)}"
+    advice, radius = "try sigma={advised}", None
     if found < tuning.MIN_SIGMA:
         advice = "it looks sharp, so try sigma=0"
     elif not blur.cut and (radius := truncation_radius(spectrum, widest)):
-        taps = 2 * radius + 1
-        advice = f"the blur seems cut to {taps} taps, so give radius={radius}, or else {advice}"
+        advice = "the blur seems cut to {taps} taps, so give radius={radius}, or else " + advice
     warn(
-        f"the image has finer detail than a blur of sigma={_format_sigmas(spatial)} leaves, "
-        f"so the result may be worse than the input; {advice}"
+        WidthWarning(
+            "the image has finer detail than a blur of sigma={given} leaves, "
+            "so the result may be worse than the input; " + advice,
+            given=AxisSigmas(spatial),
+            advised=AxisSigmas(sigma * found / widest for sigma in spatial),
+            radius=radius,
+            taps=radius and 2 * radius + 1,
+        )
     )
 
 
@@ -219,7 +224,7 @@ def _estimate_sigma(tiles: Image, blur_of: BlurFamily) -> float:
     trial = blur_of(TRIAL_SIGMA)
     if not trial.axes:
         return 0.0
-    spectrum = _radial_spectrum(tiles, Blur(trial.sigmas))
+    spectrum = _radial_spectrum(tiles, ImageBlur(trial.sigmas))
     posterior = None if spectrum is None else fit_width(spectrum)
     if spectrum is None or posterior is None:
         warn(
@@ -298,7 +303,7 @@ def _axis_bandwidths(spectrum: RadialSpectrum) -> dict[int, float]:
     return bandwidths
 
 
-def _radial_spectrum(tiles: Image, blur: Blur) -> RadialSpectrum | None:
+def _radial_spectrum(tiles: Image, blur: ImageBlur) -> RadialSpectrum | None:
     """Return the spectrum of the mean of the channels, which has less noise than any one."""
     pixels, axis = tiles.data, tiles.channel_axis
     if axis is not None:
@@ -320,15 +325,9 @@ def _fit_cut_blur(
     return compare_blurs(spectrum, np.array(sigmas), np.array(blur_powers))
 
 
-def _is_cut_short(blur: Blur) -> bool:
+def _is_cut_short(blur: ImageBlur) -> bool:
     """Return whether the blur is cut so near its centre that it is not like a Gaussian."""
     return any(
         axis.radius is not None and axis.radius < tuning.SHORT_CUT_IN_SIGMAS * axis.sigma
         for axis in map(blur.along, blur.axes)
     )
-
-
-def _format_sigmas(sigmas: Iterable[float]) -> str:
-    """Return the widths as a user would type them: one number if they are equal, else a tuple."""
-    texts = [f"{sigma:.3g}" for sigma in sigmas]
-    return texts[0] if len(set(texts)) == 1 else f"({', '.join(texts)})"

@@ -25,7 +25,7 @@ def refused(run, monkeypatch):
     def refused(line, reason):
         before = {path: path.read_bytes() for path in Path().iterdir()}
         with monkeypatch.context() as patch:
-            patch.setattr(files, "run", lambda *_: pytest.fail("the work began"))
+            patch.setattr(files, "run_job", lambda *_: pytest.fail("the work began"))
             out, err = run(line, 2)
         assert (out, err.count("\n")) == ("", 1)
         assert reason in err

@@ -6,7 +6,7 @@ from sympy import S
 
 from symdeblur.imaging.estimation.dct import DctImage
 from symdeblur.imaging.estimation.spectrum import estimate_spectra
-from symdeblur.imaging.kernels import Blur
+from symdeblur.imaging.kernels import ImageBlur
 
 N = 128
 OMEGA = np.hypot(*np.pi / N * np.mgrid[:N, :N])
@@ -18,7 +18,7 @@ def drawn(exponent, noise):
     power = 100 * np.maximum(OMEGA, np.pi / N) ** -exponent
     scene = idctn(np.sqrt(power) * random.normal(size=power.shape), norm="ortho")
     image = gaussian_filter(scene, 2, truncate=10) + random.normal(0, noise, scene.shape)
-    return scene, power, DctImage.of(image, Blur((S(2), S(2))))
+    return scene, power, DctImage.of(image, ImageBlur((S(2), S(2))))
 
 
 @pytest.mark.parametrize("exponent", [1, 2, 3.5])
