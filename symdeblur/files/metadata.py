@@ -1,4 +1,8 @@
-"""What a file says about its samples, in terms that all formats share."""
+"""What a file says about its samples, in terms that all formats share.
+
+A parser describes each tag, chunk or segment as a `Metadata` of its own, and `merge_metadata` joins
+them. The result holds what a filtered copy inherits, and names what the copy loses.
+"""
 
 import re
 from collections.abc import Iterable
@@ -16,21 +20,26 @@ _PREVIEW = re.compile(rb"\xff\xd8\xff[\xdb\xe0-\xef]|[>\"]\s*/9j/")  # a JPEG, p
 _XMP_THUMBNAILS = re.compile(rb"<(\w+:Thumbnails)>.*</\1>", re.DOTALL)
 _PHOTOSHOP_THUMBNAIL = re.compile(rb"8BIM\x04[\x09\x0c]\0\0(.{4})", re.DOTALL)  # up to its length
 
-# A caption is a tag of text that TIFF and Exif share, and "Exif" one that JPEG and PNG alone hold.
-# The last three kinds stay in their own format.
+# The kind of a note decides which formats can hold it. A "caption" is a text tag that TIFF and Exif
+# share. "Exif" is a tag of Exif's own directory, which only JPEG and PNG hold. The last three kinds
+# stay in their own format.
 Kind: TypeAlias = Literal["caption", "Exif", "comment", "XMP", "PNG", "JPEG", "TIFF"]
 
 
 @dataclass(frozen=True)
 class Resolution:
-    """Pixels per unit, across and down."""
+    """The pixels per unit of length, across and down."""
 
     x: Fraction
     y: Fraction
     unit: int
 
-    def whole(self, units_per_metre: Fraction, most: int) -> tuple[int, int] | None:
-        """As two integers in another unit, if those up to `most` can say it within 0.1%."""
+    def as_integers(self, units_per_metre: Fraction, most: int) -> tuple[int, int] | None:
+        """Return the resolution as two integers up to `most` in another unit, or None.
+
+        The answer is None if integers cannot express it within 0.1%. A resolution without a unit
+        is only an aspect ratio, and may be scaled freely.
+        """
         if self.unit == NO_UNIT:
             ratio = (self.x / self.y).limit_denominator(most)
             exact = ratio.denominator * self.x / self.y, Fraction(ratio.denominator)
@@ -43,9 +52,9 @@ class Resolution:
 
 
 class Note(NamedTuple):
-    """Bytes that are copied without being understood."""
+    """A tag, chunk or segment whose bytes are copied without being interpreted."""
 
-    name: str  # for the warning if they are lost; empty if that is worth none
+    name: str  # for the warning if the note is lost; empty if that needs no warning
     kind: Kind
     body: bytes
     code: int = 0  # of the tag, chunk or segment
@@ -54,7 +63,7 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Metadata:
-    """What a filtered copy inherits. Pages of equal metadata make one stack."""
+    """What a filtered copy inherits and what it loses. Pages with equal metadata form a stack."""
 
     orientation: int = 1  # 1 to 8, as in TIFF and Exif
     resolution: Resolution | None = None
@@ -63,51 +72,57 @@ class Metadata:
     png_colour: tuple[Note, ...] = ()  # the chunks that stand in for a profile
     notes: tuple[Note, ...] = field(default=(), compare=False)
 
-    # The names of what it does not inherit: of what is too valuable to be overwritten,
-    unread: tuple[str, ...] = field(default=(), compare=False)
-    # of what is only worth a warning,
-    minor: tuple[str, ...] = field(default=(), compare=False)
-    # and of what was skipped as damaged.
+    # The names of what a copy loses. A file with a valuable loss is never overwritten by its copy,
+    # a minor loss is worth a warning, and what is damaged was skipped in reading.
+    lost_valuable: tuple[str, ...] = field(default=(), compare=False)
+    lost_minor: tuple[str, ...] = field(default=(), compare=False)
     damaged: tuple[str, ...] = field(default=(), compare=False)
 
-    # The rest is TIFF's.
+    # The remaining fields come only from TIFF.
     no_data: str = ""  # the marker of missing samples, or one for each channel of a missing pixel
-    planar: bool = False
+    planar: bool = False  # whether each channel is stored as a plane of its own
     min_is_white: bool = False
     big_endian: bool = False
-    imagej: bytes | None = None  # its description, whose encoding is not declared
-    ome: str | None = None
+    imagej: bytes | None = None  # ImageJ's description, whose text encoding is not declared
+    ome: str | None = None  # the OME-XML
     display_tags: tuple[Note, ...] = ()  # lookup tables, labels and regions
 
     @property
     def transposed(self) -> bool:
-        """Whether a viewer shows the rows as columns."""
+        """Return whether a viewer shows the stored rows as columns."""
         return self.orientation > 4
 
     def notes_of(self, *kinds: Kind) -> list[Note]:
-        """The notes of some kinds, in the file's order."""
+        """Return the notes of the given kinds, in the file's order."""
         return [note for note in self.notes if note.kind in kinds]
 
 
-def merged(metadata: Iterable[Metadata]) -> Metadata:
-    """All that the parts say. Where they disagree, the last one counts."""
-    parts, values = list(metadata), dict[str, Any]()
+def merge_metadata(metadata: Iterable[Metadata]) -> Metadata:
+    """Return all that the parts say. Tuples are joined, and otherwise the last value set counts."""
+    parts = list(metadata)
+    result: dict[str, Any] = {}
     for item in fields(Metadata):
-        said = [value for part in parts if (value := getattr(part, item.name)) != item.default]
-        if said:
-            values[item.name] = (
-                tuple(dict.fromkeys(chain(*said))) if item.default == () else said[-1]
-            )
-    return Metadata(**values)
+        values = [getattr(part, item.name) for part in parts]
+        values = [value for value in values if value != item.default]
+        if item.default == ():
+            result[item.name] = tuple(dict.fromkeys(chain(*values)))  # in order, without repeats
+        elif values:
+            result[item.name] = values[-1]
+    return Metadata(**result)
 
 
-def noted(note: Note) -> Metadata:
-    """The note, but never a preview in it, which would show what a blur hides."""
+def note_without_preview(note: Note) -> Metadata:
+    """Return metadata that holds the note, less any preview, which would show what a blur hides.
+
+    A thumbnail of XMP or Photoshop is cut out. A note with any other preview is dropped whole.
+    """
     body = _XMP_THUMBNAILS.sub(b"", note.body)
-    if found := _PHOTOSHOP_THUMBNAIL.search(body):
-        length = int.from_bytes(found[1])
-        if found.end() + length <= len(body):
-            body = body[: found.start()] + body[found.end() + length + length % 2 :]
+    if thumbnail := _PHOTOSHOP_THUMBNAIL.search(body):
+        length = int.from_bytes(thumbnail[1])
+        end = thumbnail.end() + length
+        if end <= len(body):
+            body = body[: thumbnail.start()] + body[end + length % 2 :]  # padded to an even length
     if _PREVIEW.search(body):
-        return Metadata(minor=(f"{note.name} with a preview",))
-    return Metadata(notes=(note._replace(body=body),), minor=("preview",) * (body != note.body))
+        return Metadata(lost_minor=(f"{note.name} with a preview",))
+    lost = ("preview",) if body != note.body else ()
+    return Metadata(notes=(note._replace(body=body),), lost_minor=lost)

@@ -1,8 +1,12 @@
-"""An image's samples, together with what its file says about them."""
+"""An image's samples, together with what its file says about them.
+
+Every format parses its files into `Picture`s and writes them from there, so the command line can
+filter a file of one format into another.
+"""
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from numpy.typing import NDArray
 
@@ -16,59 +20,72 @@ CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
 # What a sample after the colour ones is, numbered as in TIFF's ExtraSamples tag.
 DATA, PREMULTIPLIED, ALPHA = 0, 1, 2
 
-CUT = "it is cut short"
+TRUNCATED = "it is cut short"
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """Samples with one letter to an axis.
+    """Samples whose axes are named by one letter each, as in tifffile.
 
-    Y and X are rows and columns, and S, which is last if present, the samples of one pixel. In
-    front stand Z for depth, T for time, C for channels, and Q for pages of unknown meaning,
-    which may serve as depth. Any other letter is an axis that is never filtered.
+    Y and X are rows and columns. S, which is last if present, is the samples of one pixel. Before
+    them stand Z for depth, T for time, C for channels, and Q for pages of unknown meaning, which
+    may serve as depth. Any other letter is an axis that is never filtered.
     """
 
     samples: Array
     axes: str
     colour: Colour = "grey"
-    extras: tuple[int, ...] = ()
+    extras: tuple[int, ...] = ()  # the kind of each sample after the colour ones
     metadata: Metadata = field(default_factory=Metadata)
     bare: bool = False  # the file gives only a shape, so the axes are a guess
     hidden: Array | None = None  # the pixels that a TIFF's mask hides; it has no axis S
-    # Each page's own metadata, if the file is a pile of pages and describes no stack.
-    pile: tuple[Metadata, ...] = ()
+    # Each page's own metadata, if the file is a plain sequence of pages and describes no stack.
+    page_metadata: tuple[Metadata, ...] = ()
 
     @classmethod
     def of(cls, samples: Array, metadata: Metadata | None = None) -> "Picture":
-        """A bare array: a last axis of 1 to 4 is grey, grey and alpha, RGB or RGBA."""
+        """Return a picture of a bare array. A last axis of 1 to 4 is grey or RGB, and alpha."""
         metadata = metadata or Metadata()
         if samples.ndim < 3 or samples.shape[-1] > 4:
-            return cls(samples, "YX"[-samples.ndim :].rjust(samples.ndim, "Q"), metadata=metadata)
+            axes = "X" if samples.ndim == 1 else "YX".rjust(samples.ndim, "Q")
+            return cls(samples, axes, metadata=metadata)
         count = samples.shape[-1]
         colour: Colour = "RGB" if count > 2 else "grey"
         extras = (ALPHA,) * (count - CHANNELS[colour])
         return cls(samples, "YXS".rjust(samples.ndim, "Q"), colour, extras, metadata)
 
     def size(self, axis: str) -> int:
-        """The length of an axis, or 1 if there is none such."""
+        """Return the length of the axis with this letter, or 1 if there is none."""
         return int(self.samples.shape[self.axes.index(axis)]) if axis in self.axes else 1
 
     @property
     def measured(self) -> list[int]:
-        """The channels of a pixel other than alpha."""
+        """Return the indices of the samples of a pixel that are not alpha."""
         kinds = (DATA,) * CHANNELS[self.colour] + self.extras
         return [band for band, kind in enumerate(kinds) if kind == DATA]
 
     @property
     def pages(self) -> int:
-        """The number of two-dimensional images."""
+        """Return the number of two-dimensional images."""
         return self.samples.size // math.prod(map(self.size, "YXS"))
 
     @property
     def page(self) -> Array:
-        """The samples of a picture of one page, without axes of length 1 but for Y and X."""
+        """Return the samples of a picture of one page, with the axes YX or YXS."""
         shape = self.size("Y"), self.size("X"), self.size("S")
         return self.samples.reshape(shape if shape[2] > 1 else shape[:2])
+
+
+class Obstacle(NamedTuple):
+    """A property of a picture that a format cannot hold."""
+
+    description: str  # completes "PNG cannot hold ..."
+    is_sample_type: bool = False  # if so, converting the samples would help
+
+    @classmethod
+    def sample_type(cls, picture: Picture) -> "Obstacle":
+        """Return the obstacle that the picture's type of sample is."""
+        return cls(f"{picture.samples.dtype} samples", is_sample_type=True)
 
 
 def check_size(samples: int) -> None:

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 from symdeblur.files import read_image, write_image
-from symdeblur.files.depth import fitted
+from symdeblur.files.depth import round_and_clip
 
 IMAGE = np.random.default_rng(0).integers(0, 256, (6, 7), np.uint8)
 STACK = np.stack([IMAGE, IMAGE[::-1], ~IMAGE])
@@ -163,11 +163,13 @@ def test_npy_needs_no_extra_and_the_rest_name_theirs(tmp_path):
 def test_integers_are_rounded_and_clipped_and_never_wrap(dtype):
     low, high = np.iinfo(dtype).min, np.iinfo(dtype).max
     with np.errstate(all="raise"):
-        samples, clipped = fitted(np.array([-1e30, low, 1.4, 1.6, high, 1e30]), np.dtype(dtype))
+        samples, clipped = round_and_clip(
+            np.array([-1e30, low, 1.4, 1.6, high, 1e30]), np.dtype(dtype)
+        )
     assert (samples.tolist(), clipped) == ([low, low, 1, 2, high, high], 2)
 
 
 def test_half_floats_are_clipped_rather_than_made_infinite():
-    samples, clipped = fitted(np.array([-1e6, 0.5, np.nan, 1e6]), np.dtype("float16"))
+    samples, clipped = round_and_clip(np.array([-1e6, 0.5, np.nan, 1e6]), np.dtype("float16"))
     assert_array_equal(samples, [-65504, 0.5, np.nan, 65504])
     assert clipped == 2

@@ -1,4 +1,7 @@
-"""PNG. libpng codes the samples; the chunks around them are read and written here."""
+"""Read and write PNG, for `formats`.
+
+libpng decodes and encodes the samples. The chunks around them are parsed and written here.
+"""
 
 import struct
 from collections.abc import Sequence
@@ -8,68 +11,74 @@ import imagecodecs
 import numpy as np
 
 from ... import limits
-from ..depth import stretched, without_bool
-from ..picture import ALPHA, Picture, check_size
-from .chunks import SIGNATURE_END, chunks_of, framed
+from ..depth import bool_to_uint8, stretch_to_full_range
+from ..picture import ALPHA, Obstacle, Picture, check_size
+from .chunks import SIGNATURE_END, encode_chunk, parse_chunks
 from .metadata import from_chunks, to_chunks
 
 _HEADER_END = 33  # the signature and the IHDR chunk
-_PALETTE = 3  # the colour type
+_HAS_COLOUR, _HAS_ALPHA = 2, 4  # bits of the colour type
+_PALETTE = 3  # a colour type
 
 
 def read(stream: BinaryIO) -> list[Picture]:
-    """The image, with a palette as colours and a transparent colour as alpha."""
+    """Return the one picture, with a palette as its colours and a transparent colour as alpha."""
     data = stream.read(_HEADER_END)
-    header = next(chunks_of(data))
+    header = next(parse_chunks(data))
     if header.kind != b"IHDR":
         raise ValueError("it has no header")
     width, height, depth, colour_type = struct.unpack_from(">IIBB", header.body)
-    channels = (3 if colour_type & 2 else 1) + bool(colour_type & 4)
+    has_alpha = bool(colour_type & _HAS_ALPHA)
+    channels = 3 if colour_type & _HAS_COLOUR else 1
+    if has_alpha:
+        channels += 1
     check_size(width * height * channels)
     limits.enforce("its longer side", max(width, height), limits.PNG_SIDE)
 
     data += stream.read()
-    chunks = list(chunks_of(data))
-    bodies = {kind: body for kind, body, whole in chunks if whole}
-    if (frames := int.from_bytes(bodies.get(b"acTL", b"")[:4])) > 1:
+    chunks = list(parse_chunks(data))
+    bodies = {kind: body for kind, body, intact in chunks if intact}
+    frames = int.from_bytes(bodies.get(b"acTL", b"")[:4])
+    if frames > 1:
         raise ValueError(f"it is an animation; save its {frames} frames as the pages of a TIFF")
-    keyed = b"tRNS" in bodies
-    check_size(width * height * (channels + keyed))
-    recoded = depth < 8 or colour_type == _PALETTE or keyed
-    metadata = from_chunks(chunks, recoded, opaque=not (keyed or colour_type & 4))
-    if metadata.damaged:
-        needed = (c for c in chunks if c.whole and (c.kind[:1].isupper() or c.kind == b"tRNS"))
-        data = b"".join([data[:SIGNATURE_END], *(framed(c.kind, c.body) for c in needed)])
+    has_transparency = b"tRNS" in bodies
+    if has_transparency:
+        check_size(width * height * (channels + 1))
+    recoded = depth < 8 or colour_type == _PALETTE or has_transparency
+    metadata = from_chunks(chunks, recoded, opaque=not (has_transparency or has_alpha))
+    if metadata.damaged:  # libpng gets only the critical chunks, whose names start with a capital
+        needed = (c for c in chunks if c.intact and (c.kind[:1].isupper() or c.kind == b"tRNS"))
+        data = b"".join([data[:SIGNATURE_END], *(encode_chunk(c.kind, c.body) for c in needed)])
     return [Picture.of(imagecodecs.png_decode(data), metadata)]
 
 
-def obstacle(picture: Picture) -> str | None:
-    """What PNG cannot hold of the picture."""
+def find_obstacle(picture: Picture) -> Obstacle | None:
+    """Return what PNG cannot hold of the picture, if anything."""
     if picture.samples.dtype not in (bool, np.uint8, np.uint16):
-        return f"{picture.samples.dtype} samples"
+        return Obstacle.sample_type(picture)
     if picture.pages > 1:
-        return f"{picture.pages} pages"
+        return Obstacle(f"{picture.pages} pages")
     if picture.colour == "CMYK":
-        return "CMYK colour"
+        return Obstacle("CMYK colour")
     if picture.extras not in ((), (ALPHA,)):
-        return "extra channels other than plain alpha"
+        return Obstacle("extra channels other than plain alpha")
     if max(map(picture.size, "YX")) > limits.PNG_SIDE:
-        return f"a side of more than {limits.PNG_SIDE:,} pixels"
+        return Obstacle(f"a side of more than {limits.PNG_SIDE:,} pixels")
     return None
 
 
-def kept(picture: Picture) -> set[str]:
-    """The fields of the metadata and the kinds of note that survive."""
+def kept_metadata(picture: Picture) -> set[str]:
+    """Return the fields of the metadata and the kinds of note that PNG holds."""
     notes = {"caption", "Exif", "comment", "XMP", "PNG"}
     return {"orientation", "resolution", "profile", "png_colour", *notes}
 
 
 def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
-    """The one picture. PNG stores 9 to 15 bits stretched to 16, and says how many they were."""
+    """Write the one picture. Samples of 9 to 15 bits are scaled to 16, as PNG prescribes."""
     picture, metadata = pictures[0], pictures[0].metadata
-    samples = stretched(picture.page, metadata.bits) if metadata.bits else picture.page
+    samples = stretch_to_full_range(picture.page, metadata.bits) if metadata.bits else picture.page
     # The encoder checks the strides even of axes of length 1, which only a copy puts right.
-    data = imagecodecs.png_encode(without_bool(samples).copy())
+    data = imagecodecs.png_encode(bool_to_uint8(samples).copy())
     stream.write(data[:_HEADER_END])
-    stream.writelines(framed(*chunk) for chunk in to_chunks(metadata, picture.size("S")))
+    stream.writelines(encode_chunk(*chunk) for chunk in to_chunks(metadata, picture.size("S")))
     stream.write(memoryview(data)[_HEADER_END:])

@@ -1,4 +1,4 @@
-"""What a TIFF page says beyond the tags that it shares with Exif."""
+"""Parse what a TIFF page says beyond the tags that it shares with Exif, such as GeoTIFF's."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from tifffile import DATATYPE, PHOTOMETRIC, TiffPage, TiffTag
 from ...arguments import shown
 from .. import tags
 from ..gaps import no_data_number
-from ..metadata import Metadata, merged, noted
+from ..metadata import Metadata, merge_metadata, note_without_preview
 from .samples import is_palette
 
 COLOUR_MAP, NO_DATA, IMAGEJ_TAGS = 320, 42113, (50838, 50839)
@@ -22,9 +22,9 @@ VENDORS = (
     *("mdgel", "svs", "scn", "qpi", "ndpi", "bif", "philips"),
 )
 
-_RANGE = (280, 281, 340, 341)
+_RANGE_TAGS = (280, 281, 340, 341)
 # Tags that hold for a filtered copy too, as filtering moves no pixel.
-_COPIED = {
+_COPIED_TAGS = {
     **dict.fromkeys((33550, 33920, 33922, 34264, 34735, 34736, 34737), "GeoTIFF coordinates"),
     **dict.fromkeys((33918, 33919, 50844, 50908, 50909), "geographic metadata"),
     **dict.fromkeys((286, 287), "position on the page"),
@@ -32,79 +32,85 @@ _COPIED = {
     **dict.fromkeys((332, 333, 334, 336, 337), "ink settings"),
     **dict.fromkeys((33723, 34377), "IPTC or Photoshop data"),
     **dict.fromkeys((18246, 18249), "rating"),
-    **dict.fromkeys(_RANGE, "range of values"),
+    **dict.fromkeys(_RANGE_TAGS, "range of values"),
     297: "page number",
 }
-# What readers assume anyway, so that its loss needs no warning: sRGB, CMYK, and the first page.
+# What programs assume anyway, so that its loss needs no warning: sRGB, CMYK, and the first page.
 _ASSUMED = {318: (0.3127, 0.329), 319: (0.64, 0.33, 0.3, 0.6, 0.15, 0.06), 332: (1,), 297: (0, 1)}
 _STATISTICS = re.compile(rb'\s*<Item\s[^>]*name="STATISTICS_[^>]*>[^<]*</Item>')
 _NO_DATA_PIXEL = re.compile(rb'<Item\s[^>]*name="NODATA_VALUES"[^>]*>([^<]*)<')
 
 
-def page_metadata(page: TiffPage) -> Metadata:
-    """All but the description of a stack, which belongs to the file."""
+def read_page_metadata(page: TiffPage) -> Metadata:
+    """Return all that a page's tags say, except a stack's description, which is the file's."""
     palette = is_palette(page)
-    tint = None if palette else page.tags.get(COLOUR_MAP)
+    lookup_table = None if palette else page.tags.get(COLOUR_MAP)
     coding = Metadata(
         profile=bytes(page.tags.valueof(_PROFILE, b"")) or None,
         planar=page.axes.startswith("S"),
         min_is_white=page.tags.valueof("PhotometricInterpretation") == PHOTOMETRIC.MINISWHITE,
         big_endian=page.parent.byteorder == ">",
-        display_tags=(tags.raw(tint),) if tint else (),
+        display_tags=(tags.raw_note(lookup_table),) if lookup_table else (),
     )
     rescaled = palette or not isinstance(page.bitspersample, int) or page.bitspersample < 8
-    taken, names = {*IMAGEJ_TAGS, COLOUR_MAP, _PROFILE, _GDAL, NO_DATA, tags.DESCRIPTION}, _COPIED
-    if not is_any(page.parent, *VENDORS):  # whose tags would make the copy pass for their own
-        plain = (tag for tag in page.tags if tags.is_plain(tag) and tag.code not in taken)
-        names = {tag.code: f"tag {tag.name}" for tag in plain} | names
+    handled = {*IMAGEJ_TAGS, COLOUR_MAP, _PROFILE, _GDAL, NO_DATA, tags.DESCRIPTION}
+    names = _COPIED_TAGS
+    if not is_dialect(page.parent, *VENDORS):  # whose tags would make the copy pass for their own
+        private = (
+            tag for tag in page.tags if tags.is_safe_to_copy(tag) and tag.code not in handled
+        )
+        names = {tag.code: f"tag {tag.name}" for tag in private} | names
     copied = (
-        noted(tags.raw(tag, "" if _is_assumed(tag) else names[tag.code]))
+        note_without_preview(tags.raw_note(tag, "" if _is_assumed(tag) else names[tag.code]))
         for tag in page.tags
-        if tag.code in names and not (rescaled and tag.code in _RANGE)
+        if tag.code in names and not (rescaled and tag.code in _RANGE_TAGS)
     )
-    descriptions = (_description(page, tag) for tag in page.tags.getall(tags.DESCRIPTION) or ())
-    others = tags.from_tags(page.tags, {*taken, *names})
-    return merged([others, coding, *copied, *descriptions, *_gdal(page)])
+    descriptions = (
+        _from_description(page, tag) for tag in page.tags.getall(tags.DESCRIPTION) or ()
+    )
+    others = tags.from_tags(page.tags, {*handled, *names})
+    return merge_metadata([others, coding, *copied, *descriptions, *_from_gdal_tags(page)])
 
 
-def is_any(file: object, *dialects: str) -> bool:
-    """Whether tifffile takes a file for one of the dialects."""
+def is_dialect(file: object, *dialects: str) -> bool:
+    """Return whether tifffile takes a file for one of the dialects."""
     return any(getattr(file, f"is_{dialect}") for dialect in dialects)
 
 
 def _is_assumed(tag: TiffTag) -> bool:
+    """Return whether a tag has the value that programs assume in its absence."""
     with suppress(KeyError, TypeError, ValueError), np.errstate(all="ignore"):
         assumed, values = _ASSUMED[tag.code], np.ravel(tag.value)
-        rational = tag.dtype == DATATYPE.RATIONAL
-        return np.allclose(values[::2] / values[1::2] if rational else values, assumed)
+        is_rational = tag.dtype == DATATYPE.RATIONAL
+        return np.allclose(values[::2] / values[1::2] if is_rational else values, assumed)
     return False
 
 
-def _description(page: TiffPage, tag: TiffTag) -> Metadata:
-    """A caption, unless it tells a dialect's reader how the old file is laid out."""
+def _from_description(page: TiffPage, tag: TiffTag) -> Metadata:
+    """Return a description as a caption, unless it only says how the old file is laid out."""
     text = str(tag.value).strip()
     if not text or text.endswith("OME>") or tag.value == page.imagej_description:
         return Metadata()
     if tag.value == page.shaped_description:
         with suppress(ValueError):
             keys = [key for key in json.loads(text) if key not in _LAYOUT_NOTES]
-            return Metadata(unread=tuple(f"note {shown(key)}" for key in keys))
+            return Metadata(lost_valuable=tuple(f"note {shown(key)}" for key in keys))
         return Metadata()  # the old form, shape=(2, 3)
-    if is_any(page.parent, "ome", "imagej", *VENDORS):
-        return Metadata(minor=("description",))
-    return noted(tags.raw(tag, "description", "caption"))
+    if is_dialect(page.parent, "ome", "imagej", *VENDORS):
+        return Metadata(lost_minor=("description",))
+    return note_without_preview(tags.raw_note(tag, "description", "caption"))
 
 
-def _gdal(page: TiffPage) -> list[Metadata]:
-    """GDAL's items but for their statistics, and its two ways to declare missing data."""
+def _from_gdal_tags(page: TiffPage) -> list[Metadata]:
+    """Return GDAL's items, less the statistics that a filter changes, and its no-data value."""
     parts = []
     if _GDAL in page.tags:
-        note = tags.raw(page.tags[_GDAL], "GDAL metadata")
-        body, stale = _STATISTICS.subn(b"", note.body)
+        note = tags.raw_note(page.tags[_GDAL], "GDAL metadata")
+        body, statistics = _STATISTICS.subn(b"", note.body)
         pixel = b"".join(_NO_DATA_PIXEL.findall(body)[:1]).decode("latin-1")
         parts += [
-            noted(note._replace(body=body)),
-            Metadata(no_data=pixel, minor=("GDAL statistics",) * bool(stale)),
+            note_without_preview(note._replace(body=body)),
+            Metadata(no_data=pixel, lost_minor=("GDAL statistics",) if statistics else ()),
         ]
     if text := str(page.tags.valueof(NO_DATA, "")).strip("\0 "):
         readable = text.isascii() and no_data_number(text) is not None

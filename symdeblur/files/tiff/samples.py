@@ -1,4 +1,4 @@
-"""What the samples of a TIFF page mean: colour model, palette, depth and polarity."""
+"""Interpret the samples of a TIFF page: its colour model, palette, bit depth and polarity."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,12 +7,13 @@ import imagecodecs
 import numpy as np
 from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 
-from ..depth import stretched
+from ..depth import stretch_to_full_range
 from ..gaps import marker
 from ..metadata import Metadata
 from ..picture import ALPHA, CHANNELS, DATA, PREMULTIPLIED, Array, Colour, Picture
 
 _JPEG = (6, 7, 33007, 34892)  # compressions whose YCbCr is decoded to RGB
+_SMOOTH_STEP = 1 / 32  # of its range: the largest mean step in a table that only tints
 _COLOURS: dict[int, Colour] = {
     PHOTOMETRIC.MINISWHITE: "grey",
     PHOTOMETRIC.MINISBLACK: "grey",
@@ -22,11 +23,11 @@ _COLOURS: dict[int, Colour] = {
 }
 
 
-def mend_gaps(page: TiffPage, metadata: Metadata) -> None:
-    """Prepare a page for decoding. tifffile would give 0 for two kinds of missing sample.
+def prepare_missing_samples(page: TiffPage, metadata: Metadata) -> None:
+    """Set a page up so that tifffile does not decode its missing samples as 0.
 
-    The tiles that a sparse file leaves out hold the marker, of which it knows few spellings.
-    And LERC codes NaN as a mask.
+    The tiles that a sparse file leaves out hold the no-data value, of which tifffile knows few
+    spellings. And LERC compression stores NaN as a mask, which tifffile ignores.
     """
     if page.dtype is None or page.dtype.kind == "b":
         return
@@ -35,18 +36,18 @@ def mend_gaps(page: TiffPage, metadata: Metadata) -> None:
     if page.compression == COMPRESSION.LERC and page.dtype.kind == "f":
         decode = page.decode
 
-        def with_nan(data: bytes | None, *place: Any, **options: Any) -> Any:
+        def decode_with_nan(data: bytes | None, *place: Any, **options: Any) -> Any:
             segment, *rest = decode(data, *place, **options)
             valid = imagecodecs.lerc_decode(data, masks=True)[1] if data else None
             if valid is not None and segment is not None:
                 segment = np.where(valid[..., None], segment, np.nan)
             return segment, *rest
 
-        page.decode = with_nan
+        page.decode = decode_with_nan
 
 
-def picture_of(samples: Array, axes: str, page: TiffPage, metadata: Metadata) -> Picture:
-    """Stored samples as intensities, with Y, X and S last."""
+def to_picture(samples: Array, axes: str, page: TiffPage, metadata: Metadata) -> Picture:
+    """Return the stored samples of pages like `page` as intensities, with Y, X and S last."""
     colour = _COLOURS.get(page.photometric)
     if page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG and not metadata.planar:
         colour = "RGB"
@@ -60,55 +61,65 @@ def picture_of(samples: Array, axes: str, page: TiffPage, metadata: Metadata) ->
     order = sorted(range(len(axes)), key=lambda axis: "YXS".find(axes[axis]))
     samples, axes = samples.transpose(order), "".join(axes[axis] for axis in order)
 
-    count = (samples.shape[-1] if "S" in axes else 1) - CHANNELS[colour]
+    extra_count = (samples.shape[-1] if "S" in axes else 1) - CHANNELS[colour]
     # Old writers give RGBA no ExtraSamples tag.
-    declared = page.extrasamples or ((ALPHA,) if (colour, count) == ("RGB", 1) else ())
+    declared = page.extrasamples or ((ALPHA,) if (colour, extra_count) == ("RGB", 1) else ())
     kinds = [int(kind) if kind in (PREMULTIPLIED, ALPHA) else DATA for kind in declared]
-    extras = (*kinds, *(DATA,) * count)[:count]
-    index = marker(metadata.no_data, np.dtype(np.uint8) if samples.dtype == bool else samples.dtype)
+    undeclared = [DATA] * (extra_count - len(kinds))
+    extras = tuple(kinds + undeclared)[:extra_count]
+    sample_type = np.dtype(np.uint8) if samples.dtype == bool else samples.dtype
+    no_data = marker(metadata.no_data, sample_type)
     if is_palette(page):
         samples = samples if "S" in axes else samples[..., None]
         # Other indices may have the colour of the one that marks missing pixels.
-        hidden = None if index is None else samples[..., 0] == index
+        hidden = None if no_data is None else samples[..., 0] == no_data
         axes, metadata = axes.removesuffix("S") + "S", replace(metadata, no_data="")
-        return Picture(_coloured(samples, page), axes, "RGB", extras, metadata, hidden=hidden)
+        return Picture(
+            _look_up_colours(samples, page), axes, "RGB", extras, metadata, hidden=hidden
+        )
 
     bits = page.bitspersample if isinstance(page.bitspersample, int) else 8  # 5-6-5 comes as 8
     if bits < 8:
-        samples = stretched(samples, bits)
-        if index is not None and index < 2**bits:
-            metadata = replace(metadata, no_data=str(stretched(index, bits)))
+        samples = stretch_to_full_range(samples, bits)
+        if no_data is not None and no_data < 2**bits:
+            metadata = replace(metadata, no_data=str(stretch_to_full_range(no_data, bits)))
     elif samples.dtype.kind == "u" and bits < 8 * samples.itemsize:
         metadata = replace(metadata, bits=bits)
-    return with_other_polarity(Picture(samples, axes, colour, extras, metadata))
+    return invert_if_min_is_white(Picture(samples, axes, colour, extras, metadata))
 
 
-def with_other_polarity(picture: Picture) -> Picture:
-    """Integers of a min-is-white page turned round, marker and all. Twice is the identity."""
+def invert_if_min_is_white(picture: Picture) -> Picture:
+    """Return a min-is-white picture of integers with its grey and its no-data value inverted.
+
+    Any other picture is returned as it is. Reading and writing both call this, its own inverse.
+    """
     metadata, dtype = picture.metadata, picture.samples.dtype
     if not metadata.min_is_white or dtype.kind not in "iu":
         return picture
-    ones = 2 ** (metadata.bits or 8 * dtype.itemsize) - 1 if dtype.kind == "u" else -1
+    all_ones = 2 ** (metadata.bits or 8 * dtype.itemsize) - 1 if dtype.kind == "u" else -1
     samples = picture.samples.copy()
     grey = samples[..., 0] if "S" in picture.axes else samples
-    grey ^= ones
+    grey ^= all_ones
     if (value := marker(metadata.no_data, dtype)) is not None:
-        metadata = replace(metadata, no_data=str(value ^ ones))
+        metadata = replace(metadata, no_data=str(value ^ all_ones))
     return replace(picture, samples=samples, metadata=metadata)
 
 
 def is_palette(page: TiffPage) -> bool:
-    """Whether samples are indices. Microscopes use a smooth ramp only to tint intensities."""
+    """Return whether the samples are indices into a table of colours.
+
+    A microscope's file may have a smooth table that only tints measured intensities.
+    """
     if page.photometric != PHOTOMETRIC.PALETTE or page.colormap is None:
         return False
     if not (page.parent.is_imagej or page.parent.is_ome or page.parent.is_lsm):
         return True
     table = page.colormap.astype(int)
-    return bool(np.abs(np.diff(table)).mean() > table.max() / 32)
+    return bool(np.abs(np.diff(table)).mean() > table.max() * _SMOOTH_STEP)
 
 
-def _coloured(samples: Array, page: TiffPage) -> Array:
-    """The colours that the first channel indexes, and any other channels at the same depth."""
+def _look_up_colours(samples: Array, page: TiffPage) -> Array:
+    """Return the colours that the first channel indexes, and other channels at the same depth."""
     colours: Array = _palette(page)[samples[..., 0].astype(np.uint16)]
     if samples.shape[-1] == 1:
         return colours
@@ -119,9 +130,9 @@ def _coloured(samples: Array, page: TiffPage) -> Array:
 
 
 def _palette(page: TiffPage) -> Array:
-    """One row to a colour. TIFF stores 16 bits, but most palettes were made in 8."""
+    """Return one row for each colour. TIFF stores 16 bits, but a palette made in 8 gets 8."""
     table: Array = np.asarray(page.colormap, np.uint16).T
-    for scale in (257, 256, 1):
+    for scale in (257, 256, 1):  # the three ways in which writers widen 8 bits to 16
         if not (table % scale).any() and table.max() // scale < 256:
             return (table // scale).astype(np.uint8)
     return table

@@ -1,4 +1,4 @@
-"""Checks that a TIFF is whole, where tifffile would return what it finds."""
+"""Check that a TIFF is complete. tifffile would return whatever it finds, and no error."""
 
 import math
 import os
@@ -9,37 +9,43 @@ from typing import Any, BinaryIO
 import tifffile
 from tifffile import TiffFile, TiffPageSeries
 
-from ..picture import CUT
+from ..picture import TRUNCATED
 
 
 def check_directories(stream: BinaryIO) -> None:
-    """Follow the chain of pages. Where it breaks, tifffile would return the pages so far."""
+    """Refuse a file whose chain of pages loops, or points beyond the end of the file."""
     size = os.fstat(stream.fileno()).st_size
     magic = stream.read(4)
     order = "<" if magic.startswith(b"II") else ">"
-    count, word = ("Q", "Q") if b"+" in magic else ("H", "I")
-    entry, inline = struct.Struct(f"{order}HH{word}{word}"), struct.calcsize(order + word)
-    widths = {kind: struct.calcsize(order + f) for kind, f in tifffile.TIFF.DATA_FORMATS.items()}
+    is_bigtiff = b"+" in magic
+    count_format, offset_format = ("Q", "Q") if is_bigtiff else ("H", "I")
+    entry = struct.Struct(f"{order}HH{offset_format}{offset_format}")  # code, type, count, place
+    offset_bytes = struct.calcsize(order + offset_format)
+    item_bytes = {
+        kind: struct.calcsize(order + f) for kind, f in tifffile.TIFF.DATA_FORMATS.items()
+    }
 
-    def take(length: int) -> bytes:
+    def read_bytes(length: int) -> bytes:
         if stream.tell() + length > size:
-            raise ValueError(CUT)
+            raise ValueError(TRUNCATED)
         return stream.read(length)
 
-    def number(code: str) -> int:
-        return int(struct.unpack(order + code, take(struct.calcsize(order + code)))[0])
+    def read_number(code: str) -> int:
+        return int(struct.unpack(order + code, read_bytes(struct.calcsize(order + code)))[0])
 
     seen = set()
-    stream.seek(inline)
-    while offset := number(word):
+    stream.seek(offset_bytes)  # the header is as long as an offset, and the first offset follows
+    while offset := read_number(offset_format):
         if offset in seen:
             raise ValueError("it is damaged: its pages form a loop")
         seen.add(offset)
         stream.seek(min(offset, size))
-        for _, kind, items, place in entry.iter_unpack(take(number(count) * entry.size)):
-            length = items * widths.get(kind, 0)
-            if length > inline and place + length > size:
-                raise ValueError(CUT)
+        entries = read_bytes(read_number(count_format) * entry.size)
+        for _, kind, count, place in entry.iter_unpack(entries):
+            length = count * item_bytes.get(kind, 0)
+            # A short value stands in the entry itself, instead of its place.
+            if length > offset_bytes and place + length > size:
+                raise ValueError(TRUNCATED)
     stream.seek(0)
 
 
@@ -48,23 +54,23 @@ def check_series(file: TiffFile, series: TiffPageSeries) -> None:
     page = series.keyframe
     if series.dataoffset is not None:  # one block, whose pages may have no directories
         if series.dataoffset + series.size * page.bitspersample // 8 > file.filehandle.size:
-            raise ValueError(CUT)
+            raise ValueError(TRUNCATED)
     elif lacks_pages(series):
-        raise ValueError(f"{CUT}: it holds fewer pages than its description says")
+        raise ValueError(f"{TRUNCATED}: it holds fewer pages than its description says")
     else:
         check_data(file, list(series))
 
 
 def lacks_pages(series: TiffPageSeries) -> bool:
-    """Whether the description has pages that the file has not. tifffile would make them black."""
+    """Return whether the file lacks pages of the description, which tifffile would make black."""
     return sum(page is not None for page in series) * series.keyframe.size < series.size
 
 
 def check_data(file: TiffFile, pages: Sequence[Any]) -> None:
-    """tifffile would leave the strips and tiles that it cannot find black."""
+    """Refuse pages with strips or tiles that are missing, which tifffile would make black."""
     for page in pages:
         extents = list(zip(page.dataoffsets, page.databytecounts, strict=False))
         if len(extents) < math.prod(page.keyframe.chunked):
             raise ValueError("it is damaged: some of its strips or tiles are missing")
         if any(offset + length > file.filehandle.size for offset, length in extents):
-            raise ValueError(CUT)
+            raise ValueError(TRUNCATED)

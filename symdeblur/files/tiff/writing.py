@@ -1,4 +1,4 @@
-"""Writing TIFF, without compression so that every reader takes it."""
+"""Write TIFF through tifffile, without compression so that every program can read it."""
 
 import re
 import struct
@@ -10,90 +10,98 @@ import numpy as np
 import tifffile
 
 from .. import tags
-from ..depth import without_bool
+from ..depth import bool_to_uint8
 from ..metadata import ASCII, Metadata, Note
-from ..picture import Array, Picture
+from ..picture import Array, Obstacle, Picture
 from . import ome
 from .metadata import COLOUR_MAP, NO_DATA
-from .samples import with_other_polarity
+from .samples import invert_if_min_is_white
 
 _PHOTOMETRIC = {"grey": "minisblack", "RGB": "rgb", "CMYK": "separated"}
-_LAYOUT = re.compile(rb'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>[\s\0]*\Z', re.DOTALL)
+_STACK_DESCRIPTION = re.compile(rb'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>[\s\0]*\Z', re.DOTALL)
 _PAGE_BYTES = 1024  # more than the tags of one page take, its metadata aside
-_BYTE, _RATIONALS, _MASK = 1, {5: "I", 10: "i"}, 4
+_BYTE = 1  # a type of tag
+_RATIONALS = {5: "I", 10: "i"}  # the two types of fraction, and the format of their parts
+_MASK = 4  # the subfile type of a transparency mask
 
 
-def obstacle(picture: Picture) -> str | None:
-    """What TIFF cannot hold of the picture."""
+def find_obstacle(picture: Picture) -> Obstacle | None:
+    """Return what TIFF cannot hold of the picture, if anything."""
     dtype = picture.samples.dtype
     if dtype.itemsize > (16 if dtype.kind == "c" else 8):
-        return f"{dtype} samples"
+        return Obstacle.sample_type(picture)
     return None
 
 
-def kept(picture: Picture) -> set[str]:
-    """The fields of the metadata and the kinds of note that survive."""
-    held = {field.name for field in fields(Metadata)} - {"png_colour"}
+def kept_metadata(picture: Picture) -> set[str]:
+    """Return the fields of the metadata and the kinds of note that TIFF holds."""
+    kept = {field.name for field in fields(Metadata)} - {"png_colour"}
     if picture.colour != "grey" and picture.samples.dtype.kind in "fc":
-        held.remove("imagej")  # which has no such type
+        kept.remove("imagej")  # ImageJ has no colour images of floats
     if len(_descriptions(picture.metadata)) < 2:
-        held.add("comment")
-    return held | {"hidden", "caption", "XMP", "TIFF"}
+        kept.add("comment")
+    return kept | {"hidden", "caption", "XMP", "TIFF"}
 
 
 def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
-    """The pictures' pages in order. ImageJ's, OME's or tifffile's description gives them axes."""
-    first, parts = pictures[0].metadata, [part for one in pictures for part in _parts(one)]
-    layout = ome.updated(first.ome, pictures) if first.ome else first.imagej
-    if not first.ome and "imagej" not in kept(pictures[0]):
+    """Write all pages in order. ImageJ's, OME's or tifffile's description gives them axes."""
+    first = pictures[0].metadata
+    parts = [part for picture in pictures for part in _split_pages(picture)]
+    layout = ome.for_new_file(first.ome, pictures) if first.ome else first.imagej
+    if not first.ome and "imagej" not in kept_metadata(pictures[0]):
         layout = None
-    # tifffile's goes beside a caption in a tag of the same code, which confuses other readers.
-    needless = _descriptions(first) and parts[0].axes.removeprefix("Q")[0] in "YX"
+    # tifffile's description would stand beside a caption in a tag of the same code, which confuses
+    # other programs. So it is left out if there is a caption and the axes are the usual ones.
+    has_usual_axes = parts[0].axes.removeprefix("Q")[0] in "YX"
+    caption_suffices = bool(_descriptions(first)) and has_usual_axes
     with tifffile.TiffWriter(
         stream,
         byteorder=">" if first.big_endian else "<",  # that of the raw tags
-        bigtiff=sum(map(_bytes, parts)) + len(layout or b"") >= 2**32,
+        bigtiff=sum(map(_size_bound, parts)) + len(layout or b"") >= 2**32,
         ome=False,
-        shaped=len(parts) == 1 and not (layout or needless or parts[0].hidden is not None),
+        shaped=len(parts) == 1 and not (layout or caption_suffices or parts[0].hidden is not None),
     ) as writer:
         for part in parts:
             description = layout or next(iter(_descriptions(part.metadata)), None)
-            writer.write(**_arguments(part), description=description, software="symdeblur")
+            writer.write(**_write_arguments(part), description=description, software="symdeblur")
             if part.hidden is not None:
                 writer.write(~part.hidden, photometric="minisblack", subfiletype=_MASK)
             layout = None
 
 
-def _parts(picture: Picture) -> list[Picture]:
-    """The picture, or each of its pages if they have notes or masks of their own."""
-    if picture.hidden is None and not any(page.notes for page in picture.pile):
+def _split_pages(picture: Picture) -> list[Picture]:
+    """Return the picture whole, or page by page if its pages have their own notes or masks."""
+    if picture.hidden is None and not any(page.notes for page in picture.page_metadata):
         return [picture]
-    lead = picture.axes.index("Y")
+    page_axes = picture.axes.index("Y")
     return [
         replace(
             picture,
             samples=picture.samples[index],
-            axes=picture.axes[lead:],
-            metadata=replace(picture.metadata, notes=own.notes),
+            axes=picture.axes[page_axes:],
+            metadata=replace(picture.metadata, notes=own_metadata.notes),
             hidden=None if picture.hidden is None else picture.hidden[index],
         )
-        for index, own in zip(
-            np.ndindex(picture.samples.shape[:lead]),
-            picture.pile or [picture.metadata] * picture.pages,
+        for index, own_metadata in zip(
+            np.ndindex(picture.samples.shape[:page_axes]),
+            picture.page_metadata or [picture.metadata] * picture.pages,
             strict=True,
         )
     ]
 
 
 def _descriptions(metadata: Metadata) -> list[bytes]:
-    """The texts that could be the page's description: a caption first, and then comments."""
+    """Return the texts that could be the page's description: a caption first, then comments."""
     captions = [note for note in metadata.notes_of("caption") if note.code == tags.DESCRIPTION]
     texts = [note.body for note in captions + metadata.notes_of("comment")]
-    # Converters make a stack's description the comment of one page. It must not count again.
-    return [b"(%s)" % text.rstrip(b"\0") if _LAYOUT.match(text) else text for text in texts]
+    # Converters make a stack's description the comment of one page. In brackets, it is inert.
+    return [
+        b"(%s)" % text.rstrip(b"\0") if _STACK_DESCRIPTION.match(text) else text for text in texts
+    ]
 
 
-def _bytes(picture: Picture) -> int:
+def _size_bound(picture: Picture) -> int:
+    """Return an upper bound on the bytes that a picture takes in the file."""
     metadata = picture.metadata
     extra = sum(len(note.body) for note in metadata.display_tags + metadata.notes)
     mask = 0 if picture.hidden is None else picture.hidden.size + _PAGE_BYTES
@@ -101,9 +109,10 @@ def _bytes(picture: Picture) -> int:
     return picture.samples.nbytes + mask + picture.pages * per_page
 
 
-def _arguments(picture: Picture) -> dict[str, Any]:
-    picture = with_other_polarity(picture)
-    samples, axes, metadata = without_bool(picture.samples), picture.axes, picture.metadata
+def _write_arguments(picture: Picture) -> dict[str, Any]:
+    """Return the arguments of tifffile's `TiffWriter.write` for a picture."""
+    picture = invert_if_min_is_white(picture)
+    samples, axes, metadata = bool_to_uint8(picture.samples), picture.axes, picture.metadata
     if axes == "X":
         samples, axes = samples[None], "YX"
     layout = None
@@ -120,7 +129,7 @@ def _arguments(picture: Picture) -> dict[str, Any]:
         "photometric": "miniswhite" if metadata.min_is_white else _PHOTOMETRIC[picture.colour],
         "planarconfig": layout,
         "extrasamples": picture.extras or None,
-        "resolution": density and (tags.rational(density.x), tags.rational(density.y)),
+        "resolution": density and (tags.to_rational(density.x), tags.to_rational(density.y)),
         "resolutionunit": density and density.unit,
         "iccprofile": metadata.profile,
         "extratags": list(_extra_tags(metadata)),
@@ -129,7 +138,7 @@ def _arguments(picture: Picture) -> dict[str, Any]:
 
 
 def _strips(samples: Array, rows_axis: int, metadata: Metadata) -> Iterator[bytes]:
-    """The stored bytes of each plane. tifffile's own packing garbles big-endian files."""
+    """Yield the stored bytes of each plane. tifffile's own packing garbles big-endian files."""
     for index in np.ndindex(samples.shape[:rows_axis]):
         if bits := metadata.bits:
             places = np.arange(bits, dtype=samples.dtype)[::-1]
@@ -141,7 +150,7 @@ def _strips(samples: Array, rows_axis: int, metadata: Metadata) -> Iterator[byte
 
 
 def _extra_tags(metadata: Metadata) -> Iterator[tuple[int, int | str, int, Any, bool]]:
-    """Code, type, count, value, and whether the first page alone has the tag."""
+    """Yield each tag's code, type, count and value, and whether only the first page has it."""
     if metadata.orientation != 1:
         yield tags.ORIENTATION, "H", 1, metadata.orientation, False
     if len(metadata.no_data.split()) == 1:
@@ -149,14 +158,17 @@ def _extra_tags(metadata: Metadata) -> Iterator[tuple[int, int | str, int, Any, 
     for note in metadata.notes_of("XMP")[:1]:
         yield tags.XMP, _BYTE, 0, note.body, True
     for note in metadata.display_tags:
-        yield *_tag(note, metadata), note.code != COLOUR_MAP
+        yield *_tag_fields(note, metadata), note.code != COLOUR_MAP
     for note in metadata.notes_of("caption", "TIFF"):
         if note.code != tags.DESCRIPTION:
-            yield *_tag(note, metadata), False
+            yield *_tag_fields(note, metadata), False
 
 
-def _tag(note: Note, metadata: Metadata) -> tuple[int, int, int, Any]:
-    """tifffile counts the items in raw bytes, but takes a rational for two."""
+def _tag_fields(note: Note, metadata: Metadata) -> tuple[int, int, int, Any]:
+    """Return the code, type, count and value with which tifffile writes a note as a tag.
+
+    Given raw bytes and a count of 0, tifffile counts the items itself, but a rational as two.
+    """
     if note.datatype not in _RATIONALS:
         return note.code, note.datatype, 0, note.body
     count, order = len(note.body) // 8, ">" if metadata.big_endian else "<"

@@ -156,7 +156,7 @@ def _run_sweep(sweep: _Sweep, source: Array, out: Array, *, allow_dct: bool, is_
         first = CosineFilter(kernel, out, buffers, sweep.length, is_last=ends_here)
     else:
         first = BandFilter(kernel, out, buffers, is_last=ends_here)
-    second = sweep.second and BandFilter(sweep.second, out, buffers, is_last=is_last)
+    second = BandFilter(sweep.second, out, buffers, is_last=is_last) if sweep.second else None
     strips = Scratch(out.dtype)
 
     def filter_tile(tile: Tile) -> None:
