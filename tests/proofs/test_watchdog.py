@@ -1,5 +1,7 @@
 """A verdict comes in time, and nothing of ours is left behind."""
 
+import contextlib
+import itertools
 import signal
 import subprocess
 import sys
@@ -71,6 +73,57 @@ def test_nothing_fires_after_ctrl_c(run):
 @anywhere
 def test_the_time_of_other_threads_does_not_count(run):
     assert run(lambda: within(0.1, lambda: in_a_thread(lambda: burn(0.4) or "done"))) == "done"
+
+
+@pytest.mark.parametrize("interrupts", [1, 2])
+@pytest.mark.parametrize("first", range(3, 7))
+def test_ctrl_c_in_the_clean_up_does_not_lift_later_limits(monkeypatch, first, interrupts):
+    calls = itertools.count()
+
+    def interrupting(function):
+        def call(*arguments):
+            if first <= next(calls) < first + interrupts:
+                raise KeyboardInterrupt
+            return function(*arguments)
+
+        return call
+
+    before = state()
+    with monkeypatch.context() as patch, contextlib.suppress(KeyboardInterrupt):
+        patch.setattr(signal, "signal", interrupting(signal.signal))
+        patch.setattr(signal, "setitimer", interrupting(signal.setitimer))
+        within(5, lambda: None)
+    if interrupts == 1:
+        assert state() == before
+    with pytest.raises(Overtime):
+        within(0.02, lambda: burn(5))
+    assert state() == before
+
+
+def test_an_inner_limit_leaves_the_outer_one_in_force():
+    with pytest.raises(Overtime):
+        within(0.05, lambda: (within(5, lambda: None), burn(5)))
+
+
+@pytest.mark.parametrize(
+    ("install", "installed"), [(sys.settrace, sys.gettrace), (sys.setprofile, sys.getprofile)]
+)
+def test_a_time_out_inside_a_debuggers_hook_leaves_the_hook_in_place(install, installed):
+    def work():
+        pass
+
+    def hook(frame, event, argument):
+        if frame.f_code is work.__code__:
+            burn(5)
+
+    previous = installed()
+    install(hook)
+    try:
+        with pytest.raises(Overtime):
+            within(0.02, work)
+        assert installed() is hook
+    finally:
+        install(previous)
 
 
 def test_the_hosts_own_alarm_is_left_alone():
