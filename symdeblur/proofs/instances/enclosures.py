@@ -1,7 +1,9 @@
 """Intervals that contain the exact numbers which instances produce.
 
-This extends the checker's interval arithmetic by erf, atan and the remainder of a series. `signs`
-uses the intervals to show that a number is not zero, and `series` to bound the size of terms.
+This extends the checker's interval arithmetic by further functions, and by the remainder of a
+series. A variable of integration is enclosed by its whole range, so the interval of a value that
+contains one holds on all of that range. `signs` uses the intervals to show that a number is not
+zero, and `series` to bound the size of terms.
 """
 
 from fractions import Fraction
@@ -9,15 +11,16 @@ from typing import Any
 
 import sympy
 from mpmath.libmp import to_rational
-from sympy import Expr, Rational
+from sympy import Expr, I, Rational, S
 
-from ..checker.effort import require, spend
+from ..checker.effort import expanded, require, spend
 from ..checker.intervals import BITS, Bounds, Box, enclosure
-from .unknowns import SeriesRemainder
+from .unknowns import IntegrationVariable, SeriesRemainder, VaryingRemainder, is_constant
 
 _LARGEST_MODULUS = 1e300  # keeps the fractions that bound a series short
 _LARGEST_ERF_SQUARE = 1_000  # of |z|², since the Taylor series needs over 2|z|² terms
 _MOST_DIGITS_SHOWN = 30
+_ZETA_TERMS = 100
 
 
 def enclose(number: Expr, bits: int = BITS[0]) -> Box:
@@ -34,6 +37,8 @@ def modulus_bounds(number: Expr) -> tuple[Fraction, Fraction]:
     spend(float(modulus.b), _LARGEST_MODULUS)
     low, high = _ends(modulus)
     margin = high - low  # since mpmath may round a function in the wrong direction
+    if not is_constant(number):  # The width then comes from the variables' range, not rounding.
+        margin /= 2**32
     return max(low - margin, Fraction(0)), high + margin
 
 
@@ -42,13 +47,27 @@ def upper_bound(number: Expr) -> Fraction:
     return modulus_bounds(number)[1]
 
 
+def real_form(number: Expr) -> Expr:
+    """Return the number with sines and cosines for its complex exponentials, if i then cancels."""
+    if not number.has(I):
+        return number
+    by_euler = {}
+    for call in number.atoms(sympy.exp):
+        exponent = expanded(call.args[0])
+        angle = exponent.coeff(I)
+        modulus = sympy.exp(expanded(exponent - I * angle))
+        by_euler[call] = modulus * (sympy.cos(angle) + I * sympy.sin(angle))
+    rewritten = expanded(number.xreplace(by_euler))
+    return number if rewritten.has(I) else rewritten
+
+
 def rounded(value: Expr) -> Expr:
-    """Return the value, or its certain digits if it contains the remainder of a series."""
+    """Return a value for display: exact, or its certain digits if it has a series' remainder."""
     if not value.has(SeriesRemainder):
-        return value
+        return real_form(value)
     box = enclose(value)
     real, imaginary = _certain_digits(box.real), _certain_digits(box.imag)
-    return real + sympy.I * imaginary if imaginary else real
+    return real + I * imaginary if imaginary else real
 
 
 def _ends(interval: Box) -> tuple[Fraction, Fraction]:
@@ -78,12 +97,22 @@ def _remainder(remainder: SeriesRemainder, context: Any) -> Box:
     return _around_zero(context, radius, remainder.known_real)
 
 
+def _range(x: IntegrationVariable, context: Any) -> Box:
+    """Enclose every value of a variable of integration, whose ends must be real and finite."""
+    ends = [enclose(end, context.prec) for end in x.ends]
+    require(all(end.imag == 0 for end in ends), "no bounds are known for {}", x)
+    return context.mpf([min(end.real.a for end in ends), max(end.real.b for end in ends)])
+
+
 def _erf(_: Expr, context: Any, z: Box) -> Box:
     """Enclose erf(z) by its Taylor series.
 
     Beyond k = 2|z|² each term is at most half of the one before, so the omitted terms add up to
     less than the last one that was kept.
     """
+    if z.imag == 0 and abs(z).a ** 2 > _LARGEST_ERF_SQUARE:  # Here 0 < 1 − |erf(z)| < exp(−z²).
+        size = 1 - context.exp(-(z.real**2)) * context.mpf([0, 1])
+        return size if z.real.a > 0 else -size
     square = float(abs(z).b) ** 2
     spend(square, _LARGEST_ERF_SQUARE)
     negligible = context.ldexp(1, -context.prec).a
@@ -97,10 +126,50 @@ def _erf(_: Expr, context: Any, z: Box) -> Box:
     return (total + omitted) * 2 / context.sqrt(context.pi)
 
 
+def _erfi(call: Expr, context: Any, z: Box) -> Box:
+    """Enclose erfi(z) = −i erf(iz), which is real if z is."""
+    box = -context.j * _erf(call, context, context.j * z)
+    return box.real if z.imag == 0 else box
+
+
 def _atan(call: Expr, context: Any, x: Box) -> Box:
     """Enclose the arctangent of a real number."""
     require(x.imag == 0, "no bounds are known for {}", call)
     return context.atan2(x.real, 1)
 
 
-_FURTHER_BOUNDS: Bounds = {SeriesRemainder: _remainder, sympy.erf: _erf, sympy.atan: _atan}
+def _asin(call: Expr, context: Any, x: Box) -> Box:
+    """Enclose the arcsine of a number between −1 and 1."""
+    require(x.imag == 0 and abs(x).b < 1, "no bounds are known for {}", call)
+    return context.atan2(x.real / context.sqrt(1 - x.real**2), 1)
+
+
+def _by_logarithm(call: Expr, context: Any, _: Box) -> Box:
+    """Enclose an inverse hyperbolic function, where its logarithmic form is real."""
+    return enclose(call.rewrite(sympy.log), context.prec)
+
+
+def _zeta(call: Expr, context: Any, s: Box, *shift: Box) -> Box:
+    """Enclose ζ(s) for s > 1: the terms beyond n lie between the integrals from n + 1 and n."""
+    require(not shift and s.imag == 0 and s.real.a > 1, "no bounds are known for {}", call)
+    first_terms = sum(context.mpf(k) ** -s for k in range(1, _ZETA_TERMS + 1))
+    return first_terms + context.mpf([_ZETA_TERMS, _ZETA_TERMS + 1]) ** (1 - s) / (s - 1)
+
+
+_FURTHER_BOUNDS: Bounds = {
+    IntegrationVariable: _range,
+    SeriesRemainder: _remainder,
+    VaryingRemainder: lambda call, context, bound, *variables: bound,
+    type(S.EulerGamma): lambda constant, context: +context.euler,
+    type(S.Catalan): lambda constant, context: +context.catalan,
+    sympy.erf: _erf,
+    sympy.erfi: _erfi,
+    sympy.atan: _atan,
+    sympy.acot: lambda call, context, x: _atan(call, context, 1 / x),
+    sympy.asin: _asin,
+    sympy.acos: lambda call, context, x: context.pi / 2 - _asin(call, context, x),
+    sympy.asinh: _by_logarithm,
+    sympy.acosh: _by_logarithm,
+    sympy.atanh: _by_logarithm,
+    sympy.zeta: _zeta,
+}

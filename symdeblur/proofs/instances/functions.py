@@ -27,10 +27,12 @@ from .arithmetic import (
 )
 from .failures import expect
 from .polynomials import POLYNOMIALS
-from .signs import compare, sign
-from .unknowns import is_constant
+from .signs import compare, is_real, linear_root, sign
+from .special_functions import SPECIAL_FUNCTIONS
+from .unknowns import Impulse, is_constant
 
 _HIGHEST_INCOMPLETE_GAMMA = 200
+_HIGHEST_FIBONACCI_POLYNOMIAL = 200
 
 _exp = by_sympy(sympy.exp)
 _sin = by_sympy(sympy.sin)
@@ -41,9 +43,17 @@ _erf = by_sympy(sympy.erf)
 _gamma = by_sympy(sympy.gamma, are_rational)  # infinite at a pole, so that 1/Γ is 0 there
 
 
-def _log(z: Expr) -> Expr:
+def _log(z: Expr, base: Expr | None = None) -> Expr:
     """Return the principal logarithm."""
-    return build(sympy.log, [with_zero_recognised(z)])
+    natural = build(sympy.log, [with_zero_recognised(z)])
+    if base is None:
+        return natural
+    return S.NaN if sign(base) == 0 else quotient(natural, _log(base))
+
+
+def _sinc(z: Expr) -> Expr:
+    """Return sin(z)/z, which is 1 at 0."""
+    return S.One if sign(z) == 0 else quotient(_sin(z), z)
 
 
 def _real_and_imaginary(z: Expr) -> tuple[Expr, Expr]:
@@ -69,9 +79,23 @@ def _heaviside(z: Expr, at_zero: Expr = S.Half) -> Expr:
     return {-1: S.Zero, 0: at_zero, 1: S.One}[compare(z, S.Zero)]
 
 
+def _dirac_delta(z: Expr, order: Expr = S.Zero) -> Expr:
+    """Return 0 away from the impulse, or an `Impulse` if an integral passes over it."""
+    expect(is_natural(order))
+    if is_constant(z):
+        return S.NaN if compare(z, S.Zero) == 0 else S.Zero
+    x, slope, root = linear_root(expanded(z))
+    side_of_start, side_of_end = (compare(end, root) for end in x.ends)
+    # An impulse at an end has no agreed value. A step or a kink at the impulse makes it an end too.
+    expect(side_of_start != 0 and side_of_end != 0)
+    if side_of_start == side_of_end:
+        return S.Zero
+    return Impulse(x, root, order) / (_abs(slope) * slope**order)
+
+
 def _extremum(direction: int, first: Expr, *others: Expr) -> Expr:
     """Return the greatest of real values if the direction is 1, and the least if it is −1."""
-    expect(sign(first) is not None)
+    expect(is_real(first))
     best = first
     for value in others:
         if compare(best, value) != direction:
@@ -107,11 +131,50 @@ def _double_factorial(n: Expr) -> Expr:
 
 
 def _upper_gamma(s: Expr, z: Expr) -> Expr:
-    """Return Γ(s, z) = (s − 1)! exp(−z) Σ z^j/j!, over j < s, for a positive integer s."""
-    expect(is_natural(s - 1))
+    """Return Γ(s, z) = (s − 1)! exp(−z) Σ z^j/j!, over j < s, for a positive integer s.
+
+    For any other s, the value is left to SymPy.
+    """
+    if not is_natural(s - 1):
+        expect(are_rational(s, z) and z >= 0)
+        if z == 0:
+            return _gamma(s) if s > 0 else S.NaN
+        return build(sympy.uppergamma, [s, z])
     spend(s, _HIGHEST_INCOMPLETE_GAMMA)
     coefficients = (rising(Integer(j + 1), int(s) - 1 - j) for j in range(s))
     return _exp(-z) * polynomial_at(coefficients, z)
+
+
+def _lower_gamma(s: Expr, z: Expr) -> Expr:
+    """Return γ(s, z) = Γ(s) − Γ(s, z)."""
+    return _gamma(s) - _upper_gamma(s, z)
+
+
+def _harmonic(n: Expr, order: Expr = S.One) -> Expr:
+    """Return a harmonic number. One of the first order is ψ(n + 1) + γ for any rational n."""
+    if is_natural(n):
+        return by_sympy(sympy.harmonic, are_rational)(n, order)
+    expect(order == 1)
+    return SPECIAL_FUNCTIONS[sympy.digamma](n + 1) + S.EulerGamma
+
+
+def _fibonacci(n: Expr, x: Expr | None = None) -> Expr:
+    """Return a Fibonacci number, or the value of a Fibonacci polynomial."""
+    expect(n.is_Integer)
+    if x is None:
+        return build(sympy.fibonacci, [n])
+    expect(n >= 0)
+    spend(n, _HIGHEST_FIBONACCI_POLYNOMIAL)
+    current, following = S.Zero, S.One
+    for _ in range(n):
+        current, following = following, expanded(x * following + current)
+    return current
+
+
+def _catalan(n: Expr) -> Expr:
+    """Return the Catalan number 4ⁿ Γ(n + 1/2)/(√π Γ(n + 2)), for a rational n above −1."""
+    expect(n.is_Rational and n > -1)
+    return power(Integer(4), n) * _gamma(n + S.Half) / (_gamma(S.Half) * _gamma(n + 2))
 
 
 def _is_number_or_polynomial(n: Expr, *x: Expr) -> bool:
@@ -135,9 +198,14 @@ FUNCTIONS: dict[type, Evaluator] = {
     sympy.sinh: _sinh,
     sympy.cosh: _cosh,
     sympy.tanh: lambda z: quotient(_sinh(z), _cosh(z)),
+    sympy.coth: lambda z: quotient(_cosh(z), _sinh(z)),
+    sympy.sech: lambda z: quotient(S.One, _cosh(z)),
+    sympy.csch: lambda z: quotient(S.One, _sinh(z)),
+    sympy.sinc: _sinc,
     sympy.atan: by_sympy(sympy.atan, lambda z: not is_constant(z) or sign(z) is not None),
     sympy.erf: _erf,
     sympy.erfc: lambda z: 1 - _erf(z),
+    sympy.erf2: lambda a, b: _erf(b) - _erf(a),
     sympy.erfi: lambda z: -I * _erf(I * z),
     # Functions that are defined by cases
     sympy.re: lambda z: _real_and_imaginary(z)[0],
@@ -146,6 +214,7 @@ FUNCTIONS: dict[type, Evaluator] = {
     sympy.Abs: _abs,
     sympy.sign: lambda z: Integer(compare(z, S.Zero)),
     sympy.Heaviside: _heaviside,
+    sympy.DiracDelta: _dirac_delta,
     sympy.KroneckerDelta: lambda a, b: S.One if sign(a - b) == 0 else S.Zero,
     sympy.Min: partial(_extremum, -1),
     sympy.Max: partial(_extremum, 1),
@@ -158,18 +227,19 @@ FUNCTIONS: dict[type, Evaluator] = {
     sympy.factorial2: _double_factorial,
     sympy.beta: lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
     sympy.uppergamma: _upper_gamma,
-    sympy.lowergamma: lambda s, z: _gamma(s) - _upper_gamma(s, z),
+    sympy.lowergamma: _lower_gamma,
     sympy.binomial: _binomial,
     sympy.rf: _rising_factorial,
     sympy.ff: lambda a, k: _rising_factorial(a - k + 1, k),
     # Sequences of numbers and of polynomials
-    sympy.fibonacci: by_sympy(sympy.fibonacci, lambda n, *x: n.is_Integer and not x),
+    sympy.fibonacci: _fibonacci,
     sympy.lucas: by_sympy(sympy.lucas, are_integers),
-    sympy.harmonic: by_sympy(sympy.harmonic, lambda n, *m: is_natural(n) and are_integers(*m)),
-    sympy.catalan: by_sympy(sympy.catalan, is_natural),
+    sympy.harmonic: _harmonic,
+    sympy.catalan: _catalan,
     sympy.subfactorial: by_sympy(sympy.subfactorial, is_natural),
     sympy.bernoulli: by_sympy(sympy.bernoulli, _is_number_or_polynomial),
     sympy.euler: by_sympy(sympy.euler, _is_number_or_polynomial),
     sympy.bell: by_sympy(sympy.bell, _is_number_or_polynomial),
     **POLYNOMIALS,
+    **SPECIAL_FUNCTIONS,
 }

@@ -14,8 +14,10 @@ from sympy import Add, Expr, Poly, S, Symbol, erf, exp, oo, pi, sqrt
 
 from ..checker.effort import build, expanded, spend
 from ..checker.regularity import quadratic
+from .enclosures import upper_bound
 from .failures import Undefined, expect
-from .signs import INFINITIES, compare, sign
+from .signs import INFINITIES, compare, is_real, sign
+from .unknowns import VaryingRemainder, remainder, variables_of
 
 _DIVERGES = "{} may diverge"
 
@@ -46,7 +48,24 @@ class _GaussianTerm(NamedTuple):
 
 
 def definite_integral(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
-    """Return the integral over x from `low` to `high`, either of which may be infinite."""
+    """Return the integral over x from `low` to `high`, either of which may be infinite.
+
+    The part of the integrand that comes from the remainder of a series in x has no formula. It
+    contributes at most its greatest absolute value times the length of the range.
+    """
+    remainders = [part for part in integrand.atoms(VaryingRemainder) if part.has(x)]
+    if not remainders:
+        return _exact_integral(integrand, x, low, high)
+    known = integrand.xreplace(dict.fromkeys(remainders, S.Zero))
+    unknown = expanded(integrand - known)
+    radius = upper_bound(unknown) * upper_bound(high - low)
+    outer_variables = [v for v in variables_of(sympy.Tuple(unknown, low, high)) if v != x]
+    error = remainder(radius, is_real(unknown), outer_variables)
+    return _exact_integral(known, x, low, high) + error
+
+
+def _exact_integral(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
+    """Return the integral of an explicit function."""
     antiderivative: list[_GaussianTerm] = []
     tabulated: list[Expr] = []  # the integrals of terms that have no antiderivative of this form
     for factor, exponent, polynomial in _multiplied_out(integrand, x):
@@ -206,23 +225,38 @@ def _at_end(terms: list[_GaussianTerm], x: Symbol, end: Expr) -> Expr:
 
 def _limit(terms: list[_GaussianTerm], x: Symbol, direction: int) -> Expr:
     """Return the limit of the sum of the terms at +∞ or −∞, for a direction of 1 or −1."""
-    # The terms that do not decay are multiples of x^j exp(bx), and are collected by (b, j). Each
-    # erf is replaced by its limit, which it approaches faster than such a term can grow.
+    # The terms that do not decay are multiples of x^j exp(bx), and are collected by (b, j).
     multiples = defaultdict(list)
     for factor, a, b, coefficients in terms:
-        if _decays(a, b, direction):
-            continue
         limits = {
-            call: S(direction * compare(_slope_and_offset(call, x)[0], S.Zero))
+            call: _limit_of_erf(call, a, b, x, direction)
             for call in factor.atoms(erf)
             if call.has(x)
         }
+        if _decays(a, b, direction):
+            continue
         for j, coefficient in enumerate(coefficients):
             multiples[b, j].append(factor.xreplace(limits) * coefficient)
     constant = Add(*multiples.pop((S.Zero, 0), []))
     if any(expanded(Add(*values)) != 0 for values in multiples.values()):
         raise Undefined(_DIVERGES)
     return constant
+
+
+def _limit_of_erf(call: erf, a: Expr, b: Expr, x: Symbol, direction: int) -> Expr:
+    """Return what may replace erf(px + r) in the limit of its product with exp(−ax² + bx).
+
+    The error function is ±1 plus a part no larger than a multiple of |exp(−(px + r)²)|. That part
+    decays by itself if p is real. For any other p it may grow, and the product must outweigh it.
+    """
+    p, r = _slope_and_offset(call, x)
+    slope_sign = sign(p)
+    if slope_sign in (-1, 1):
+        return S(direction * slope_sign)
+    with_growing_part = expanded(a + p**2), expanded(b - 2 * p * r)
+    if not (_decays(a, b, direction) and _decays(*with_growing_part, direction)):
+        raise Undefined(_DIVERGES)
+    return S.Zero  # Since the whole product tends to 0, any number would do.
 
 
 def _decays(a: Expr, b: Expr, direction: int) -> bool:
@@ -238,7 +272,7 @@ def _decays(a: Expr, b: Expr, direction: int) -> bool:
 
 def _gaussian_times_erf(a: Expr, b: Expr, p: Expr, r: Expr, ends: tuple[Expr, Expr]) -> Expr:
     """Return ∫ exp(−ax² + bx) erf(px + r) dx over the line, or a half-line if b = r = 0."""
-    expect(sign(a) == 1 and sign(p) is not None)
+    expect(sign(a) == 1 and is_real(p))
     if ends == (-oo, oo):
         argument = expanded((p * b / (2 * a) + r) / sqrt(1 + p**2 / a))
         return sqrt(pi / a) * exp(expanded(b**2 / (4 * a))) * erf(argument)

@@ -5,31 +5,48 @@ value. Nothing is substituted into it, so a bound variable simply hides an outer
 name. Every part must have a finite value, even if it would cancel. `survey` calls this.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import sympy
-from sympy import Add, Basic, Dummy, Expr, Indexed, Mul, S, oo
-from sympy.core.assumptions import check_assumptions
-from sympy.core.function import AppliedUndef
+from sympy import Add, Basic, Dummy, Expr, Mul, S, oo
 from sympy.logic.boolalg import BooleanFunction
 
-from ..checker.effort import FAILURES, Rejected, TooCostly, build, require, spend
+from ..checker.effort import FAILURES, Rejected, TooCostly, build, expanded, require, spend
 from ..checker.reading import plainly
 from ..checker.sequences import Recurrent
-from .arithmetic import is_natural, power
-from .failures import Undefined
+from .arithmetic import is_natural, power, quotient
+from .derivatives import derivative_at
+from .failures import Undefined, expect
 from .functions import FUNCTIONS
 from .integrals import definite_integral
 from .series import enclosed_sum
-from .signs import INFINITIES, compare, sign
-from .unknowns import IntegrationVariable, SignChange, is_constant
+from .signs import INFINITIES, compare, is_real, sign
+from .undefined_functions import (
+    UNDEFINED_CALLS,
+    Recurrence,
+    arbitrary_value,
+    arguments_of,
+    head_of,
+    with_arguments,
+)
+from .unknowns import (
+    DifferentiationVariable,
+    Impulse,
+    IntegrationVariable,
+    Opaque,
+    SignChange,
+    at_points,
+    is_constant,
+)
 
+# The value of each symbol, of each undefined function (a Lambda), or of members of sequences.
 Values = dict[Basic, Expr]
 
 _MOST_TERMS = 5_000  # of one finite sum or product
-_MOST_OPERATIONS = 3_000  # in an expression that is differentiated
+_MOST_STEPS = 200  # of a recurrence
+_MOST_MEMBER_BITS = 10**5  # A recurrence that multiplies members doubles their length at each step.
 _UNKNOWN = "no exact value is known for {}"
 # The signs of left − right for which each relation is true. None is a number that may not be real.
 _SIGNS_WHERE_TRUE: dict[str, set[int | None]] = {
@@ -62,21 +79,25 @@ def _failures_attributed_to(part: Basic, reason: str = _UNKNOWN) -> Iterator[Non
 class Instance:
     """A `point`, which gives each free symbol a value, at which expressions are evaluated.
 
-    A member of an unknown sequence gets its value when it is first met, and is kept in `chosen`.
-    The methods raise `Undefined` where a part has no value, and `Rejected` where none is known.
+    The point also gives a Lambda for each undefined function of real variables. A member of a
+    sequence gets its value when it is first met: from one of the `recurrences`, or else by a free
+    choice, which is kept in `chosen`. The methods raise `Undefined` where a part has no value, and
+    `Rejected` where none is known.
     """
 
     point: Values
+    recurrences: Sequence[Recurrence] = ()
     chosen: Values = field(default_factory=dict)
+    _computed: Values = field(default_factory=dict, init=False, repr=False)
 
     def holds(self, condition: Basic, scope: Values | None = None) -> bool:
         """Return the truth of a relation, or of a Boolean combination of relations."""
         if condition in (S.true, S.false):
             return bool(condition)
         if isinstance(condition, sympy.And):
-            return all(self.holds(part, scope) for part in condition.args)
+            return not self._any_has_truth(False, condition.args, scope)
         if isinstance(condition, sympy.Or):
-            return any(self.holds(part, scope) for part in condition.args)
+            return self._any_has_truth(True, condition.args, scope)
         if isinstance(condition, sympy.Not):
             return not self.holds(condition.args[0], scope)
         if isinstance(condition, BooleanFunction):
@@ -86,10 +107,25 @@ class Instance:
 
     def value(self, expr: Expr, scope: Values | None = None) -> Expr:
         """Return the exact, finite value of an expression. The scope defaults to the point."""
-        result = self._value_or_pole(expr, self.point if scope is None else scope)
-        if result.has(S.NaN, S.ComplexInfinity, *INFINITIES):
-            raise Undefined("{} has no value", expr)
-        return result
+        return _finite(self._value_or_pole(expr, self.point if scope is None else scope), expr)
+
+    def _any_has_truth(self, truth: bool, parts: Sequence[Basic], scope: Values | None) -> bool:
+        """Return whether some part has this truth value. If one has, the others need have none.
+
+        So x ≠ 0 and 1/x > 0 is false at x = 0, in whichever order SymPy keeps the two parts.
+        """
+        failure = None
+        for part in parts:
+            try:
+                if self.holds(part, scope) == truth:
+                    return True
+            except TooCostly:
+                raise
+            except Rejected as error:
+                failure = failure or error
+        if failure:
+            raise failure
+        return False
 
     def _value_or_infinity(self, expr: Expr, scope: Values | None) -> Expr:
         """Return the value of a limit of a range or a side of an inequality, which may be ±∞."""
@@ -100,10 +136,12 @@ class Instance:
         if isinstance(relation, sympy.Eq | sympy.Ne):
             return sign(self.value(relation.lhs, scope) - self.value(relation.rhs, scope))
         left, right = (self._value_or_infinity(side, scope) for side in relation.args)
-        must_be_real = [side for side in (left, right) if side not in INFINITIES]
-        if len(must_be_real) == 2:  # If one side and the difference are real, so is the other side.
-            must_be_real = [left - right, min(left, right, key=sympy.count_ops)]
-        if any(sign(value) is None for value in must_be_real):
+        finite = [side for side in (left, right) if side not in INFINITIES]
+        if len(finite) == 2:  # If one side and the difference are real, so is the other side.
+            real = sign(left - right) is not None and any(map(is_real, finite))
+        else:
+            real = all(map(is_real, finite))
+        if not real:
             raise Undefined("{} compares numbers that may not be real", relation)
         return compare(left, right)
 
@@ -117,20 +155,22 @@ class Instance:
             branches = (branch for branch, condition in expr.args if self.holds(condition, scope))
             return self.value(next(branches, S.NaN), scope)
         if isinstance(expr, sympy.Sum | sympy.Product | sympy.Integral):
-            return self._over_outermost_range(expr, scope)
+            return self._over_ranges(expr, expr.limits, scope)
         if isinstance(expr, sympy.Derivative):
-            return self._derivative(expr, scope)
+            return self._derivative(expr, expr.variable_count, scope)
         if isinstance(expr, sympy.Subs):
             values = [self.value(coordinate, scope) for coordinate in expr.point]
             return self.value(expr.expr, scope | dict(zip(expr.variables, values, strict=True)))
-        if isinstance(expr, AppliedUndef | Indexed):
-            return self._member(expr, scope)
+        if isinstance(expr, UNDEFINED_CALLS):
+            return self._undefined_call(expr, scope)
+        if isinstance(expr, Opaque) and expr.free_symbols.isdisjoint(scope):
+            return expr
         if isinstance(expr, Recurrent):  # Its value may contain first members that were not given.
             member = expr.func(*(self.value(argument, scope) for argument in expr.args))
             require(not member.has(Recurrent), _UNKNOWN, expr.familiar())
             return self._value_or_pole(member, {})
         of_gamma = expr.is_Pow and isinstance(expr.base, sympy.gamma | sympy.factorial)
-        if of_gamma and expr.exp.is_Integer:  # 1/Γ is 0 at a pole of Γ.
+        if of_gamma and is_natural(-expr.exp - 1):  # 1/Γ is 0 at a pole of Γ.
             return build(sympy.Pow, [self._value_or_pole(expr.base, scope), expr.exp])
         require(not isinstance(expr, sympy.Limit), "no instance gives the value of a limit")
         require(expr.func in FUNCTIONS, _UNKNOWN, expr)
@@ -138,23 +178,25 @@ class Instance:
         with _failures_attributed_to(expr):
             return FUNCTIONS[expr.func](*arguments)
 
-    def _over_outermost_range(self, expr: Expr, scope: Values) -> Expr:
-        """Return the value of a sum, a product or an integral, which may have several ranges."""
-        *inner, (variable, *ends) = expr.limits
-        body = expr.func(expr.function, *inner) if inner else expr.function
+    def _over_ranges(self, expr: Expr, ranges: Sequence[Basic], scope: Values) -> Expr:
+        """Return a sum, a product or an integral over some of its ranges, the outermost last."""
+        if not ranges:
+            return self.value(expr.function, scope)
+        _, *ends = ranges[-1]
         require(len(ends) == 2, "{} has no limits", expr)
         low, high = (self._value_or_infinity(end, scope) for end in ends)
         if isinstance(expr, sympy.Integral):
-            return self._integral(expr, body, variable, low, high, scope)
-        return self._sum_or_product(expr, body, variable, low, high, scope)
+            return self._integral(expr, ranges, (low, high), scope)
+        return self._sum_or_product(expr, ranges, low, high, scope)
 
     def _sum_or_product(
-        self, expr: Expr, body: Expr, k: Basic, low: Expr, high: Expr, scope: Values
+        self, expr: Expr, ranges: Sequence[Basic], low: Expr, high: Expr, scope: Values
     ) -> Expr:
-        """Return a sum or a product over the index k.
+        """Return a sum or a product, whose outermost index runs from `low` to `high`.
 
         As in SymPy, one from a to b < a is the inverse of the one from b + 1 to a − 1.
         """
+        *inner, (k, *_) = ranges
 
         def at_index(part: Expr, index: Expr) -> Expr:
             return self.value(part, scope | {k: index})
@@ -162,7 +204,8 @@ class Instance:
         if high == oo and low.is_Integer and isinstance(expr, sympy.Sum):
             unbounded = "{} has infinitely many terms, and no bound on them is known"
             with _failures_attributed_to(expr, unbounded):
-                return enclosed_sum(body, k, int(low), at_index)
+                expect(not inner)
+                return enclosed_sum(expr.function, k, int(low), at_index)
         require({low, high}.isdisjoint(INFINITIES), "{} has infinitely many terms", expr)
         if not (low.is_Integer and high.is_Integer):
             raise Undefined("the limits of {} are not integers", expr)
@@ -171,57 +214,139 @@ class Instance:
             indices, direction = range(low, high + 1), S.One
         else:
             indices, direction = range(high + 1, low), S.NegativeOne
-        terms = [at_index(body, S(index)) for index in indices]
+        terms = [self._over_ranges(expr, inner, scope | {k: S(index)}) for index in indices]
         if isinstance(expr, sympy.Sum):
             return Add(*terms) * direction
-        return power(Mul(*terms), direction)
+        return _finite(power(Mul(*terms), direction), expr)
 
     def _integral(
-        self, expr: Expr, body: Expr, variable: Basic, low: Expr, high: Expr, scope: Values
+        self,
+        expr: Expr,
+        ranges: Sequence[Basic],
+        ends: tuple[Expr, Expr],
+        scope: Values,
+        unsplit: IntegrationVariable | None = None,
     ) -> Expr:
         """Return an integral, split at each point where the integrand changes its formula."""
+        *inner, (variable, *_) = ranges
         x = IntegrationVariable(str(variable))
-        x.ends = low, high
+        x.ends, x.unsplit = ends, unsplit or x
         try:
-            integrand = self.value(body, scope | {variable: x})
+            integrand = self._over_ranges(expr, inner, scope | {variable: x})
             with _failures_attributed_to(expr):
-                return definite_integral(integrand, x, low, high)
+                ordinary_part, of_impulses = self._without_impulses(integrand, x)
+                integral = definite_integral(ordinary_part, x, *ends) + of_impulses
+            return _finite(integral, expr)
         except SignChange as change:
             if change.variable != x:
                 raise
-            pieces = (low, change.at), (change.at, high)
-        return Add(*(self._integral(expr, body, variable, *ends, scope) for ends in pieces))
+            pieces = (ends[0], change.at), (change.at, ends[1])
+        return Add(*(self._integral(expr, ranges, piece, scope, x.unsplit) for piece in pieces))
 
-    def _member(self, expr: Expr, scope: Values) -> Expr:
-        """Return a member of an unknown sequence.
+    def _without_impulses(self, integrand: Expr, x: IntegrationVariable) -> tuple[Expr, Expr]:
+        """Return the integrand without its impulses in x, and the integral of those impulses.
 
-        Each new member gets a new size, and the signs vary, so that few identities hold by chance.
+        The integral of g(x) times the kth derivative of δ(x − c) is (−1)^k g^(k)(c).
         """
-        typed_indices = expr.indices if isinstance(expr, Indexed) else expr.args
-        indices = [self.value(index, scope) for index in typed_indices]
-        require(all(index.is_Rational for index in indices), "{} is an unknown function", expr)
-        member = Indexed(expr.base, *indices) if isinstance(expr, Indexed) else expr.func(*indices)
-        size = S(len(self.chosen) ** 2 + 2)
-        preferred = -size if sum(index.p for index in indices) % 2 else size
-        allowed = [v for v in (preferred, -preferred) if check_assumptions(v, against=member)]
-        require(allowed, "no value was found for {}", expr)
-        return self.chosen.setdefault(member, allowed[0])
+        weights = {part: Dummy() for part in integrand.atoms(Impulse) if part.args[0] == x}
+        weighted = integrand.xreplace(weights)
+        integral = S.Zero
+        for impulse, weight in weights.items():
+            _, position, order = impulse.args
+            g = weighted.diff(weight)
+            expect(not g.has(*weights.values()))
+            orientation = compare(x.ends[1], x.ends[0])
+            derivative = derivative_at(g, x, int(order), position, self.value)
+            integral += orientation * (-1) ** order * derivative
+        return weighted.xreplace(dict.fromkeys(weights.values(), S.Zero)), integral
 
-    def _derivative(self, expr: sympy.Derivative, scope: Values) -> Expr:
-        """Return a derivative: evaluate all but its variable, differentiate, then evaluate that."""
-        (variable, typed_order), *others = expr.variable_count
+    def _derivative(self, expr: Expr, orders: Sequence[Basic], scope: Values) -> Expr:
+        """Return a derivative in some of its variables, each paired with its order.
+
+        All but the last variable is evaluated first, which leaves an explicit function of that one.
+        """
+        if not orders:
+            return self.value(expr.expr, scope)
+        *inner, (variable, typed_order) = orders
         order = self.value(typed_order, scope)
         require(variable.is_Symbol, _UNKNOWN, expr)
         if not is_natural(order):
             raise Undefined("the order of {} is not a nonnegative integer", expr)
-        body = sympy.Derivative(expr.expr, *others) if others else expr.expr
-        at = scope.get(variable, S.Zero)  # If it has no value, nothing depends on the variable.
-        x = Dummy(str(variable))
-        function = self.value(body, scope | {variable: x})
-        if is_constant(at):
-            self.value(body, scope | {variable: at})  # to find a pole that cancels in `function`
+        if order == 0:
+            return self._derivative(expr, inner, scope)
+        x = DifferentiationVariable(str(variable))
+        x.point = scope.get(variable, S.Zero)  # If it has no value, nothing depends on it.
+        x.declared_real = bool(variable.is_real)
+        if is_constant(at_points(x.point)):  # A pole at the point may cancel in the function.
+            self.value(expr.expr, scope | {variable: x.point})
+        function = self._derivative(expr, inner, scope | {variable: x})
         with _failures_attributed_to(expr):
-            for _ in range(order):
-                spend(sympy.count_ops(function), _MOST_OPERATIONS)
-                function = function.diff(x).expand(multinomial=False, power_exp=False)
-            return self.value(function, {x: at})
+            return derivative_at(function, x, int(order), x.point, self.value)
+
+    def _undefined_call(self, call: Expr, scope: Values) -> Expr:
+        """Return the value of an undefined function, or a member of a sequence."""
+        head = head_of(call)
+        arguments = [self.value(argument, scope) for argument in arguments_of(call)]
+        if isinstance(sample := self.point.get(head), sympy.Lambda):
+            require(len(arguments) == len(sample.variables), _UNKNOWN, call)
+            require(all(map(is_real, arguments)), "the argument of {} may not be real", call)
+            return self.value(sample.expr, dict(zip(sample.variables, arguments, strict=True)))
+        member = with_arguments(call, arguments)
+        for recurrence in self.recurrences:
+            if head_of(recurrence.latest) == head:
+                with _failures_attributed_to(call):
+                    return self._defined_member(member, recurrence)
+        require(all(index.is_Rational for index in arguments), "{} is an unknown function", call)
+        return self._chosen_member(member)
+
+    def _chosen_member(self, member: Expr) -> Expr:
+        """Return the free choice for a member, which is made once."""
+        if member not in self.chosen:
+            self.chosen[member] = arbitrary_value(member, len(self.chosen))
+        return self.chosen[member]
+
+    def _defined_member(self, member: Expr, recurrence: Recurrence) -> Expr:
+        """Return a member of a defined sequence: a first value, or one that follows from those."""
+        if member in self._computed:
+            return self._computed[member]
+        position, *parameters = arguments_of(member)
+        expect(position.is_Integer)
+        expect(parameters == [self.value(p) for p in arguments_of(recurrence.latest)[1:]])
+        first_computed = recurrence.start + recurrence.shift
+        if position >= first_computed:
+            spend(position - first_computed, _MOST_STEPS)
+            for i in range(first_computed, position + 1):
+                self._take_step(with_arguments(member, [S(i), *parameters]), recurrence)
+            return self._computed[member]
+        for given, value in recurrence.first_values:
+            if with_arguments(given, map(self.value, arguments_of(given))) == member:
+                return self.value(value)
+        if position < first_computed - recurrence.order:
+            raise Undefined("{} has no value")
+        expect(all(parameter.is_Rational for parameter in parameters))
+        return self._chosen_member(member)
+
+    def _take_step(self, member: Expr, recurrence: Recurrence) -> None:
+        """Solve the recurrence for a member, once all the earlier ones are known."""
+        if member in self._computed:
+            return
+        scope = self.point | {recurrence.index: arguments_of(member)[0] - recurrence.shift}
+        unknown = self._computed[member] = Dummy()
+        try:
+            left, right = (self.value(side, scope) for side in recurrence.equation.args)
+        finally:
+            del self._computed[member]
+        difference = expanded(left - right)
+        slope = difference.diff(unknown)
+        expect(is_constant(slope))
+        solution = _finite(expanded(quotient(-difference.xreplace({unknown: 0}), slope)), member)
+        bits = sum((r.p * r.q).bit_length() for r in solution.atoms(sympy.Rational))
+        spend(bits, _MOST_MEMBER_BITS)
+        self._computed[member] = solution
+
+
+def _finite(value: Expr, expr: Expr) -> Expr:
+    """Return the value of an expression, unless it is infinite or NaN."""
+    if value.has(S.NaN, S.ComplexInfinity, *INFINITIES):
+        raise Undefined("{} has no value", expr)
+    return value

@@ -19,8 +19,8 @@ from sympy import Add, Dummy, Expr, Max, Poly, Rational, S, Symbol, exp, factori
 from ..checker.effort import Rejected, build, expanded, spend
 from .enclosures import modulus_bounds, upper_bound
 from .failures import expect
-from .signs import sign
-from .unknowns import SeriesRemainder
+from .signs import is_real
+from .unknowns import remainder, variables_of
 
 # The value of an expression (the first argument) when the index has a given value (the second).
 ValueAtIndex = Callable[[Expr, Expr], Expr]
@@ -80,7 +80,11 @@ class _RemainderBound(NamedTuple):
 
 
 def enclosed_sum(term: Expr, k: Symbol, low: int, value: ValueAtIndex) -> Expr:
-    """Return the sum of the term from k = low to ∞, as a partial sum plus a `SeriesRemainder`."""
+    """Return the sum of the term from k = low to ∞, as a partial sum plus a remainder.
+
+    If the term depends on a variable of integration, so does the remainder, and the bound on the
+    remainder holds on the variable's whole range.
+    """
     bound: _RemainderBound | None = None
     for length in _LENGTHS:
         with suppress(Rejected):  # A later start may lie beyond the poles and zeros of the term.
@@ -92,11 +96,9 @@ def enclosed_sum(term: Expr, k: Symbol, low: int, value: ValueAtIndex) -> Expr:
         raise Rejected("the rest of a series may be large")
     spend(bound.start - low, _MOST_TERMS)
     partial_sum = Add(*(value(term, S(i)) for i in range(low, bound.start)))
-    if bound.radius == 0:
-        return partial_sum
-    remainder = SeriesRemainder("tail")
-    remainder.radius, remainder.known_real = bound.radius, bound.real
-    return partial_sum + remainder
+    parameters = (s for s in term.free_symbols - {k} if isinstance(s, Symbol))
+    values = sympy.Tuple(*(value(parameter, S.Zero) for parameter in parameters))
+    return partial_sum + remainder(bound.radius, bound.real, variables_of(values))
 
 
 @dataclass
@@ -118,6 +120,10 @@ class _LaterTerms:
 
     def _rational_remainder(self, term: Expr) -> _RemainderBound:
         """Bound a rational term by C/k^d, and the sum of that by its integral from start − 1."""
+        for power in term.atoms(sympy.Pow):
+            if power.exp.is_negative and power.base.has(self.k):
+                # This gives up if an inner denominator, which may cancel below, can be 0.
+                self._polynomial_growth(power.base.as_numer_denom()[0], Fraction(-1))
         numerator, denominator = map(self._coefficients, term.as_numer_denom())
         d = len(denominator) - len(numerator)
         # Bounds on the two polynomials, each divided by its highest power of k.
@@ -230,7 +236,7 @@ class _LaterTerms:
 
 def _are_real(*values: Expr) -> bool:
     """Return whether all the values are known to be real."""
-    return all(sign(value) is not None for value in values)
+    return all(map(is_real, values))
 
 
 def _power_at_most(base: Fraction, exponent: Fraction) -> Fraction:

@@ -12,6 +12,7 @@ from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.instances.failures import Undefined
 from symdeblur.proofs.instances.functions import FUNCTIONS
 from symdeblur.proofs.instances.point_values import Instance
+from symdeblur.proofs.instances.special_functions import SPECIAL_FUNCTIONS
 
 mp = mpmath.mp.clone()
 mp.dps = 60
@@ -20,7 +21,7 @@ REAL = [*WHOLE, S.Half, -S.Half, Rational(-7, 3)]
 ANY = [*REAL, I, 1 - 2 * I]
 ANGLES = [*ANY, sympy.pi / 2, sympy.pi, I * sympy.pi / 2]
 DEGREES, FEW = WHOLE[3:], [S(-2), S(-1), -S.Half, S(0), S(1), Rational(5, 3)]
-ANALYTIC = "exp log sin cos tan cot sec csc sinh cosh tanh erf erfc erfi"
+ANALYTIC = "exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi"
 NEAR = mp.mpf(10) ** -25  # mpmath's formulas divide 0 by 0 at some parameters
 
 
@@ -34,12 +35,14 @@ PEERS = {
     sympy.Pow: (mp.power, ANY, REAL),
     **{getattr(sympy, name): (getattr(mp, name), ANGLES) for name in ANALYTIC.split()},
     sympy.atan: (mp.atan, REAL),
+    sympy.erf2: (lambda a, b: mp.erf(b) - mp.erf(a), FEW, FEW),
     sympy.re: (mp.re, ANY),
     sympy.im: (mp.im, ANY),
     sympy.conjugate: (mp.conj, ANY),
     sympy.Abs: (abs, ANY),
     sympy.sign: (mp.sign, REAL),
     sympy.Heaviside: (lambda z, middle: z > 0 if z else middle, REAL, FEW),
+    sympy.DiracDelta: (lambda z: 0 if z else mp.inf, REAL),
     sympy.KroneckerDelta: (lambda a, b: a == b, FEW, FEW),
     sympy.Min: (min, FEW, FEW),
     sympy.Max: (max, FEW, FEW),
@@ -91,7 +94,9 @@ def number(e):
     return mp.mpc(real, imaginary) if imaginary else real
 
 
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)
+@pytest.mark.parametrize(
+    "function", [f for f in FUNCTIONS if f not in SPECIAL_FUNCTIONS], ids=lambda f: f.__name__
+)
 def test_a_value_is_mpmaths_and_a_pole_has_none(function):
     peer, *axes = PEERS[function]
     names = symbols(f"z:{len(axes)}", integer=function is sympy.factorial2 or None)
@@ -119,11 +124,38 @@ def test_the_numbers_are_the_polynomials_at_their_points():
             assert abs(number(Instance({n: index}).value(call)) - expected) < 1e-40
 
 
-@pytest.mark.parametrize("call", [sympy.zeta, sympy.totient, sympy.LambertW, sympy.DiracDelta])
+@pytest.mark.parametrize("call", [sympy.exp_polar, sympy.polar_lift, type("sin", (sympy.sin,), {})])
 def test_no_other_function_is_evaluated(call):
     n = Symbol("n", integer=True)
     with pytest.raises(Rejected, match="no exact value is known"):
-        Instance({n: S(2)}).value(call(n))
+        Instance({n: S(2)}).value(call(n, evaluate=False))
+
+
+@pytest.mark.parametrize(
+    ("function", "peer", "axes"),
+    [
+        (sympy.log, mp.log, [FEW[4:], [S(2), S.Half, S(-3)]]),
+        (sympy.harmonic, mp.harmonic, [[S.Half, Rational(-7, 3)]]),
+        (sympy.catalan, lambda n: mp.binomial(2 * n, n) / (n + 1), [[S.Half, Rational(-1, 3)]]),
+        (sympy.uppergamma, mp.gammainc, [[S(-1), S(0), S.Half, Rational(5, 3)], FEW[4:]]),
+        (sympy.lowergamma, lambda s, z: mp.gammainc(s, 0, z), [[S.Half, S(5) / 3], FEW[3:]]),
+        (
+            sympy.fibonacci,
+            lambda n, x: sum(mp.binomial(n - j - 1, j) * x ** (n - 2 * j - 1) for j in range(2)),
+            [[S(3), S(4)], FEW],
+        ),
+    ],
+)
+def test_the_further_forms_of_a_function_are_mpmaths(function, peer, axes):
+    for values in itertools.product(*axes):
+        value = Instance({}).value(function(*values, evaluate=False))
+        assert abs(number(value) - peer(*map(number, values))) < 1e-30, values
+
+
+@pytest.mark.parametrize("base", [0, 1])
+def test_a_logarithm_to_the_base_0_or_1_has_no_value(base):
+    with pytest.raises(Undefined):
+        Instance({}).value(sympy.log(2, base, evaluate=False))
 
 
 def test_sympys_special_values_give_no_verdict():

@@ -104,3 +104,44 @@ def test_a_series_can_be_refuted_but_not_checked():
     assert verdict.status == "refuted"
     assert "is about 2.27958530233606" in str(verdict)  # the Bessel function I₀(2)
     assert sd.check(series, Sum(1 / factorial(k + 1) ** 2, (k, 0, oo)) + 1).status != "checked"
+
+
+x = sympy.Symbol("x", real=True)
+waves = Sum(cos(k * x) / factorial(k), (k, 0, oo))
+
+
+@pytest.mark.parametrize(
+    ("integral", "total"),
+    [
+        (sympy.Integral(cos(30 * x) * waves, (x, 0, sympy.pi)), sympy.pi / 2 / factorial(30)),
+        (sympy.Integral(cos(2 * x) * waves, (x, 0, sympy.pi)), sympy.pi / 4),
+        (sympy.Integral(Sum(x**k / factorial(k), (k, 0, oo)), (x, 2, -3)), exp(-3) - exp(2)),
+        (sympy.Integral(Sum(x**k, (k, 0, oo)), (x, 0, t)), log(2)),
+    ],
+)
+def test_the_bound_on_a_series_under_an_integral_holds_on_the_whole_range(integral, total):
+    value = Instance({}).value(integral)
+    (remainder,) = value.atoms(SeriesRemainder)
+    error = abs((value.xreplace({remainder: 0}) - total).evalf(150))
+    assert error <= Rational(remainder.radius) < 1e-7
+
+
+def test_a_true_integral_of_a_series_is_not_refuted_and_a_false_one_is_not_checked():
+    integral = sympy.Integral(cos(30 * x) * waves, (x, 0, sympy.pi))
+    assert sd.check(integral, sympy.pi / 2 / factorial(30)).status != "refuted"
+    assert sd.check(integral, 0).status in ("undecided", "refuted")
+    assert sd.check(integral, Rational(1, 10**9)).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        sympy.Subs(sympy.Derivative(waves, x, 40), x, 1),
+        sympy.Integral(exp(-x) * waves, (x, 0, oo)),
+        sympy.Integral(Sum(x**k, (k, 0, oo)), (x, 0, 2)),
+        sympy.Integral(sympy.Heaviside(waves - 1), (x, 0, 3)),
+    ],
+)
+def test_a_remainder_that_varies_is_never_taken_for_a_constant(expr):
+    with pytest.raises(Rejected):
+        Instance({}).value(expr)
