@@ -1,25 +1,41 @@
-"""Refuting a bound on a limit, which no single instance can: the quantity tends to infinity."""
+"""The proof that a quantity tends to infinity, which refutes any bound on its limit.
+
+No single instance can refute such a bound. The certificate, a `Divergence`, bounds the quantity
+below by a quotient of two closed forms. That quotient must grow exponentially: by the ratio test if
+the variable is an integer, and by its dominant terms if it is real. The paper's claims on
+convergence and stability in the weighted norm are refuted in this way.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy
 from sympy import Basic, E, Eq, Expr, Integral, Mul, Poly, S, Symbol, exp, oo
+from sympy.core.function import AppliedUndef
 
-from .algebra import PLAIN, Algebra
-from .effort import put, require
+from .algebra import CONSTANT_MONOMIAL, Algebra
+from .effort import instantiate, require
 from .ratios import rational
 from .reading import read
-from .regions import whole
-from .regularity import nonzero, positive, regular
+from .regions import is_integer_valued
+from .regularity import require_nonzero, require_regular
 from .rules import Event, Lemma, Proof, verify
+from .signs import is_positive
 
 
 @dataclass(frozen=True)
 class Divergence:
-    """The quantity is at least a quotient of two closed `forms`, which tends to infinity.
+    """A certificate that a quantity is at least a quotient that tends to infinity.
 
-    With a `witness` g, the quantity is ∫f²w ≥ (∫fgw)²/∫g²w. Without, it is itself a quotient.
-    `proofs` show that the two forms are the values of `parts`.
+    Attributes
+    ----------
+    witness : Expr or None
+        None if the quantity is itself a quotient. Otherwise the quantity is a squared norm ∫f²w,
+        and the witness is the g in the Cauchy–Schwarz inequality ∫f²w ≥ (∫fgw)²/∫g²w.
+    forms : tuple of Expr
+        Closed forms for the two `quotient_parts`.
+    proofs : tuple of Proof
+        The proof that each closed form equals its part.
     """
 
     witness: Expr | None
@@ -33,109 +49,155 @@ class Divergence:
 
 
 def bounded_quantity(statement: Basic) -> tuple[Expr, Symbol]:
-    """The expression and its variable, from a statement that its limit is below +∞."""
+    """Return the quantity and its variable, from a statement that its limit is less than +∞."""
     failure = "the statement does not bound a limit"
     require(isinstance(statement, Eq | sympy.Le | sympy.Lt | sympy.Ge | sympy.Gt), failure)
-    flipped = statement.rel_op in (">", ">=") or (
-        statement.rel_op == "==" and isinstance(statement.rhs, sympy.Limit)
-    )
-    limit, bound = statement.args[:: -1 if flipped else 1]
-    require(isinstance(limit, sympy.Limit) and limit.args[2] == oo, failure)
+    if isinstance(statement, Eq):
+        limit_on_right = isinstance(statement.rhs, sympy.Limit)
+    else:
+        limit_on_right = isinstance(statement, sympy.Ge | sympy.Gt)
+    limit, bound = statement.args[::-1] if limit_on_right else statement.args
+    require(isinstance(limit, sympy.Limit), failure)
+    quantity, variable, end, _ = limit.args
     finite = bound.is_finite and not bound.has(sympy.Limit, sympy.Sum, Integral)
-    require(finite or (bound == oo and statement.rel_op in ("<", ">")), failure)
-    return limit.args[0], limit.args[1]
+    strictly_below_infinity = bound == oo and isinstance(statement, sympy.Lt | sympy.Gt)
+    require(end == oo and (finite or strictly_below_infinity), failure)
+    return quantity, variable
 
 
-def parts(quantity: Expr, witness: Expr | None) -> tuple[Expr, Expr]:
-    """The numerator and denominator; for a witness, ∫fgw and ∫g²w."""
+def quotient_parts(quantity: Expr, witness: Expr | None) -> tuple[Expr, Expr]:
+    """Return the numerator and denominator of a quantity; or, with a witness g, ∫fgw and ∫g²w."""
     if witness is None:
-        below = [f for f in Mul.make_args(quantity) if f.is_Pow and f.exp == -1]
-        above = [f for f in Mul.make_args(quantity) if f not in below]
-        return Mul(*above), Mul(*(f.base for f in below))
-    f, weight = square_and_weight(quantity)
-    for factor in (f, witness):
-        for goal in read(Eq(factor, 0, evaluate=False))[0]:
-            require(all(_real(term.body) for term in goal.terms), "a function may not be real")
+        reciprocals = [f for f in Mul.make_args(quantity) if f.is_Pow and f.exp == -1]
+        others = [f for f in Mul.make_args(quantity) if f not in reciprocals]
+        return Mul(*others), Mul(*(f.base for f in reciprocals))
+    f, weight = function_and_weight(quantity)
+    for function in (f, witness):
+        goals, _ = read(Eq(function, 0, evaluate=False))
+        bodies = (term.body for goal in goals for term in goal.terms)
+        require(all(map(_is_real_for_real_symbols, bodies)), "a function may not be real")
     line = quantity.limits[0]
     return Integral(f * witness * weight, line), Integral(witness**2 * weight, line)
 
 
-def square_and_weight(quantity: Expr) -> tuple[Expr, Expr]:
-    """f and w, from ∫f²w over the real line with a weight w = exp(real polynomial)."""
+def function_and_weight(quantity: Expr) -> tuple[Expr, Expr]:
+    """Return f and w from ∫f²w over the line, where w is the exponential of a real polynomial."""
     failure = "the quantity is not a squared norm"
     require(isinstance(quantity, Integral) and len(quantity.limits) == 1, failure)
     factors = Mul.make_args(quantity.function)
     squares = [f for f in factors if f.is_Pow and f.exp == 2]
     weight = Mul(*(f for f in factors if f not in squares))
-    require(isinstance(weight, exp) and weight.args[0].is_polynomial() and _real(weight), failure)
-    require(quantity.limits[0][1:] == (-oo, oo), failure)
+    require(isinstance(weight, exp) and weight.args[0].is_polynomial(), failure)
+    require(_is_real_for_real_symbols(weight) and quantity.limits[0][1:] == (-oo, oo), failure)
     return Mul(*(f.base for f in squares)), weight
 
 
-def diverges(
-    quantity: Expr, v: Symbol, certificate: Divergence, lemmas: dict[Lemma, list[Event]]
+def verify_divergence(
+    quantity: Expr, variable: Symbol, certificate: Divergence, lemmas: dict[Lemma, list[Event]]
 ) -> tuple[list[list[Event]], Expr]:
-    """Reject unless the quantity tends to +∞ with v. Gives the steps, and the rate of growth."""
+    """Reject a certificate unless it shows that the quantity tends to +∞ with the variable.
+
+    Return the verified steps of its two proofs, and the rate of growth. For an integer variable the
+    rate is the limit of the ratio of successive values. For a real one it is an exponential.
+    """
     require(len(certificate.forms) == len(certificate.proofs) == 2, "a proof is missing")
-    require(v.is_nonnegative if v.is_integer else v.is_positive, "the variable may be negative")
-    events, u = [], Symbol(v.name, **{"integer" if v.is_integer else "positive": True})
-    sides = parts(quantity, certificate.witness)
-    for side, form, proof in zip(sides, certificate.forms, certificate.proofs, strict=True):
-        require(side.free_symbols | form.free_symbols <= {v}, "a symbol has no value")
-        goals, _ = read(Eq(side, form, evaluate=False))
+    never_negative = variable.is_nonnegative if variable.is_integer else variable.is_positive
+    require(never_negative, "the variable may be negative")
+    events = []
+    parts = quotient_parts(quantity, certificate.witness)
+    for part, form, proof in zip(parts, certificate.forms, certificate.proofs, strict=True):
+        require(part.free_symbols | form.free_symbols <= {variable}, "a symbol has no value")
+        goals, _ = read(Eq(part, form, evaluate=False))
         require(len(goals) == 1, "the variable has gaps")
         events.append(verify(goals[0], proof, lemmas))
-    top, bottom = (put(form, {v: u}) for form in certificate.forms)
-    top = top if certificate.witness is None else top**2
-    if not u.is_integer:
-        (p, a), (q, b) = _dominant(top, u), _dominant(bottom, u)
-        require(a * b > 0 and _grows(p - q, u), "the quotient may stay bounded")
-        return events, exp(p - q)
-    term, tail = top / bottom, (u - 1,)
-    term = Mul(*(f for f in Mul.make_args(term) if not _is_one(f)))
-    regular(term, tail)
-    nonzero(bottom, tail)  # which the quotient may have cancelled
-    quotient = put(term, {u: u + 1}) / term
-    algebra = Algebra(quotient, u)
-    form = algebra.form(quotient)
-    require(positive(term, tail) and set(form) == {PLAIN}, "the bound is not hypergeometric")
-    above, below = form[PLAIN].top, form[PLAIN].bottom
+
+    # The checker's own symbols carry one assumption only.
+    name = variable.name
+    u = Symbol(name, integer=True) if variable.is_integer else Symbol(name, positive=True)
+    numerator, denominator = (instantiate(form, {variable: u}) for form in certificate.forms)
+    if certificate.witness is not None:
+        numerator **= 2
+    rate = _rate_of_sequence if u.is_integer else _rate_of_function
+    return events, rate(numerator, denominator, u)
+
+
+def _rate_of_sequence(numerator: Expr, denominator: Expr, n: Symbol) -> Expr:
+    """Return the limit of the ratio of successive quotients, and reject it unless it exceeds 1."""
+    from_one = (n - 1,)
+    factors = Mul.make_args(numerator / denominator)
+    term = Mul(*(f for f in factors if not _is_even_power_of_minus_one(f)))
+    require_regular(term, from_one)
+    require_nonzero(denominator, from_one)  # whose zeros the quotient may have cancelled
+    successive = instantiate(term, {n: n + 1}) / term
+    algebra = Algebra(successive, n)
+    form = algebra.form(successive)
+    is_rational = set(form) == {CONSTANT_MONOMIAL}
+    require(is_positive(term, from_one) and is_rational, "the bound is not hypergeometric")
+    above, below = form[CONSTANT_MONOMIAL].numerator, form[CONSTANT_MONOMIAL].denominator
     rate = rational(above.leading_coefficient() / below.leading_coefficient())
-    level = algebra.symbols == [u] and above.total_degree() == below.total_degree()
-    require(level and rate > 1, "the bound may not grow")
-    return events, rate
+    converges = algebra.symbols == [n] and above.total_degree() == below.total_degree()
+    require(converges and rate > 1, "the bound may not grow")
+    return rate
 
 
-def _is_one(e: Expr) -> bool:
-    return bool(e.is_Pow and e.base == -1 and whole(e.exp / 2))
+def _is_even_power_of_minus_one(e: Expr) -> bool:
+    """Return whether a factor is one such as (−1)^(2n), which SymPy leaves in a square."""
+    return bool(e.is_Pow and e.base == -1 and is_integer_valued(e.exp / 2))
 
 
-def _real(e: Expr) -> bool:
-    """For real values of the symbols."""
-    powers = (p for p in e.atoms(sympy.Pow) if not positive(p.base, ()))
-    unknown = e.has(S.ImaginaryUnit, sympy.core.function.AppliedUndef)
-    return not unknown and all(whole(p.exp) for p in powers)
+class _Asymptote(NamedTuple):
+    """A rational function times exp(`exponent`). For large arguments it has the sign of `lead`."""
+
+    exponent: Expr
+    lead: Expr
 
 
-def _dominant(e: Expr, u: Symbol) -> tuple[Expr, Expr]:
-    """For large u, e is a rational function times exp(q). Gives q, and a number of that sign."""
-    regular(e, ())
-    algebra, waves = Algebra(e, u), []
-    for monomial, ratio in algebra.form(e).items():
+def _rate_of_function(numerator: Expr, denominator: Expr, u: Symbol) -> Expr:
+    """Return the exponential that a quotient grows like, and reject it unless it tends to +∞."""
+    above, below = _dominant_term(numerator, u), _dominant_term(denominator, u)
+    exponent = above.exponent - below.exponent
+    grows = above.lead * below.lead > 0 and _tends_to_infinity(exponent, u)
+    require(grows, "the quotient may stay bounded")
+    return exp(exponent)
+
+
+def _dominant_term(e: Expr, u: Symbol) -> _Asymptote:
+    """Return the dominant term for large u, in a sum of rational functions times exponentials."""
+    require_regular(e, ())
+    terms = []
+    for monomial, ratio in Algebra(e, u).form(e).items():
         powers = dict(monomial)
-        q = powers.pop(E, S.Zero)
-        constant = all(b.is_number and positive(b, ()) and p.is_Rational for b, p in powers.items())
-        require(constant and q.is_polynomial(u), "the growth is not that of exponentials")
-        waves.append(
-            (q, rational(ratio.top.leading_coefficient() * ratio.bottom.leading_coefficient()))
+        exponent = powers.pop(E, S.Zero)
+        positive_constant = all(
+            base.is_number and is_positive(base, ()) and power.is_Rational
+            for base, power in powers.items()
         )
-    leaders = [w for w in waves if all(w is other or _grows(w[0] - other[0], u) for other in waves)]
-    require(leaders and _real(leaders[0][0]), "no term dominates")
-    return leaders[0]
+        covered = positive_constant and exponent.is_polynomial(u)
+        require(covered, "the growth is not that of exponentials")
+        lead = ratio.numerator.leading_coefficient() * ratio.denominator.leading_coefficient()
+        terms.append(_Asymptote(exponent, rational(lead)))
+
+    def dominates(term: _Asymptote) -> bool:
+        others = (other for other in terms if other is not term)
+        return all(_tends_to_infinity(term.exponent - other.exponent, u) for other in others)
+
+    dominant = list(filter(dominates, terms))
+    require(dominant and _is_real_for_real_symbols(dominant[0].exponent), "no term dominates")
+    return dominant[0]
 
 
-def _grows(q: Expr, u: Symbol) -> bool:
-    coefficients = Poly(q, u).all_coeffs()
-    return (
-        len(coefficients) > 1 and all(c.is_Rational for c in coefficients) and coefficients[0] > 0
-    )
+def _tends_to_infinity(polynomial: Expr, u: Symbol) -> bool:
+    """Return True only if a polynomial has rational coefficients, and tends to +∞ with u."""
+    lead, *others = Poly(polynomial, u).all_coeffs()
+    return bool(others and all(c.is_Rational for c in (lead, *others)) and lead > 0)
+
+
+def _is_real_for_real_symbols(e: Expr) -> bool:
+    """Return True only if an expression is real whenever its symbols are."""
+    if e.has(S.ImaginaryUnit, AppliedUndef):
+        return False
+    return all(is_positive(p.base, ()) or is_integer_valued(p.exp) for p in e.atoms(sympy.Pow))
+
+
+parts = quotient_parts  # TEMPORARY-ALIAS
+diverges = verify_divergence  # TEMPORARY-ALIAS

@@ -1,4 +1,9 @@
-"""Intervals around exact numbers. They can show that a number is not zero, never that it is."""
+"""Intervals around exact numbers, by mpmath's interval arithmetic.
+
+An interval can show that a number such as π − 3 is positive or is not zero, but never that a number
+is zero. The checker uses intervals for signs alone. The instances also use them to tell the two
+sides of a claim apart.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -9,59 +14,76 @@ import sympy
 from mpmath.ctx_iv import MPIntervalContext
 from sympy import Expr, S
 
-from .effort import require, spend
+from .effort import check_budget, require
 
-Box: TypeAlias = Any  # a real or complex interval of mpmath, which declares no types
-# For further classes: the box of an expression, from a context and the boxes of its arguments.
+# A real interval or a complex rectangle of mpmath, which declares no types.
+Box: TypeAlias = Any
+# How to enclose further classes of expressions. Each function takes the expression, mpmath's
+# context and the boxes of the arguments, and returns the box of the expression.
 Bounds: TypeAlias = Mapping[type, Callable[..., Box]]
 
-BITS = (128, 1024, 8192)
-_FUNCTIONS = {sympy.exp: "exp", sympy.log: "log", sympy.sin: "sin", sympy.cos: "cos"}
+BITS = (128, 1024, 8192)  # the precisions to try in turn
+
+_MPMATH_NAMES = {sympy.exp: "exp", sympy.log: "log", sympy.sin: "sin", sympy.cos: "cos"}
+_MAX_ARGUMENT = 1e15  # The cost of mpmath's argument reduction grows with the argument.
 
 
 def enclosure(number: Expr, bits: int = BITS[0], further: Bounds | None = None) -> Box:
-    """A real or complex interval that holds the number."""
-    return _enclosure(number, _context(bits), further or {})
+    """Return a real or complex interval that holds a number, computed with so many bits.
+
+    A function that is known neither here nor to `further` is rejected.
+    """
+    return _enclose(number, _context(bits), further or {})
 
 
 def misses_zero(box: Box) -> bool:
-    """By more than its width, since mpmath may round a function the wrong way."""
+    """Return whether a box is further from zero than it is wide.
+
+    The margin allows for mpmath, which may round the value of a function the wrong way.
+    """
     return any(abs(part).a > part.delta.b for part in (box.real, box.imag))
 
 
 @cache
 def _context(bits: int) -> Any:
-    """One of our own, so that the precision of mpmath's is neither read nor changed."""
+    """Return a private context, so that mpmath's global precision is neither read nor changed."""
     context = MPIntervalContext()
     context.prec = bits
     return context
 
 
-def _enclosure(e: Expr, context: Any, further: Bounds) -> Box:
-    spend()
+def _enclose(e: Expr, context: Any, further: Bounds) -> Box:
+    """Evaluate an expression from its leaves upward in interval arithmetic."""
+    check_budget()
     if e.is_Rational:
         return context.mpf(int(e.p)) / int(e.q)
     constants = {S.Pi: context.pi, S.Exp1: context.e, S.ImaginaryUnit: context.j}
     if e in constants:
-        return +constants[e]
-    if isinstance(e, sympy.sinh | sympy.cosh | sympy.tanh | sympy.tan) or e is S.GoldenRatio:
-        plain = e.rewrite(sympy.sqrt) if e.is_Atom else e.rewrite(sympy.exp)
-        return _enclosure(plain, context, further)
+        return +constants[e]  # The unary plus evaluates the constant at the working precision.
+    if e is S.GoldenRatio:
+        return _enclose(e.rewrite(sympy.sqrt), context, further)
+    if isinstance(e, sympy.sinh | sympy.cosh | sympy.tanh | sympy.tan):
+        return _enclose(e.rewrite(sympy.exp), context, further)
     if e.is_Pow and e.exp.is_Integer:
-        return _enclosure(e.base, context, further) ** int(e.exp)
+        return _enclose(e.base, context, further) ** int(e.exp)
     if e.is_Pow and e.base == -1:
-        return _enclosure(sympy.exp(sympy.I * S.Pi * e.exp, evaluate=False), context, further)
-    parts = [_enclosure(a, context, further) for a in e.args]
+        return _enclose(sympy.exp(sympy.I * S.Pi * e.exp, evaluate=False), context, further)
+
+    boxes = [_enclose(a, context, further) for a in e.args]
     if type(e) in further:
-        return further[type(e)](e, context, *parts)
-    if e.is_Add or e.is_Mul:
-        return sum(parts) if e.is_Add else math.prod(parts)
+        return further[type(e)](e, context, *boxes)
+    if e.is_Add:
+        return sum(boxes)
+    if e.is_Mul:
+        return math.prod(boxes)
     if e.is_Pow or isinstance(e, sympy.log):
-        require(parts[0].imag == 0 and parts[0].real.a > 0, "{} may lie on a branch cut", e)
+        require(boxes[0].imag == 0 and boxes[0].real.a > 0, "{} may lie on a branch cut", e)
     if e.is_Pow:
-        return context.exp(context.log(parts[0]) * parts[1])
+        base, exponent = boxes
+        return context.exp(context.log(base) * exponent)
+    # At the highest precision, mpmath's gamma function is too slow.
     if isinstance(e, sympy.gamma) and e.args[0].is_Rational and context.prec < BITS[-1]:
-        return context.gamma(parts[0])
-    require(e.func in _FUNCTIONS, "no bounds are known for {}", e)
-    spend(float(abs(parts[0]).b), 1e15)
-    return getattr(context, _FUNCTIONS[e.func])(parts[0])
+        return context.gamma(boxes[0])
+    require(e.func in _MPMATH_NAMES, "no bounds are known for {}", e)
+    check_budget(float(abs(boxes[0]).b), _MAX_ARGUMENT)
+    return getattr(context, _MPMATH_NAMES[e.func])(boxes[0])

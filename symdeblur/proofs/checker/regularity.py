@@ -1,269 +1,228 @@
-"""Where an expression has a value, is not zero, is real, and is positive.
+"""Where an expression has a value, and where it is not zero.
 
-Integer symbols range over a region. The others are *generic*: inside a proof they stand for almost
-every value of their kind, which is all complex, all real or all positive numbers, or those between
-0 and 1. So a proof may divide by x − y, and shows its goal only off the zeros of finitely many
-analytic functions at each integer point, that is, on a dense set.
+An expression is *regular* in a region if it is holomorphic at each of its points. Every term of a
+goal is regular, which is what lets `algebra` use identities without side conditions.
 
-That is enough if both sides of the claim are continuous, since they then agree on the rest as
-well. `reading` makes sure of it by asking more of the claim than a proof asks of its own terms: it
-passes `known`, the expressions that the user assumed to be nonzero, and no other may vanish.
+Integer symbols range over the region. The others are *generic*: inside a proof they stand for
+almost every value of their kind, which is all complex, all real or all positive numbers, or those
+between 0 and 1. So a proof may divide by x − y. At each integer point it then shows its goal only
+off the zeros of finitely many analytic functions, that is, on a dense set.
+
+That is enough if both sides of the claim are continuous, since they then agree on the rest as well.
+The parser makes sure of that by asking more of the claim than a proof asks of its own terms. It
+passes the argument `known`: the expressions that the user assumed to be nonzero. A claim may then
+divide by those and by what is never zero, and by nothing else.
 """
 
-from collections.abc import Callable, Collection, Mapping
-from functools import lru_cache
+from collections.abc import Collection, Mapping
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, Poly, S, Symbol, exp, floor, gamma, hermite
+from sympy import Expr, Poly, S, Symbol, exp, floor, gamma, hermite
 from sympy.core.function import AppliedUndef
 
-from .effort import Rejected, Undefined, build, expanded, factored, put, require, spend
+from .effort import Rejected, Undefined, build, factored, instantiate, passes, require
+from .exponentials import quadratic_coefficients
 from .intervals import enclosure, misses_zero
-from .primitives import Derived, Mute, Unit, binds, erfc, public
-from .regions import Region, discrete, empty, implies, linear, negation, whole
+from .primitives import DerivativeVariable, NthDerivative, UnitSymbol, binds, erfc, to_sympy
+from .regions import (
+    Region,
+    has_only_indices,
+    implies,
+    is_empty,
+    is_integer_valued,
+    linear_coefficients,
+)
 from .sequences import Recurrent
+from .signs import is_index_form, is_positive, is_real, known_sign, real_and_imaginary
 
-# What is assumed to be nonzero; or None, if the symbols are generic.
-Known = Collection[Expr] | None
+# The expressions that a claim assumes to be nonzero; or None inside a proof, where symbols are
+# generic.
+AssumedNonzero = Collection[Expr] | None
 
-_ENTIRE = (exp, sympy.erf, erfc)
+_ENTIRE_FUNCTIONS = (exp, sympy.erf, erfc)
 
 
 class GaussianDerivative(sympy.Function):  # type: ignore[misc]
-    """The nth derivative of e^(−x²), in the verdicts that release 0.1.0 pickled."""
+    """The nth derivative of exp(−x²). The pickles of release 0.1.0 look for this class here."""
 
 
 class Singular(Undefined):
-    """An expression may have no value where `cause` is zero or negative."""
+    """An expression may have no value where `cause` is zero or negative.
+
+    The search uses the cause to set those points apart as a case of their own.
+    """
 
     def __init__(self, expr: Expr, cause: Expr) -> None:
         super().__init__("{} may be undefined for some values of {}", expr, cause)
         self.cause = cause
 
 
-def regular(e: Expr, region: Region, known: Known = None) -> None:
-    """Reject an expression unless it is holomorphic at every point of the region."""
+def require_regular(e: Expr, region: Region, known: AssumedNonzero = None) -> None:
+    """Reject an expression unless it is holomorphic at every point of the region.
+
+    Anything but the primitive functions is rejected too.
+    """
     if e.is_Rational or e.is_Symbol or e in (S.Pi, S.Exp1, S.ImaginaryUnit):
         return
-    if e.is_Add or e.is_Mul or isinstance(e, _ENTIRE):
+    if e.is_Add or e.is_Mul or isinstance(e, _ENTIRE_FUNCTIONS):
         for part in e.args:
-            regular(part, region, known)
+            require_regular(part, region, known)
     elif e.is_Pow:
-        _regular_power(e, region, known)
+        _require_regular_power(e, region, known)
     elif isinstance(e, gamma):
-        z = e.args[0]
-        if not discrete(z):
-            valid = known is None or positive(z, region)
-        else:  # positive, or never an integer
-            valid = positive(z, region) or (whole(z - z.as_coeff_Add()[0]) and not whole(z))
-        if not valid:
-            raise Singular(e, z)
+        if not _avoids_poles_of_gamma(e.args[0], region, known):
+            raise Singular(e, e.args[0])
     elif isinstance(e, hermite | Recurrent):
         index, *parameters = e.args
-        natural(e, index, region, 0 if isinstance(e, hermite) else e.law.lowest)
-        for part in parameters:
-            regular(part, region, known)
-    elif isinstance(e, sympy.log | sympy.atan):  # on the real axis, away from their cuts
-        regular(e.args[0], region, known)
-        if not (positive if isinstance(e, sympy.log) else real)(e.args[0], region):
-            raise Singular(e, e.args[0])
-    elif isinstance(e, Derived):
+        require_valid_index(e, index, region, 0 if isinstance(e, hermite) else e.law.lowest)
+        for parameter in parameters:
+            require_regular(parameter, region, known)
+    elif isinstance(e, sympy.log | sympy.atan):
+        z = e.args[0]
+        require_regular(z, region, known)
+        off_the_cut = is_positive(z, region) if isinstance(e, sympy.log) else is_real(z, region)
+        if not off_the_cut:
+            raise Singular(e, z)
+    elif isinstance(e, NthDerivative):
         f, x, n, u = e.args
-        require(isinstance(x, Mute) and not (u.has(x) or binds(f, x)), "a symbol is captured")
-        natural(e, n, region)
-        regular(u, region, known)
-        evaluated(f, {x: u}, region)
+        captures = not isinstance(x, DerivativeVariable) or u.has(x) or binds(f, x)
+        require(not captures, "a symbol is captured")
+        require_valid_index(e, n, region)
+        require_regular(u, region, known)
+        evaluate_at(f, {x: u}, region)
     elif isinstance(e, floor):
-        linear(e)
-    elif not (isinstance(e, AppliedUndef) and e.is_commutative and all(map(whole, e.args))):
+        linear_coefficients(e)  # which rejects any floor but that of a linear form in integers
+    elif not _is_unknown_member(e):
         raise Rejected("no rule covers {}", e)
 
 
-def natural(e: Expr, index: Expr, region: Region, lowest: int | None = 0) -> None:
-    """Reject an expression unless its index is an integer, at least `lowest`, in all the region."""
-    if not (whole(index) and (lowest is None or implies(region, index - lowest))):
-        raise Singular(public(e), index - (lowest or 0))
+def _is_unknown_member(e: Expr) -> bool:
+    """Return whether an expression is a member, such as a(k + 1), of an arbitrary sequence."""
+    return isinstance(e, AppliedUndef) and e.is_commutative and all(map(is_integer_valued, e.args))
 
 
-def _regular_power(e: Expr, region: Region, known: Known) -> None:
+def _avoids_poles_of_gamma(z: Expr, region: Region, known: AssumedNonzero) -> bool:
+    """Return True only if the linear form z is never 0 or a negative integer."""
+    if not has_only_indices(z):
+        return known is None or is_positive(z, region)
+    constant, _ = z.as_coeff_Add()
+    never_an_integer = is_integer_valued(z - constant) and not is_integer_valued(z)
+    return never_an_integer or is_positive(z, region)
+
+
+def require_valid_index(e: Expr, index: Expr, region: Region, lowest: int | None = 0) -> None:
+    """Reject the expression e unless its index is an integer, at least `lowest`, in the region."""
+    if not (is_integer_valued(index) and (lowest is None or implies(region, index - lowest))):
+        raise Singular(to_sympy(e), index - (lowest or 0))
+
+
+def _require_regular_power(e: Expr, region: Region, known: AssumedNonzero) -> None:
+    """Reject a power that may have a pole, or whose base may meet the branch cut."""
     base, exponent = e.args
     if isinstance(base, gamma) and exponent.is_Integer and exponent < 0:
-        linear(base.args[0])  # 1/Γ is entire
+        linear_coefficients(base.args[0])  # 1/Γ is entire, so any linear argument will do.
         return
-    regular(base, region, known)
+    require_regular(base, region, known)
     if exponent.is_Integer and exponent > 0:
         return
     # The algebra splits a base into its factors. Those of n! are n and Γ(n), which may be singular.
-    splits = base.is_polynomial() or not any(s.is_integer for s in base.free_symbols)
-    require(holds(linear, exponent) and (exponent.is_Rational or splits), "no rule covers {}", e)
-    principal = base.is_Rational and discrete(exponent)
-    if not (whole(exponent) or principal or positive(base, region)):
+    splits_safely = base.is_polynomial() or not any(s.is_integer for s in base.free_symbols)
+    covered = passes(linear_coefficients, exponent) and (exponent.is_Rational or splits_safely)
+    require(covered, "no rule covers {}", e)
+    power_of_number = base.is_Rational and has_only_indices(exponent)  # such as (−1)^(n/2)
+    if not (is_integer_valued(exponent) or power_of_number or is_positive(base, region)):
         raise Singular(e, base)
     # xⁿ is continuous at x = 0, so a claim may hold it; the proof then takes x to be generic.
-    nonzero(base, region, None if whole(exponent) and implies(region, exponent) else known)
+    polynomial = is_integer_valued(exponent) and implies(region, exponent)
+    require_nonzero(base, region, None if polynomial else known)
 
 
-def evaluated(e: Expr, values: Mapping[Symbol, Expr], region: Region) -> Expr:
-    """An expression at values of generic symbols; rejected unless each part is regular there."""
-    if e in values:
-        value = values[e]
-        fits = positive(value, region) if e.is_positive else not e.is_real or real(value, region)
-        require(fits and not isinstance(e, Unit), "{} is outside the range of {}", value, e)
-        return value
-    return _rebuilt(e, [evaluated(a, values, region) for a in e.args], region)
+def evaluate_at(e: Expr, values: Mapping[Symbol, Expr], region: Region) -> Expr:
+    """Return a regular expression at particular values of its generic symbols.
+
+    It is rejected unless each value lies in the range of its symbol, and each part of the
+    expression is regular there. So x/(x − y) is rejected at y = x, even beside a factor of 0.
+    """
+    if e not in values:
+        return _with_arguments(e, [evaluate_at(a, values, region) for a in e.args], region)
+    value = values[e]
+    if isinstance(e, UnitSymbol):
+        in_range = False
+    elif e.is_positive:
+        in_range = is_positive(value, region)
+    else:
+        in_range = not e.is_real or is_real(value, region)
+    require(in_range, "{} is outside the range of {}", value, e)
+    return value
 
 
-def _rebuilt(e: Expr, parts: list[Expr], region: Region) -> Expr:
-    if tuple(parts) != e.args:
-        regular(e := build(e.func, parts), region)
-    return e
+def value_at_end(e: Expr, x: Symbol, end: Expr, region: Region) -> Expr:
+    """Return a continuous expression at an end of the range of x, if each part is regular there."""
+    if e == x:
+        return end
+    return _with_arguments(e, [value_at_end(a, x, end, region) for a in e.args], region)
 
 
-def at_end(e: Expr, x: Symbol, end: Expr, region: Region) -> Expr:
-    """A continuous expression at an end of the range of x; likewise rejected."""
-    return end if e == x else _rebuilt(e, [at_end(a, x, end, region) for a in e.args], region)
+def _with_arguments(e: Expr, arguments: list[Expr], region: Region) -> Expr:
+    """Return an expression with other arguments, and reject it unless it is still regular."""
+    if tuple(arguments) == e.args:
+        return e
+    rebuilt = build(e.func, arguments)
+    require_regular(rebuilt, region)
+    return rebuilt
 
 
-def nonzero(e: Expr, region: Region, known: Known = None) -> None:
+def require_nonzero(e: Expr, region: Region, known: AssumedNonzero = None) -> None:
     """Reject a regular expression unless it is nonzero at every point of the region."""
     if (e.is_Rational and e != 0) or e is S.ImaginaryUnit or isinstance(e, exp | gamma):
-        return None
-    if sign(e, region) or {e, -e} & set(known or ()):
-        return None
-    if e.is_Pow and isinstance(e.base, gamma):
-        return regular(e.base, region, known)
+        return
+    if known_sign(e, region) or _is_assumed_nonzero(e, known):
+        return
+    if e.is_Pow and isinstance(e.base, gamma):  # 1/Γ is zero exactly where Γ has a pole.
+        require_regular(e.base, region, known)
+        return
     if e.is_Add and e.is_rational_function():
         e = factored(e)
     if e.is_Mul or e.is_Pow:
         for factor in e.args if e.is_Mul else [e.base]:
-            nonzero(factor, region, known)
-        return None
-    if {e, -e} & set(known or ()) or any(sign(part, region) for part in components(e, region)):
-        return None
+            require_nonzero(factor, region, known)
+    elif not _is_nonzero_factor(e, region, known):
+        raise Singular(1 / e, e)
+
+
+def _is_assumed_nonzero(e: Expr, known: AssumedNonzero) -> bool:
+    """Return whether the claim assumes that this very expression, up to its sign, is not zero."""
+    return not {e, -e}.isdisjoint(known or ())
+
+
+def _is_nonzero_factor(e: Expr, region: Region, known: AssumedNonzero) -> bool:
+    """Return True only if an expression that is no product is nonzero throughout the region."""
+    if _is_assumed_nonzero(e, known):
+        return True
+    if any(known_sign(part, region) for part in real_and_imaginary(e, region)):
+        return True
     generic = sorted((s for s in e.free_symbols if not s.is_integer), key=str)
     if generic and known is None and e.is_polynomial(*generic):
-        if any(holds(nonzero, c, region) for c in Poly(e, *generic).coeffs()):
-            return None
-    elif is_discrete(e) and empty((*region, e, -e)):
-        return None
-    elif set(generic) == e.free_symbols and (known is None or not generic):
-        # An analytic function that is not zero at one point is not zero at a generic one.
-        sample = put(e, {s: S(3) / (7 + 4 * i) for i, s in enumerate(generic)})
-        if holds(enclosure, sample) and misses_zero(enclosure(sample)):
-            return None
-    raise Singular(1 / e, e)
+        # A polynomial is nonzero at a generic point if any one of its coefficients is.
+        return any(passes(require_nonzero, c, region) for c in Poly(e, *generic).coeffs())
+    if is_index_form(e) and is_empty((*region, e, -e)):
+        return True
+    if set(generic) == e.free_symbols and (known is None or not generic):
+        # An analytic function that is nonzero at one point is nonzero at a generic one. The sample
+        # values 3/7, 3/11, … are distinct, and lie in the range of every kind of generic symbol.
+        sample = instantiate(e, {s: S(3) / (7 + 4 * i) for i, s in enumerate(generic)})
+        return passes(enclosure, sample) and misses_zero(enclosure(sample))
+    return False
 
 
-def components(e: Expr, region: Region) -> tuple[Expr, ...]:
-    """The real and the imaginary part of a regular expression; nothing if they are not plain."""
-    reals, imaginaries = [], []
-    for part in Add.make_args(expanded(e) if e.has(S.ImaginaryUnit) else e):
-        if real(part, region):
-            reals.append(part)
-        elif real(part / S.ImaginaryUnit, region):
-            imaginaries.append(part / S.ImaginaryUnit)
-        else:
-            return ()
-    return Add(*reals), Add(*imaginaries)
-
-
-def real(e: Expr, region: Region) -> bool:
-    """True only if a regular expression is real throughout the region."""
-    if e.is_Atom:
-        return bool(e.is_real)
-    if e.is_Pow:
-        if holds(linear, e.exp) and whole(e.exp):
-            return real(e.base, region)
-        return real(e.exp, region) and positive(e.base, region)
-    return not isinstance(e, AppliedUndef | Derived) and all(real(a, region) for a in e.args)
-
-
-def positive(e: Expr, region: Region) -> bool:
-    """True only if a regular expression is real and positive throughout the region."""
-    return sign(e, region) > 0
-
-
-@lru_cache(maxsize=8192)
-def sign(e: Expr, region: Region) -> int:
-    """1 or −1 only if a regular expression has that sign throughout the region; else 0."""
-    if is_discrete(e):
-        return next((s for s in (1, -1) if implies(region, negation(-s * e))), 0)
-    if e.is_Atom:
-        return int(bool(e.is_positive))
-    if e.is_Mul:
-        return int(Mul(*(sign(factor, region) for factor in e.args)))
-    if e.is_Pow:
-        s = sign(e.base, region)
-        return int(S(s) ** e.exp) if s and e.exp.is_Integer else int(s > 0 and real(e.exp, region))
-    if isinstance(e, exp | erfc):
-        return int(real(e.args[0], region))
-    if isinstance(e, gamma):
-        return int(positive(e.args[0], region))
-    return _sign_of_sum(e, region) if e.is_Add else 0
-
-
-def _sign_of_sum(e: Expr, region: Region) -> int:
-    steps = Add(*filter(is_discrete, e.args))  # whose sign the region may know only as a whole
-    for s in (1, -1):
-        parts = [s * steps, *(s * part for part in e.args if not is_discrete(part))]
-        rest = [part for part in parts if not positive(part, region)]
-        if len(rest) < len(parts) and all(_nonnegative(part, region) for part in rest):
-            return s
-    if e.is_number and real(e, region) and holds(enclosure, e) and misses_zero(box := enclosure(e)):
-        return 1 if box.real.a > 0 else -1
-    if not e.is_rational_function():
-        return 0
-    for u in sorted(e.atoms(Unit), key=str)[:1]:  # p/(1 + p) runs from 0 to 1, as p from 0 to ∞
-        p = Dummy(positive=True)
-        return sign(factored(put(e, {u: p / (1 + p)})), region)
-    product = factored(e)
-    return 0 if product.is_Add else sign(product, region)
-
-
-def _nonnegative(e: Expr, region: Region) -> bool:
-    if is_discrete(e):
-        return implies(region, e)
-    if e.is_Pow and e.exp.is_Integer and e.exp > 0:
-        return bool(e.exp.is_even and real(e.base, region)) or _nonnegative(e.base, region)
-    return all(_nonnegative(f, region) for f in e.args) if e.is_Mul else positive(e, region)
-
-
-def is_discrete(e: Expr) -> bool:
-    """Whether it is a linear form in integers, of which a region can tell the sign."""
-    return holds(linear, e) and discrete(e)
-
-
-def holds(test: Callable[..., object], *arguments: object) -> bool:
-    """Whether one of the tests here passes. Running out of time is not an answer."""
-    try:
-        test(*arguments)
-    except Rejected:
-        spend()
-        return False
-    return True
-
-
-def exponent_and_rest(product: Expr) -> tuple[Expr, Expr]:
-    """q and r, with the product equal to e^q r."""
-    factors = Mul.make_args(product)
-    exponent = Add(*(f.args[0] for f in factors if isinstance(f, exp)))
-    return exponent, Mul(*(f for f in factors if not isinstance(f, exp)))
-
-
-def coefficients(q: Expr, x: Symbol) -> dict[Expr, Expr]:
-    """The coefficient of each power of x in a sum of rational powers."""
-    found: dict[Expr, Expr] = {}
-    for term in filter(None, Add.make_args(expanded(q))):
-        coefficient, power = term.as_independent(x, as_Add=False)
-        base, p = (x, S.Zero) if power == 1 else power.as_base_exp()
-        require(base == x and p.is_Rational, "an exponent is not a sum of powers")
-        found[p] = found.get(p, S.Zero) + coefficient
-    return found
-
-
-def quadratic(q: Expr, x: Symbol) -> tuple[Expr, Expr, Expr]:
-    """a, b and c, with q equal to −a x² + b x + c."""
-    parts = coefficients(q, x)
-    require(parts.keys() <= {0, 1, 2}, "an exponent is not quadratic")
-    c, b, a = (parts.get(S(p), S.Zero) for p in range(3))
-    return factored(-a), b, c
+Known = AssumedNonzero  # TEMPORARY-ALIAS
+regular = require_regular  # TEMPORARY-ALIAS
+natural = require_valid_index  # TEMPORARY-ALIAS
+nonzero = require_nonzero  # TEMPORARY-ALIAS
+evaluated = evaluate_at  # TEMPORARY-ALIAS
+real = is_real  # TEMPORARY-ALIAS
+positive = is_positive  # TEMPORARY-ALIAS
+sign = known_sign  # TEMPORARY-ALIAS
+is_discrete = is_index_form  # TEMPORARY-ALIAS
+holds = passes  # TEMPORARY-ALIAS
+quadratic = quadratic_coefficients  # TEMPORARY-ALIAS

@@ -1,234 +1,167 @@
-"""Case distinctions that bring a goal's conditions into a plain shape."""
+"""The tactics that distinguish cases of the integers, until a goal's conditions are simple.
 
-from collections.abc import Iterator
-from itertools import combinations, count, islice, product
+Telescoping and the lemmas need each index to run from one linear form to another. A claim may have
+floors, parities, or several upper limits instead. The tactics here remove those with the rules
+`Split`, `Residues` and `Fix`. The prover calls them before it tries anything costly.
+"""
 
-from sympy import Add, Expr, I, Mul, Pow, S, Symbol, default_sort_key, floor, gamma, hermite, pi
-from sympy.core.function import AppliedUndef
+from collections.abc import Collection, Iterator
+from itertools import combinations
 
-from ..checker.algebra import Algebra, vanishes
-from ..checker.effort import expanded, factored, put
-from ..checker.goals import Goal, Term
-from ..checker.regions import Region, empty, implies, linear, negation, tight, whole
-from ..checker.regularity import exponent_and_rest, holds
-from ..checker.rules import Change, Fix, Residues, Rewrite, Split, Termwise, ends
-from ..checker.sequences import Recurrent
+from sympy import Expr, Mul, Pow, Symbol, floor, gamma
 
-
-def ordered(items: set[Expr]) -> list[Expr]:
-    """In an order that is the same in every run."""
-    return sorted(items, key=default_sort_key)
-
-
-def plain_indices(term: Term) -> list[Symbol]:
-    """Those that run from one end to another."""
-    return [k for k in term.indices if holds(ends, term, k)]
+from ..checker.effort import factored, passes
+from ..checker.goals import Goal
+from ..checker.regions import (
+    Region,
+    implies,
+    is_integer_valued,
+    linear_coefficients,
+    negation,
+    tightened,
+)
+from ..checker.rules import Fix, Residues, Rewrite, Split, index_range
+from .symbols import in_fixed_order, indices_with_range
 
 
-def pinned(goal: Goal) -> Iterator[Fix]:
-    """Symbols that have one value only."""
-    yield from _pinned(goal.region, goal.region, ordered(set(goal.free))[::-1], None)
+def split(goal: Goal, at: int, form: Expr) -> Split:
+    """Return the split on form ≥ 0: of the whole goal if possible, and else of the term `at`."""
+    return Split(form, None if form.free_symbols <= goal.free else at)
+
+
+def is_proper(goal: Goal, rule: Split) -> bool:
+    """Return whether both cases of a split may have points, so that it makes progress."""
+    region = goal.region if rule.term is None else goal.region + goal.terms[rule.term].guards
+    return not (implies(region, rule.form) or implies(region, -rule.form - 1))
+
+
+def fix_single_values(goal: Goal) -> Iterator[Fix]:
+    """Eliminate a free symbol or an index for which the conditions allow only one value."""
+    yield from _single_values(goal.region, goal.region, in_fixed_order(goal.free)[::-1], None)
     for i, term in enumerate(goal.terms):
-        yield from _pinned(term.guards, goal.region + term.guards, list(term.indices[::-1]), i)
+        yield from _single_values(term.guards, goal.region + term.guards, term.indices[::-1], i)
 
 
-def _pinned(forms: Region, region: Region, symbols: list[Symbol], at: int | None) -> Iterator[Fix]:
+def _single_values(
+    forms: Region, region: Region, symbols: Collection[Symbol], at: int | None
+) -> Iterator[Fix]:
+    """Solve each form that is exactly 0 in the region for a symbol with the coefficient ±1."""
     for form in forms:
         for n in symbols:
-            c = linear(form).get(n, 0)
+            c = linear_coefficients(form).get(n, 0)
             if c in (1, -1) and not (form - c * n).has(n) and implies(region, -form):
                 yield Fix(n, n - c * form, at)
 
 
-def parities(goal: Goal) -> Iterator[Residues]:
-    """For the floor of an index, and for conditions on a remainder."""
+def remove_floors(goal: Goal) -> Iterator[Residues]:
+    """Split by residues to remove the floor of an index, or a condition such as that n is even."""
     for i, term in enumerate(goal.terms):
-        for f in ordered(set().union(*(e.atoms(floor) for e in (term.body, *term.guards)))):
-            yield from _residues(f.args[0], set(term.indices), i)
+        floors = set().union(*(e.atoms(floor) for e in (term.body, *term.guards)))
+        for rounded in in_fixed_order(floors):
+            yield from _residues(rounded.args[0], term.indices, i)
     for term in goal.terms:
         for form in (*term.guards, *goal.region):
-            for f in ordered(form.atoms(floor)):
-                yield from _residues(f.args[0], goal.free & set(linear(form)), None)
+            # A free symbol is split only if it also occurs outside the floor, as in n = 2⌊n/2⌋.
+            outside = goal.free & set(linear_coefficients(form))
+            for rounded in in_fixed_order(form.atoms(floor)):
+                yield from _residues(rounded.args[0], outside, None)
 
 
-def fractions(goal: Goal) -> Iterator[Residues]:
-    """For whatever floors and fractions of indices are left."""
-    closed = not any(term.bound for term in goal.terms)
+def remove_fractions(goal: Goal) -> Iterator[Residues]:
+    """Split by residues to remove any other fraction of an index, as in Γ(n/2) or k ≤ n/3."""
+    closed_form = not any(term.bound for term in goal.terms)
     for i, term in enumerate(goal.terms):
-        parts = (term.body, *term.guards, *(goal.region if closed else ()))
-        forms = {f.args[0] for e in parts for f in e.atoms(floor, gamma)}
-        forms |= {p.exp for p in term.body.atoms(Pow) if p.base == -1}
-        forms |= {g / c for g in term.guards for k in term.indices if (c := linear(g).get(k))}
-        for form in goal.region:  # an equation such as 2n = 3m
-            if implies(goal.region, -form):
-                forms.add(form / min(abs(c) for atom, c in linear(form).items() if atom != 1))
-        for form in ordered(forms):
-            yield from _residues(form, set(term.indices), i)
-            yield from _residues(form, set(goal.free), None)
+        expressions = (term.body, *term.guards, *(goal.region if closed_form else ()))
+        forms = {f.args[0] for e in expressions for f in e.atoms(floor, gamma)}
+        forms |= {power.exp for power in term.body.atoms(Pow) if power.base == -1}
+        for guard in term.guards:  # Solve it for each of its indices.
+            slopes = linear_coefficients(guard)
+            forms |= {guard / slopes[k] for k in term.indices if k in slopes}
+        for form in goal.region:
+            if implies(goal.region, -form):  # an equation, such as 2n = 3m
+                slopes = linear_coefficients(form)
+                forms.add(form / min(abs(c) for atom, c in slopes.items() if atom != 1))
+        for form in in_fixed_order(forms):
+            yield from _residues(form, term.indices, i)
+            yield from _residues(form, goal.free, None)
 
 
-def _residues(
-    form: Expr, among: set[Symbol] | frozenset[Symbol], at: int | None
-) -> Iterator[Residues]:
-    for n in ordered(set(among)):
-        if n.is_integer and (c := linear(form).get(n)) and c.q > 1:
-            yield Residues(n, int(c.q), at)
+def _residues(form: Expr, symbols: Collection[Symbol], at: int | None) -> Iterator[Residues]:
+    """Split each integer symbol modulo the denominator of its coefficient in a form."""
+    for n in in_fixed_order(symbols):
+        coefficient = linear_coefficients(form).get(n) if n.is_integer else None
+        if coefficient and coefficient.q > 1:
+            yield Residues(n, int(coefficient.q), at)
 
 
-def conditions(goal: Goal) -> Iterator[Split]:
-    """For guards that do not concern a sum."""
+def split_on_guards(goal: Goal) -> Iterator[Split]:
+    """Split the goal on a guard that holds no index, and so only says where its term is present."""
     for term in goal.terms:
-        yield from (Split(g) for g in term.guards if g.free_symbols <= goal.free)
+        yield from (Split(guard) for guard in term.guards if guard.free_symbols <= goal.free)
 
 
-def rival_ends(goal: Goal) -> Iterator[Split]:
-    """For an index with two upper or two lower limits."""
+def split_on_competing_limits(goal: Goal) -> Iterator[Split]:
+    """Decide which is the stricter of two upper limits of an index, or of two lower limits."""
     for i, term in enumerate(goal.terms):
-        for k in [] if plain_indices(term) else term.indices:
-            for f, g in combinations([g for g in term.guards if g.has(k)], 2):
-                if not (f - g).has(k):
-                    yield split(goal, i, f - g)
+        if indices_with_range(term):
+            continue  # That sum can be done first.
+        for k in term.indices:
+            for first, second in combinations([g for g in term.guards if g.has(k)], 2):
+                if not (first - second).has(k):
+                    yield split(goal, i, first - second)
 
 
-def split(goal: Goal, at: int, form: Expr) -> Split:
-    """Of the whole goal if possible, and else of one sum."""
-    return Split(form, None if form.free_symbols <= goal.free else at)
+def split_short_ranges(goal: Goal, longest: int = 3) -> Iterator[Split]:
+    """Set apart the first value of an index or a symbol whose values differ by `longest` at most.
 
-
-def few(goal: Goal, most: int = 3) -> Iterator[Split]:
-    """The first value of an index or symbol that has few of them."""
+    Repeated use writes a short sum out term by term.
+    """
     for i, term in enumerate(goal.terms):
-        for k in plain_indices(term):
-            low, high = ends(term, k)
-            if implies(goal.region + term.guards, most - high + low):
-                yield Split(k - low - 1, i)
+        for k in indices_with_range(term):
+            first, last = index_range(term, k)
+            if implies(goal.region + term.guards, longest - last + first):
+                yield Split(k - first - 1, i)
     used = set().union(*(term.symbols for term in goal.terms))
     for form in goal.region:
-        if form.free_symbols & used and not form.has(floor) and implies(goal.region, most - form):
+        if (
+            form.free_symbols & used
+            and not form.has(floor)
+            and implies(goal.region, longest - form)
+        ):
             yield Split(form - 1)
 
 
-def supports(goal: Goal) -> Iterator[Split]:
-    """Where a reciprocal gamma function is zero: in a closed form, or for all but a few terms."""
-    closed = not any(term.bound for term in goal.terms)
+def split_where_gamma_has_poles(goal: Goal) -> Iterator[Split]:
+    """Set apart the points at which a factor 1/Γ(z) is zero, because z is an integer below 1.
+
+    That helps in a closed form, if z holds no free symbol, or if z is never above 1.
+    """
+    closed_form = not any(term.bound for term in goal.terms)
     for i, term in enumerate(goal.terms):
-        for z in ordered({g.args[0] for g in term.body.atoms(gamma)}):
-            plain = closed or z.free_symbols <= set(term.indices)
-            if whole(z) and (plain or implies(goal.region + term.guards, 1 - z)):
+        for z in in_fixed_order({g.args[0] for g in term.body.atoms(gamma)}):
+            simple = closed_form or z.free_symbols <= set(term.indices)
+            if is_integer_valued(z) and (simple or implies(goal.region + term.guards, 1 - z)):
                 yield split(goal, i, z - 1)
 
 
-def divides(goal: Goal, rule: Split) -> bool:
-    """Whether both sides of a split may be inhabited."""
-    region = goal.region + (() if rule.term is None else goal.terms[rule.term].guards)
-    return not (implies(region, rule.form) or implies(region, -rule.form - 1))
+def split_around_zeros(goal: Goal, at: int, denominator: Expr) -> Iterator[Split]:
+    """Set apart the points at which a linear factor of a certificate's denominator is zero."""
+    for factor in Mul.make_args(factored(denominator)):
+        base, _ = factor.as_base_exp()
+        if passes(tightened, base) and not base.is_number:
+            yield split(goal, at, negation(-base))  # base > 0
+            yield split(goal, at, negation(base))  # base < 0
 
 
-def poles(goal: Goal, at: int, cause: Expr) -> Iterator[Split]:
-    """The cuts that set apart the points where a linear form in the indices is zero."""
-    for factor in Mul.make_args(factored(cause)):
-        base = factor.as_base_exp()[0]
-        if holds(tight, base) and not base.is_number:
-            yield from (split(goal, at, negation(s * base)) for s in (-1, 1))
+def compare_roots_of_factorials(goal: Goal) -> Iterator[Split | Rewrite]:
+    """Cancel closed forms that hold roots of factorials, or else set apart their first values.
 
-
-def new_index(goal: Goal, name: str) -> Symbol:
-    """An integer symbol with a name that the goal does not use."""
-    taken = {s.name for s in goal.free.union(*(term.symbols for term in goal.terms))}
-    return Symbol(next(n for i in count() if (n := f"{name}{i or ''}") not in taken), integer=True)
-
-
-def coefficients(goal: Goal) -> Iterator[Termwise]:
-    """Sums with the same unknown coefficients a(k), which can only agree term by term."""
-    if all(term.body.has(AppliedUndef) for term in goal.terms):
-        for k, indices, terms in _alignments(goal):
-            common = set.intersection(*(set(Mul.make_args(t.body)) for t in terms))
-            unknown = (f for f in ordered(common) if isinstance(f, AppliedUndef) and f.has(k))
-            yield from (Termwise(k, indices, f) for f in unknown)
-
-
-def termwise(goal: Goal) -> Iterator[Termwise]:
-    """Sums over one range that seem to agree term by term."""
-    for k, indices, terms in _alignments(goal) if len(goal.terms) > 1 else ():
-        outer = goal.free | {k}
-        ranges = [g for t in terms for g in t.guards if g.has(k) and g.free_symbols <= outer]
-        same = ranges and all(implies(goal.region + t.guards, *ranges) for t in terms)
-        if same and _plausible(*(rule := Termwise(k, indices)).apply(goal)):
-            yield rule
-
-
-def _alignments(goal: Goal) -> Iterator[tuple[Symbol, tuple[Symbol, ...], list[Term]]]:
-    """One name, an index of each term, and the terms with that name for it; the outermost first."""
-    for indices in islice(product(*(t.indices[::-1] for t in goal.terms)), 16):
-        pairs, k = list(zip(goal.terms, indices, strict=True)), indices[0]
-        k = k if all(i == k or k not in t.symbols for t, i in pairs) else new_index(goal, k.name)
-        yield k, indices, [t.renamed([i], [k]) for t, i in pairs]
-
-
-def _plausible(goal: Goal) -> bool:
-    """Whether a goal of sums holds at one small point. A false one can waste much time."""
-    symbols = [n for n in ordered(set(goal.free)) if n.is_integer]
-    for values in islice(product(map(S, (5, 2, 1, 0)), repeat=len(symbols)), 256):
-        point = dict(zip(symbols, values, strict=True))
-        if all(put(form, point) >= 0 for form in goal.region):
-            return vanishes(Add(*(_written_out(t, point) for t in goal.terms)))
-    return True
-
-
-def _written_out(term: Term, point: dict[Symbol, Expr]) -> Expr:
-    guards = tuple(put(g, point) for g in term.guards)
-    if empty(guards):
-        return S.Zero
-    if not term.indices:
-        return put(term.body, point)
-    k = term.indices[0]
-    return Add(*(_written_out(term.without(k), point | {k: S(i)}) for i in range(-12, 24)))
-
-
-def radicals(goal: Goal) -> Iterator[Split | Rewrite]:
-    """Roots of factorials, which the algebra takes apart only where each factor is positive."""
-    powers = (p for t in goal.terms for p in t.body.atoms(Pow) if not p.exp.is_Integer)
-    roots = set().union(*(p.base.atoms(gamma) for p in powers))
-    if roots and not any(term.bound or term.guards for term in goal.terms):
+    The algebra takes √Γ(n + 1) apart into √n √Γ(n) only where n is positive.
+    """
+    roots = (p for term in goal.terms for p in term.body.atoms(Pow) if not p.exp.is_Integer)
+    factorials = set().union(*(root.base.atoms(gamma) for root in roots))
+    if factorials and not any(term.bound or term.guards for term in goal.terms):
         yield Rewrite(tuple((i, ()) for i in range(len(goal.terms))))
-        yield from (Split(g.args[0].as_coeff_Add()[1] - 1) for g in ordered(roots))
-
-
-def signs(goal: Goal) -> Iterator[Rewrite]:
-    """exp(iπk) in a sum as (−1)ᵏ, which telescoping takes for a hypergeometric term."""
-    for i, term in enumerate(goal.terms):
-        exponent, rest = exponent_and_rest(term.body)
-        if exponent.has(*term.indices) and holds(tight, turns := expanded(exponent / (I * pi))):
-            yield Rewrite(((i, term.bound),), (S.NegativeOne**turns * rest,))
-
-
-def mirrors(goal: Goal) -> Iterator[Change | Rewrite]:
-    """A sum that cancels another, or itself, once it is shifted or taken in the opposite order."""
-    terms = [(i, t) for i, t in enumerate(goal.terms) if len(t.bound) == 1]
-    single = [(i, t, k, *ends(t, k)) for i, t in terms for k in plain_indices(t)]
-    for (_, ours, j, first, last), (at, theirs, k, low, high) in combinations(single[:4], 2):
-        if last - first == high - low:
-            for scale, offset in ((S.One, low - first), (S.NegativeOne, high + first)):
-                moved = put(theirs.body, {k: scale * j + offset})
-                if (scale, offset) != (1, 0) and vanishes(ours.body + moved):
-                    yield Change(at, k, scale, offset)
-    for at, term, k, low, high in single[:4]:
-        if vanishes(term.body + put(term.body, {k: low + high - k})):
-            yield Rewrite(((at, term.bound),), (term.body / 2,) * 2)
-
-
-def diagonals(goal: Goal) -> Iterator[Change]:
-    """A double sum by diagonals, if its powers and polynomials depend on i ± j alone."""
-    for at, term in enumerate(goal.terms):
-        if len(term.indices) < 2:
-            continue
-        forms = {f.args[0] for f in term.body.atoms(hermite, Recurrent, AppliedUndef) if f.args}
-        powers = [p for m in Algebra(term.body).form(term.body) for p in m if p[0].is_polynomial()]
-        # The powers of a width may be left to the inner sum.
-        plain = {s for b, s in powers if not all(x.is_positive for x in b.free_symbols)}
-        forms |= plain or {s for b, s in powers if b.free_symbols}
-        for i, j in combinations(term.indices, 2):
-            slopes = {(linear(f).get(i, 0), linear(f).get(j, 0)) for f in forms} - {(0, 0)}
-            for s in (1, -1):
-                if slopes and all(a == s * b for a, b in slopes):
-                    yield Change(at, j, S.One, -s * i)
+        for factorial in in_fixed_order(factorials):
+            _, varying = factorial.args[0].as_coeff_Add()
+            yield Split(varying - 1)

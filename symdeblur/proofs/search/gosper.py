@@ -1,233 +1,261 @@
-"""Gosper's algorithm for a vector of terms and with parameters, which is creative telescoping.
+"""Gosper's algorithm for several terms and with parameters, which is creative telescoping.
 
-Terms t_i with t_i(k + 1) = Σ_j M_ij t_j(k) span a space in which we seek G = Σ r_i t_i, such that
-G(k + 1) − G(k) = f_0 + Σ λ_j f_j, with rational r_i and with λ_j free of k. For one term this is
-Gosper's and Zeilberger's problem. The r_i share a denominator that Abramov's method bounds, and
-their numerators solve a linear system.
+Suppose that the terms t_1, …, t_m span a space that is closed under the shift k ↦ k + 1, so that
+t_i(k + 1) = Σ_j M_ij t_j(k) with rational functions M_ij. Given the summands f_0, f_1, … in that
+space, `gosper` looks for G = Σ r_i t_i such that
+
+    G(k + 1) − G(k) = f_0 + λ_1 f_1 + λ_2 f_2 + …,
+
+where the r_i are rational functions and the λ_j are free of k. With one term and one summand, that
+is Gosper's problem. With one term and the shifts of a summand in n, it is Zeilberger's.
+
+The r_i have a common denominator that Abramov's method bounds. Their numerators are polynomials
+with unknown coefficients, for which the equation above is a linear system. The caller is
+`telescopers`. In every function here, `k` is the number of the index among FLINT's generators.
 """
 
 import math
 import random
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import reduce
-from typing import TypeVar
+from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly, nmod_mat
+from flint import fmpq_mpoly, nmod_mat
 
-from ..checker.effort import spend
+from ..checker.effort import check_budget
 from ..checker.ratios import Ratio
+from .linear_algebra import Key, Matrix, Vector, coefficients_in, common_denominator, coordinates
 
-Key = TypeVar("Key", bound=Hashable)
-Vector = Mapping[Key, Ratio]  # its nonzero entries
-Rows = list[list[Ratio]]
-_Column = dict[tuple[int, int], fmpq_mpoly]  # by the term and the power of k
+_MAX_DEGREE = 60  # of a numerator or a denominator in k
+_MAX_SPECIAL_DEGREE = 40  # that is tried in the exceptional case of Gosper's bound
+_PRIME = 2**61 - 1  # so large that a rank is almost never lower modulo it
+_MAX_SAMPLE = 2**30  # for the random value of a parameter
 
-_DEGREE = 60
-_PRIME = 2**61 - 1
+
+class Solution(NamedTuple):
+    """The factors λ_1, λ_2, … of the summands, and the factors r_i of the terms in G."""
+
+    multipliers: list[Ratio]
+    certificate: list[Ratio]
+
+
+class _Unknown(NamedTuple):
+    """The coefficient of k^`degree` in the unknown polynomial X_i, where i is `polynomial`."""
+
+    polynomial: int
+    degree: int
+
+
+class _Equation(NamedTuple):
+    """The jth equation of a system: Σ_i `shifted`[i]·X_i(k + 1) − `unshifted`·X_j(k) = 0."""
+
+    shifted: list[fmpq_mpoly]
+    unshifted: fmpq_mpoly
+
+    @classmethod
+    def of(cls, shifted: list[Ratio], unshifted: Ratio) -> "_Equation":
+        """Return the equation with these rational coefficients, with its denominators cleared."""
+        ratios = [*shifted, unshifted]
+        scale = common_denominator([ratios])
+        *polynomials, last = (r.numerator * (scale / r.denominator) for r in ratios)
+        return cls(polynomials, last)
 
 
 def gosper(
     terms: Sequence[Vector[Key]],
-    shifted: Sequence[Vector[Key]],
-    sides: Sequence[Vector[Key]],
+    shifted_terms: Sequence[Vector[Key]],
+    summands: Sequence[Vector[Key]],
     k: int,
-) -> tuple[list[Ratio], list[Ratio]] | None:
-    """The λ_j and the r_i, from the t_i(k), the t_i(k + 1) and the f_j.
-
-    `k` is the position of the index among the generators.
-    """
-    forward = coordinates(terms, [*shifted, *sides])
-    backward = forward and coordinates(shifted, [*terms, *sides])
+) -> Solution | None:
+    """Solve the module's problem for the t_i(k), the t_i(k + 1) and the f_j, or return None."""
+    size = len(terms)
+    # The rows of M followed by the summands, and the same in the basis of the shifted terms.
+    forward = coordinates(terms, [*shifted_terms, *summands])
+    backward = forward and coordinates(shifted_terms, [*terms, *summands])
     if not (forward and backward):
         return None
-    size = len(terms)
-    denominator = _denominator(_shift(common_bottom(backward), k, -1), common_bottom(forward), k)
-    degree = int(denominator.degrees()[k]) + _growth(forward, backward[:size], k)
-    spend(degree, _DEGREE)
-    one = denominator**0
-    here, next_ = Ratio(one, denominator), Ratio(one, _shift(denominator, k, 1))
-    equations = []  # for each t_j, the factors of: each X_i(k + 1), each f, and X_j(k)
-    for j in range(size):
-        entries = [
-            *(row[j] * next_ for row in forward[:size]),
-            *(f[j] for f in forward[size:]),
-            here,
-        ]
-        equations.append(_cleared(entries))
-    unknowns = [(i, d) for d in range(degree + 1) for i in range(size)]
-    unknowns += [(size + j, 0) for j in (*range(1, len(sides)), 0)]
-    if (solution := _solved(equations, unknowns, k)) is None:
+    step, summand_rows = forward[:size], forward[size:]
+    denominator = _universal_denominator(
+        _shift(common_denominator(backward), k, -1), common_denominator(forward), k
+    )
+    degree = int(denominator.degrees()[k]) + _degree_bound(step, backward[:size], summand_rows, k)
+    check_budget(degree, _MAX_DEGREE)
+
+    # X_i is the numerator of r_i for i < size. After those come constants, one for each summand.
+    ring = denominator.context()
+    reciprocal = Ratio(ring.constant(1), denominator)
+    shifted_reciprocal = Ratio(ring.constant(1), _shift(denominator, k, 1))
+    equations = [
+        _Equation.of(
+            [*(row[j] * shifted_reciprocal for row in step), *(row[j] for row in summand_rows)],
+            reciprocal,
+        )
+        for j in range(size)
+    ]
+    unknowns = [_Unknown(i, d) for d in range(degree + 1) for i in range(size)]
+    unknowns += [_Unknown(size + j, 0) for j in range(1, len(summands))]
+    solution = _solve(equations, unknowns, _Unknown(size, 0), k)
+    if solution is None:
         return None
-    zero, index = Ratio(0 * one, one), one.context().gen(k)
-    values = [zero] * (size + len(sides))
-    for (i, d), c in solution.items():
-        values[i] += c * Ratio(index**d, one)
-    return [-c for c in values[size + 1 :]], [x * here for x in values[:size]]
+    values = [Ratio.of(ring.constant(0))] * (size + len(summands))
+    for (i, d), coefficient in solution.items():
+        values[i] += coefficient * Ratio.of(ring.gen(k) ** d)
+    return Solution([-c for c in values[size + 1 :]], [x * reciprocal for x in values[:size]])
 
 
-def relation(vectors: Sequence[Vector[Key]], degree: int, k: int) -> list[Ratio] | None:
-    """Polynomials p_i in the index, of at most this degree, with Σ p_i v_i = 0 and p_0 monic."""
-    one = next(iter(vectors[0].values())).top ** 0
-    zero, base = Ratio(0 * one, one), Ratio(one.context().gen(k) + 1, one)
+def polynomial_relation(vectors: Sequence[Vector[Key]], degree: int, k: int) -> list[Ratio] | None:
+    """Return polynomials p_i in the index with Σ p_i·vectors[i] = 0, or None if there are none.
+
+    They have at most the given degree, and p_0 is monic and of the lowest degree possible.
+    """
+    ring = next(iter(vectors[0].values())).numerator.context()
+    zero = Ratio.of(ring.constant(0))
     keys = dict.fromkeys(key for vector in vectors for key in vector)
-    equations = [_cleared([*(vector.get(key, zero) for vector in vectors), zero]) for key in keys]
-    others = [(i, d) for d in range(degree + 1) for i in range(1, len(vectors))]
-    for top in range(degree + 1):
-        if solution := _solved(equations, [*others, *((0, d) for d in range(top + 1))], k):
-            factors = [base**top, *[zero] * (len(vectors) - 1)]
-            for (i, d), c in solution.items():
-                factors[i] += -c * base**d
-            return factors
+    equations = [_Equation.of([vector.get(key, zero) for vector in vectors], zero) for key in keys]
+    others = [_Unknown(i, d) for d in range(degree + 1) for i in range(1, len(vectors))]
+    shifted_index = Ratio.of(ring.gen(k) + 1)  # The equations hold X_i(k + 1), which is p_i(k).
+    for leading in range(degree + 1):
+        unknowns = [*others, *(_Unknown(0, d) for d in range(leading))]
+        if solution := _solve(equations, unknowns, _Unknown(0, leading), k):
+            polynomials = [shifted_index**leading] + [zero] * (len(vectors) - 1)
+            for (i, d), coefficient in solution.items():
+                polynomials[i] -= coefficient * shifted_index**d
+            return polynomials
     return None
 
 
-def coordinates(basis: Sequence[Vector[Key]], targets: Sequence[Vector[Key]]) -> Rows | None:
-    """Each target as a combination of the basis, by Gaussian elimination."""
-    vectors, size = [*basis, *targets], len(basis)
-    keys = dict.fromkeys(key for vector in vectors for key in vector)
-    rows = [{j: v[key] for j, v in enumerate(vectors) if key in v} for key in keys]
-    if not rows:
-        return None
-    zero = (some := next(iter(rows[0].values()))) + -some
-    pivots: list[tuple[int, dict[int, Ratio]]] = []
-    while places := [(i, j) for i, row in enumerate(rows) for j in row if j < size]:
-        # A short pivot that fills few entries keeps the rational functions short.
-        others = Counter(j for _, j in places)
-        costs = ((_length(rows[i][j]), (len(rows[i]) - 1) * (others[j] - 1)) for i, j in places)
-        i, j = min(zip(costs, places, strict=True))[1]
-        lead = -rows[i].pop(j)
-        pivots.append((j, pivot := {c: entry / lead for c, entry in rows.pop(i).items()}))
-        for row in (row for row in rows if j in row):
-            factor = row.pop(j)
-            for c, entry in pivot.items():
-                if total := row.pop(c, zero) + factor * entry:
-                    row[c] = total
-    if any(rows):
-        return None
-    solutions = []
-    for target in range(size, len(vectors)):
-        values: dict[int, Ratio] = {}
-        for j, pivot in reversed(pivots):
-            known = (entry * values[c] for c, entry in pivot.items() if c in values)
-            values[j] = sum(known, -pivot.get(target, zero))
-        solutions.append([values.get(j, zero) for j in range(size)])
-    return solutions
+def _shift(p: fmpq_mpoly, k: int, distance: int) -> fmpq_mpoly:
+    """Return p(k + distance)."""
+    generators = list(p.context().gens())
+    generators[k] += distance
+    return p.compose(*generators)
 
 
-def _length(r: Ratio) -> int:
-    return len(r.top) + len(r.bottom)
+def _universal_denominator(last: fmpq_mpoly, first: fmpq_mpoly, k: int) -> fmpq_mpoly:
+    """Return a multiple of the denominator of every rational solution, by Abramov's algorithm.
 
-
-def common_bottom(rows: Iterable[Iterable[Ratio]]) -> fmpq_mpoly:
-    """The least common denominator."""
-    bottoms: list[fmpq_mpoly] = [r.bottom for row in rows for r in row]
-    return reduce(lambda p, q: p * (q / p.gcd(q)), bottoms)
-
-
-def _cleared(entries: list[Ratio]) -> list[fmpq_mpoly]:
-    scale = common_bottom([entries])
-    return [e.top * (scale / e.bottom) for e in entries]
-
-
-def _shift(p: fmpq_mpoly, k: int, by: int) -> fmpq_mpoly:
-    return p.compose(*(g + by * (i == k) for i, g in enumerate(p.context().gens())))
-
-
-def _denominator(last: fmpq_mpoly, first: fmpq_mpoly, k: int) -> fmpq_mpoly:
-    """Poles of r come in runs p(k), …, p(k + h), from a factor of `first` to one of `last`."""
-    product, distances = last**0, set()
-    firsts = first.factor()[1]
-    for f, _ in last.factor()[1]:
-        for g, _ in firsts:
-            if (d := int(f.degrees()[k])) == g.degrees()[k] > 0:
-                distances |= _natural((_second(f, k) + -_second(g, k)) * Ratio(f**0, d * f**0))
+    The poles of a solution come in runs p(k), p(k + 1), …, p(k + h). Each run begins with a factor
+    of `first`, and ends with a factor of `last`. The longest runs are taken first.
+    """
+    distances = set()
+    _, first_factors = first.factor()
+    _, last_factors = last.factor()
+    for f, _ in last_factors:
+        degree = int(f.degrees()[k])
+        for g, _ in first_factors:
+            if degree > 0 and degree == g.degrees()[k]:
+                # If f(k) = g(k + h), their second coefficients differ by h times the degree.
+                gap = _second_coefficient(f, k) - _second_coefficient(g, k)
+                distance = _as_natural(gap / Ratio.of(f.context().constant(degree)))
+                if distance is not None:
+                    distances.add(distance)
+    denominator = last.context().constant(1)
     for h in sorted(distances, reverse=True):
         shared = last.gcd(_shift(first, k, h))
-        shared /= reduce(fmpq_mpoly.gcd, _coefficients(shared, k).values())  # its part free of k
-        spend(h * shared.degrees()[k], _DEGREE)
+        shared /= reduce(fmpq_mpoly.gcd, coefficients_in(shared, k).values())  # its part free of k
+        check_budget(h * shared.degrees()[k], _MAX_DEGREE)
         last, first = last / shared, first / _shift(shared, k, -h)
-        product *= math.prod(_shift(shared, k, -i) for i in range(h + 1))
-    return product
+        denominator *= math.prod(_shift(shared, k, -i) for i in range(h + 1))
+    return denominator
 
 
-def _growth(forward: Rows, inverse: Rows, k: int) -> int:
-    """A bound on the degree of the r_i: Gosper's for one term, and a generous guess for more."""
+def _degree_bound(step: Matrix, inverse_step: Matrix, summands: Matrix, k: int) -> int:
+    """Bound the degree of the r_i: by Gosper's rule for one term, and by a generous guess for more.
 
-    def degree(rows: Rows) -> int:
-        return int(max(r.top.degrees()[k] - r.bottom.degrees()[k] for w in rows for r in w if r))
-
-    size, step = len(inverse), forward[0][0]
-    bound = max(degree(forward[size:]), 0) + 1
-    if size > 1:
-        return bound + max(degree(forward[:size]), 0) + max(degree(inverse), 0) + 1
-    # A term like k^(−h) has a multiple that is almost constant.
-    return max({bound} | _natural(_second(step.bottom, k) + -_second(step.top, k)) & {*range(40)})
-
-
-def _solved(
-    equations: list[list[fmpq_mpoly]], unknowns: list[tuple[int, int]], k: int
-) -> dict[tuple[int, int], Ratio] | None:
-    """The last unknown's column as a combination of the others'.
-
-    Elimination over rational functions is slow. So the system is first solved at a random point,
-    modulo a prime, which shows whether there is a solution and which rows and columns it needs.
+    The degree of a rational function is that of its numerator less that of its denominator.
     """
-    ring, chance = equations[0][0].context(), random.Random(0)
+
+    def degree(matrix: Matrix) -> int:
+        entries = (r for row in matrix for r in row if r)
+        return max(
+            int(max(r.numerator.degrees()[k] - r.denominator.degrees()[k] for r in entries)), 0
+        )
+
+    bound = degree(summands) + 1
+    if len(step) > 1:
+        return bound + degree(step) + degree(inverse_step) + 1
+    # A term that falls like k^(−h) has a multiple of degree h whose difference is much smaller.
+    ratio = step[0][0]
+    h = _as_natural(
+        _second_coefficient(ratio.denominator, k) - _second_coefficient(ratio.numerator, k)
+    )
+    return bound if h is None or h >= _MAX_SPECIAL_DEGREE else max(bound, h)
+
+
+def _solve(
+    equations: list[_Equation], unknowns: list[_Unknown], target: _Unknown, k: int
+) -> dict[_Unknown, Ratio] | None:
+    """Write the column of the target as a combination of those of the unknowns, or return None.
+
+    Elimination over rational functions is slow. So the system is first solved with random values
+    for the parameters, modulo a prime. That shows whether there is a solution, and which rows and
+    columns it needs. Only those are then solved exactly.
+    """
+    ring, generator = equations[0].unshifted.context(), random.Random(0)
     point: dict[str | int, int] = {
-        i: chance.randrange(2**30) for i in range(ring.nvars()) if i != k
+        i: generator.randrange(_MAX_SAMPLE) for i in range(ring.nvars()) if i != k
     }
-    sample = [[p.subs(point) for p in equation] for equation in equations]
-    columns = [_column(sample, *unknown, k) for unknown in unknowns]
+    sample = [
+        _Equation([p.subs(point) for p in equation.shifted], equation.unshifted.subs(point))
+        for equation in equations
+    ]
+    columns = [_column(sample, unknown, k) for unknown in (*unknowns, target)]
     keys = sorted(set().union(*columns))
-    table = [[_residue(c[key]) if key in c else 0 for c in columns] for key in keys]
-    pivots = _pivots(table)
-    if len(unknowns) - 1 in pivots:
+    table = [[_modulo_prime(c[key]) if key in c else 0 for c in columns] for key in keys]
+    echelon = _echelon_rows(table)
+    if len(unknowns) in echelon:  # The target's column is independent of the others.
         return None
-    used = [j for j, row in pivots.items() if row[-1]]
-    rows = [keys[i] for i in _pivots([[row[j] for row in table] for j in used])]
-    exact = (_column(equations, *unknowns[j], k) for j in (*used, -1))
-    *basis, target = ({r: Ratio(c[r], c[r] ** 0) for r in rows if r in c} for c in exact)
-    found = coordinates(basis, [target])
-    return {unknowns[j]: c for j, c in zip(used, found[0], strict=True)} if found else None
+    needed = [j for j, row in echelon.items() if row[-1]]
+    transposed = [[row[j] for row in table] for j in needed]
+    needed_keys = [keys[i] for i in _echelon_rows(transposed)]
+
+    def exact_column(unknown: _Unknown) -> dict[tuple[int, int], Ratio]:
+        column = _column(equations, unknown, k)
+        return {key: Ratio.of(column[key]) for key in needed_keys if key in column}
+
+    rows = coordinates([exact_column(unknowns[j]) for j in needed], [exact_column(target)])
+    return {unknowns[j]: c for j, c in zip(needed, rows[0], strict=True)} if rows else None
 
 
-def _column(equations: list[list[fmpq_mpoly]], i: int, d: int, k: int) -> _Column:
-    """What k^d in the numerator of r_i adds to the equations; or, for larger i, a side."""
-    spend()
-    index = equations[0][0].context().gen(k)
-    parts = (e[i] * (index + 1) ** d - e[-1] * index**d * (i == j) for j, e in enumerate(equations))
-    return {(j, n): c for j, p in enumerate(parts) for n, c in _coefficients(p, k).items()}
+def _column(
+    equations: list[_Equation], unknown: _Unknown, k: int
+) -> dict[tuple[int, int], fmpq_mpoly]:
+    """Return the factor of an unknown, by the number of the equation and the power of the index."""
+    check_budget()
+    i, degree = unknown
+    index = equations[0].unshifted.context().gen(k)
+    column = {}
+    for j, equation in enumerate(equations):
+        contribution = equation.shifted[i] * (index + 1) ** degree
+        if i == j:
+            contribution -= equation.unshifted * index**degree
+        for power, coefficient in coefficients_in(contribution, k).items():
+            column[j, power] = coefficient
+    return column
 
 
-def _residue(constant: fmpq_mpoly) -> int:
+def _modulo_prime(constant: fmpq_mpoly) -> int:
+    """Return a constant polynomial as an integer modulo the prime."""
     c = constant.leading_coefficient()
     return int(c.p) * pow(int(c.q), -1, _PRIME) % _PRIME
 
 
-def _pivots(table: list[list[int]]) -> dict[int, list[int]]:
-    """The rows of the reduced echelon form modulo the prime, by the column that each leads in."""
-    rows = (list(map(int, row)) for row in nmod_mat(table, _PRIME).rref()[0].tolist())
+def _echelon_rows(table: list[list[int]]) -> dict[int, list[int]]:
+    """Return the rows of the reduced echelon form modulo the prime, by the column of each pivot."""
+    echelon, _ = nmod_mat(table, _PRIME).rref()
+    rows = (list(map(int, row)) for row in echelon.tolist())
     return {row.index(1): row for row in rows if any(row)}
 
 
-def _coefficients(p: fmpq_mpoly, k: int) -> dict[int, fmpq_mpoly]:
-    """Of the powers of the index."""
-    parts: dict[int, dict[tuple[int, ...], fmpq]] = {}
-    for powers, c in p.terms():
-        parts.setdefault(int(powers[k]), {})[(*powers[:k], 0, *powers[k + 1 :])] = c
-    return {d: p.context().from_dict(terms) for d, terms in parts.items()}
+def _second_coefficient(p: fmpq_mpoly, k: int) -> Ratio:
+    """Return the coefficient of the second highest power of the index, in p made monic."""
+    degree, coefficients = int(p.degrees()[k]), coefficients_in(p, k)
+    return Ratio(coefficients.get(degree - 1, p.context().constant(0)), coefficients[degree])
 
 
-def _second(p: fmpq_mpoly, k: int) -> Ratio:
-    """The second coefficient of a polynomial over its first."""
-    d, coefficients = int(p.degrees()[k]), _coefficients(p, k)
-    return Ratio(coefficients.get(d - 1, 0 * p), coefficients[d])
-
-
-def _natural(r: Ratio) -> set[int]:
-    """The ratio itself, if it is a nonnegative integer."""
-    if not (r.top.is_constant() and r.bottom.is_constant()):
-        return set()
-    value = r.top.leading_coefficient() if r else 0
-    return {int(value)} if value == int(value) >= 0 else set()
+def _as_natural(r: Ratio) -> int | None:
+    """Return a rational function as an int if it is a nonnegative integer, and else None."""
+    if not (r.numerator.is_constant() and r.denominator.is_constant()):
+        return None
+    value = r.numerator.leading_coefficient() if r else 0
+    return int(value) if value >= 0 and value == int(value) else None

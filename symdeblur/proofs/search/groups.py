@@ -1,103 +1,142 @@
-"""Terms of a goal that can be added under one sum and integral."""
+"""Finding the terms of a goal that can be added under one sum and integral, and that may cancel.
+
+A *family* is the group of all terms that run over the same set. Within a family, two terms can
+only cancel if their normal forms share a monomial. So the tactics work on the connected groups,
+which keeps their linear systems small.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, Pow, S
+from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from ..checker.algebra import Algebra, Monomial, vanishes
-from ..checker.effort import spend
-from ..checker.goals import Goal
+from ..checker.effort import check_budget
+from ..checker.goals import Goal, Term
 from ..checker.rules import Group, Rewrite
-from .constants import irrational
-from .telescopers import SEQUENCES
+from .constants import has_irrational_constant
+from .shifts import SEQUENCES
+
+_MAX_INDICES = 6  # of a term, since every order of them is tried
+
+# A goal changes little in one step, so most of its groups were tested in the step before.
+_vanishes = lru_cache(maxsize=256)(vanishes)
 
 
-def kindred(goal: Goal) -> list[Group]:
-    """Terms that may telescope together, since they differ in sequences and constants at most."""
-    return groups(goal, _hypergeometric)
+def cancel(goal: Goal) -> Iterator[Rewrite]:
+    """Remove a group of terms that add up to zero."""
+    candidates = [*connected_groups(goal), *(alone(goal, i) for i in range(len(goal.terms)))]
+    # A normal form keeps 1/(π − 1) as an unknown, so it may not connect the terms that cancel.
+    powers = (power for term in goal.terms for power in term.body.atoms(Pow))
+    if any(has_irrational_constant(power.base) for power in powers):
+        candidates += families(goal)
+    for group in dict.fromkeys(candidates):
+        if _vanishes(body_of(goal, group), goal.region + first_term(goal, group).guards):
+            yield Rewrite(group)
 
 
-def _hypergeometric(monomial: Monomial) -> Monomial:
-    moving = set()
-    for base, exponent in monomial:
-        indices = [s for s in base.free_symbols | exponent.free_symbols if s.is_integer]
-        if not base.has(*indices):
-            exponent = exponent.as_independent(*indices, as_Add=True)[1] if indices else S.Zero
-        if exponent != 0 and not isinstance(base, SEQUENCES):
-            moving.add((base, exponent))
-    return frozenset(moving)
+def alone(goal: Goal, i: int) -> Group:
+    """Return the group of the one term at position i."""
+    return ((i, goal.terms[i].bound),)
 
 
-@lru_cache(maxsize=128)
-def groups(goal: Goal, part: Callable[[Monomial], Monomial] = frozenset) -> list[Group]:
-    """Terms over the same set, linked by the products that their normal forms share, or a part."""
-    found: list[Group] = []
-    for family in families(goal):
-        bound = goal.terms[family[0][0]].bound
-        bodies = [goal.terms[i].renamed(order, bound).body for i, order in family]
-        if len(family) == 1:
-            found.append(family)
-            continue
-        algebra = Algebra(*bodies)
-        linked: list[tuple[set[Monomial], Group]] = []
-        for member, body in zip(family, bodies, strict=True):
-            monomials = set(map(part, algebra.form(body)))
-            near = [link for link in linked if link[0] & monomials]
-            linked = [link for link in linked if link not in near]
-            members = tuple(sorted([member, *(m for _, group in near for m in group)]))
-            linked.append((monomials.union(*(m for m, _ in near)), members))
-        for _, group in linked:
-            # The first term of a group keeps its own names.
-            place = [group[0][1].index(s) for s in goal.terms[group[0][0]].bound]
-            found.append(tuple((i, tuple(order[p] for p in place)) for i, order in group))
-    return found
+def first_position(group: Group) -> int:
+    """Return the position of the first term of a group."""
+    position, _ = group[0]
+    return position
+
+
+def first_term(goal: Goal, group: Group) -> Term:
+    """Return the first term of a group, whose bound symbols and guards serve for all of them."""
+    return goal.terms[first_position(group)]
+
+
+def body_of(goal: Goal, group: Group) -> Expr:
+    """Return the sum of the bodies of a group, in the bound symbols of its first term."""
+    _, bound = group[0]
+    return Add(*(goal.terms[i].renamed(order, bound).body for i, order in group))
+
+
+def without_factor(product: Expr, factor: Expr) -> Expr:
+    """Return a product with one of its factors left out."""
+    return Mul(*(f for f in Mul.make_args(product) if f != factor))
 
 
 @lru_cache(maxsize=64)
 def families(goal: Goal) -> list[Group]:
-    """Terms over the same set."""
+    """Divide the terms into the groups of those that run over the same set."""
     found: list[Group] = []
     for i, term in enumerate(goal.terms):
-        for f, family in enumerate(found):
-            first = goal.terms[family[0][0]]
-            if first.shape != term.shape:
-                continue
-            orders = (ks + term.variables for ks in itertools.permutations(term.indices))
-            fitting = (o for o in orders if goal.alike(first, term.renamed(o, first.bound)))
-            spend(len(term.indices), 6)
-            if (order := next(fitting, None)) is not None:
-                found[f] += ((i, order),)
+        for number, family in enumerate(found):
+            if (order := _matching_order(goal, first_term(goal, family), term)) is not None:
+                found[number] += ((i, order),)
                 break
         else:
-            found.append(((i, term.bound),))
+            found.append(alone(goal, i))
     return found
 
 
-def alone(goal: Goal, i: int) -> Group:
-    """The group of one term."""
-    return ((i, goal.terms[i].bound),)
+def _matching_order(goal: Goal, first: Term, term: Term) -> tuple[Symbol, ...] | None:
+    """Order the bound symbols of a term so that it runs over the set of another, or return None."""
+    if first.shape != term.shape:
+        return None
+    check_budget(len(term.indices), _MAX_INDICES)
+    orders = (indices + term.variables for indices in itertools.permutations(term.indices))
+    return next((o for o in orders if goal.alike(first, term.renamed(o, first.bound))), None)
 
 
-def body_of(goal: Goal, group: Group) -> Expr:
-    """The sum of a group's bodies, in the bound symbols of its first term."""
-    return Add(*(goal.terms[i].renamed(order, group[0][1]).body for i, order in group))
+@lru_cache(maxsize=128)
+def connected_groups(goal: Goal, key: Callable[[Monomial], Monomial] = frozenset) -> list[Group]:
+    """Divide each family into the groups that are connected by shared monomials.
+
+    Two monomials count as the same if `key` maps them to the same value.
+    """
+    found: list[Group] = []
+    for family in families(goal):
+        found += [family] if len(family) == 1 else _connected_components(goal, family, key)
+    return found
 
 
-def cancel(goal: Goal) -> Iterator[Rewrite]:
-    """Groups that add up to zero."""
-    singles = [alone(goal, i) for i in range(len(goal.terms))]
-    # A normal form keeps 1/(π − 1) whole, so it may not link the terms that cancel.
-    hidden = any(irrational(p.base) for term in goal.terms for p in term.body.atoms(Pow))
-    for group in dict.fromkeys([*groups(goal), *singles, *families(goal) * hidden]):
-        if _vanishes(body_of(goal, group), goal.region + goal.terms[group[0][0]].guards):
-            yield Rewrite(group)
+def _connected_components(
+    goal: Goal, family: Group, key: Callable[[Monomial], Monomial]
+) -> list[Group]:
+    """Take in one term after another, and merge the components that share a monomial with it."""
+    bound = first_term(goal, family).bound
+    bodies = [goal.terms[i].renamed(order, bound).body for i, order in family]
+    algebra = Algebra(*bodies)
+    components: dict[Group, set[Monomial]] = {}
+    for entry, body in zip(family, bodies, strict=True):
+        own = set(map(key, algebra.form(body)))
+        entries, monomials = [entry], set(own)
+        for group in [group for group, theirs in components.items() if theirs & own]:
+            entries += group
+            monomials |= components.pop(group)
+        components[tuple(sorted(entries))] = monomials
+    return [_in_order_of_first_term(goal, group) for group in components]
 
 
-_vanishes = lru_cache(maxsize=256)(vanishes)
+def _in_order_of_first_term(goal: Goal, group: Group) -> Group:
+    """Permute the bound symbols of all terms alike, so that the first term has its own order."""
+    _, first_order = group[0]
+    permutation = [first_order.index(symbol) for symbol in first_term(goal, group).bound]
+    return tuple((i, tuple(order[p] for p in permutation)) for i, order in group)
 
 
-def without(product: Expr, factor: Expr) -> Expr:
-    """A product with one of its factors left out."""
-    return Mul(*(f for f in Mul.make_args(product) if f != factor))
+def telescoping_groups(goal: Goal) -> list[Group]:
+    """Return the groups that may telescope together, differing only in sequences and constants."""
+    return connected_groups(goal, _hypergeometric_part)
+
+
+def _hypergeometric_part(monomial: Monomial) -> Monomial:
+    """Drop the members of sequences from a monomial, and the factors that hold no index."""
+    kept = set()
+    for base, exponent in monomial:
+        indices = [s for s in base.free_symbols | exponent.free_symbols if s.is_integer]
+        if not indices:
+            exponent = S.Zero
+        elif not base.has(*indices):
+            _, exponent = exponent.as_independent(*indices, as_Add=True)
+        if exponent != 0 and not isinstance(base, SEQUENCES):
+            kept.add((base, exponent))
+    return frozenset(kept)

@@ -1,180 +1,229 @@
-"""The strategy: the first rule that makes progress, and else the attempts that may fail."""
+"""The prover, which chooses among the tactics. `prove` is the entry to the search.
+
+The strategy has two levels. Most tactics give a *step* that is sure to help, such as cancelling
+terms or evaluating an integral. The prover takes the first step that the checker accepts, and never
+takes it back. When there is no such step, it makes *attempts*, such as an induction. It follows
+each attempt to the end of the proof, and backtracks to the next if it fails.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import NamedTuple
 
-from ..checker.effort import Rejected, spend
+from ..checker.effort import Rejected, check_budget
 from ..checker.goals import Goal, Term
 from ..checker.reading import read
 from ..checker.regularity import Singular
 from ..checker.rules import Induction, Lemma, Parts, Proof, Residues, Rule, Split, Use
-from . import cases, groups, sums
-from .calculus import antiderivatives, derivatives, explicit_sums, folds, integrals
+from . import cases, groups, sums, termwise
+from .calculus import antiderivatives, derivatives, explicit_sums, folds, gaussians, integrals
 
-_INDUCTIONS = 3  # inside one another
-_BRANCHINGS = 60
-_RULES = 1_000  # in a row
+_MAX_NESTED_INDUCTIONS = 3
+_MAX_DEPTH = 60  # of forks and attempts inside one another
+_MAX_STEPS = 1_000  # in a row
+_MAX_SUMMANDS_WRITTEN_OUT = 64  # as the last attempt
 
 Tactic = Callable[[Goal], Iterator[Rule]]
 
-# A step that one of these makes is never taken back.
-_ALWAYS: list[Tactic] = [
+# In each list, the order is that of preference.
+_STEPS: list[Tactic] = [
     groups.cancel,
-    cases.pinned,
-    cases.coefficients,
+    cases.fix_single_values,
+    termwise.compare_coefficients,
     derivatives.differentiate,
     integrals.integrate,
 ]
-_FOR_INTEGRALS: list[Tactic] = [antiderivatives.by_parts, cases.few]
-_FOR_SUMS: list[Tactic] = [
-    cases.few,
-    cases.parities,
+_STEPS_FOR_INTEGRALS: list[Tactic] = [antiderivatives.by_parts, cases.split_short_ranges]
+_STEPS_FOR_SUMS: list[Tactic] = [
+    cases.split_short_ranges,
+    cases.remove_floors,
     sums.binomial_theorem,
-    cases.conditions,
-    cases.radicals,
-    cases.rival_ends,
-    cases.diagonals,
-    integrals.write_out,
-    cases.signs,
-    cases.mirrors,
-    sums.align,
-    cases.supports,
+    cases.split_on_guards,
+    cases.compare_roots_of_factorials,
+    cases.split_on_competing_limits,
+    sums.sum_by_diagonals,
+    explicit_sums.write_out,
+    sums.rewrite_alternating_signs,
+    sums.reindex_to_cancel,
+    sums.align_ranges,
+    cases.split_where_gamma_has_poles,
     sums.telescope,
 ]
-# These are tried in turn, each to the end of the proof.
 _ATTEMPTS_FOR_INTEGRALS: list[Tactic] = [
     folds.unfold,
-    antiderivatives.recurrences,
-    integrals.expansions,
+    antiderivatives.inductions,
+    gaussians.expand_factor,
     folds.fold,
 ]
 _ATTEMPTS_FOR_SUMS: list[Tactic] = [
-    cases.termwise,
-    cases.fractions,
+    termwise.compare_summands,
+    cases.remove_fractions,
     sums.inductions,
-    partial(cases.few, most=64),
+    partial(cases.split_short_ranges, longest=_MAX_SUMMANDS_WRITTEN_OUT),
 ]
+_INDUCTIONS = (antiderivatives.inductions, sums.inductions)
 
 
 class Stuck(Rejected):
-    """No rule makes progress on this goal."""
+    """No tactic makes progress on `goal`."""
 
     def __init__(self, goal: Goal) -> None:
         super().__init__("no certificate was found")
         self.goal = goal
 
 
+class _Move(NamedTuple):
+    """A rule that the checker has accepted, and the goals that it leaves."""
+
+    rule: Rule
+    goals: list[Goal]
+
+
 def prove(goal: Goal, inductions: int = 0) -> Proof:
-    """A proof of the goal, as if inside so many inductions."""
+    """Return a proof of a goal, or raise `Rejected`.
+
+    The search is that of a goal inside so many `inductions`. A larger number makes it fail sooner.
+    """
     search, opening = _Search(inductions=inductions), []
-    # Only here, since the search itself may write these sums out.
+    # Explicit sums are collected only at the start, since later steps may write them out again.
     while move := next(search.accepted(explicit_sums.collect, goal), None):
-        rule, (goal,) = move
-        opening.append(_completed(rule))
+        opening.append(_with_lemma_proved(move.rule))
+        (goal,) = move.goals
     rest = search.prove(goal)
     return Proof((*opening, *rest.rules), rest.branches)
 
 
-def closed(goal: Goal) -> Sequence[Term]:
-    """What is left of a goal's terms when no step helps further, short of a split into cases."""
+def simplified_terms(goal: Goal) -> Sequence[Term]:
+    """Return the terms that are left of a goal when no step helps further, short of a fork.
+
+    This is how the search evaluates an integral or a sum whose value it has not been told.
+    """
     search = _Search()
-    while goal.terms and (move := next(search.moves(goal), None)) and len(move[1]) == 1:
-        (goal,) = move[1]
+    while goal.terms and (move := next(search.steps(goal), None)) and len(move.goals) == 1:
+        (goal,) = move.goals
     return goal.terms
 
 
 @dataclass(frozen=True)
 class _Search:
-    """How deep a search is, and the lemma that it must not cite, since it is proving it."""
+    """The state of the search at one node of the proof.
 
-    within: str = ""
+    Attributes
+    ----------
+    lemma_key : str
+        The key of the lemma that is being proved, if any. The proof must not cite that lemma.
+    inductions : int
+        The number of inductions that the node is inside.
+    depth : int
+        The number of forks and attempts that the node is inside.
+    """
+
+    lemma_key: str = ""
     inductions: int = 0
     depth: int = 0
 
-    def prove(self, goal: Goal, first: Sequence[Tactic] = ()) -> Proof:
+    def prove(self, goal: Goal, preferred: Sequence[Tactic] = ()) -> Proof:
+        """Return a proof of the goal. The `preferred` tactics are tried first, for one step."""
         rules: list[Rule] = []
         seen: set[Goal] = set()
         while goal.terms:
             if goal in seen:
                 raise Stuck(goal)
             seen.add(goal)
-            spend(len(rules), _RULES)
-            spend(self.depth, _BRANCHINGS)
-            rule, goals = next(self.moves(goal, first), (None, []))
-            if rule is None or len(goals) > 1:
-                last = self._attempt(goal) if rule is None else self.opened(rule, goals)
-                return Proof((*rules, *last.rules), last.branches)
-            rules.append(_completed(rule))
-            (goal,), first = goals, ()
+            check_budget(len(rules), _MAX_STEPS)
+            check_budget(self.depth, _MAX_DEPTH)
+            move = next(self.steps(goal, preferred), None)
+            if move is None or len(move.goals) > 1:
+                rest = self._attempt(goal) if move is None else self.prove_after(move)
+                return Proof((*rules, *rest.rules), rest.branches)
+            rules.append(_with_lemma_proved(move.rule))
+            (goal,) = move.goals
+            preferred = ()
         return Proof(tuple(rules))
 
-    def moves(self, goal: Goal, first: Sequence[Tactic] = ()) -> Iterator[tuple[Rule, list[Goal]]]:
-        """The steps that are sure to help, with the goals that they leave."""
-        integral = any(term.variables for term in goal.terms)
-        for tactic in [*first, *_ALWAYS, *(_FOR_INTEGRALS if integral else _FOR_SUMS)]:
+    def steps(self, goal: Goal, preferred: Sequence[Tactic] = ()) -> Iterator[_Move]:
+        """Yield the moves that are sure to help, the best first."""
+        special = _STEPS_FOR_INTEGRALS if _has_integral(goal) else _STEPS_FOR_SUMS
+        for tactic in [*preferred, *_STEPS, *special]:
             yield from self.accepted(tactic, goal)
 
-    def accepted(self, tactic: Tactic, goal: Goal) -> Iterator[tuple[Rule, list[Goal]]]:
-        """The rules that a tactic suggests and the checker accepts; or a cut around a pole."""
-        with suppress(Rejected):
+    def accepted(self, tactic: Tactic, goal: Goal) -> Iterator[_Move]:
+        """Yield the rules that a tactic proposes and the checker accepts.
+
+        For an antiderivative that is rejected for a pole, yield the splits that avoid the pole.
+        """
+        with suppress(Rejected):  # A tactic may give up halfway.
             for rule in tactic(goal):
-                circular = isinstance(rule, Use) and rule.lemma.key == self.within
-                if circular or (isinstance(rule, Split) and not cases.divides(goal, rule)):
+                circular = isinstance(rule, Use) and rule.lemma.key == self.lemma_key
+                if circular or (isinstance(rule, Split) and not cases.is_proper(goal, rule)):
                     continue
                 try:
                     goals = rule.apply(goal)
                 except Singular as pole:
                     if isinstance(rule, Parts):
-                        cuts = partial(cases.poles, at=rule.group[0][0], cause=pole.cause)
-                        yield from self.accepted(cuts, goal)
+                        at = groups.first_position(rule.group)
+                        avoid = partial(cases.split_around_zeros, at=at, denominator=pole.cause)
+                        yield from self.accepted(avoid, goal)
                 except Rejected:
-                    spend()
+                    check_budget()
                 else:
-                    yield rule, goals
-        spend()
+                    yield _Move(rule, goals)
+        check_budget()  # If it was the time that ran out, the whole search must end.
 
     def _attempt(self, goal: Goal) -> Proof:
-        integral = any(term.variables for term in goal.terms)
-        for tactic in _ATTEMPTS_FOR_INTEGRALS if integral else _ATTEMPTS_FOR_SUMS:
-            if self.inductions >= _INDUCTIONS and tactic in _INDUCTIVE:
+        """Return the proof from the first attempt that succeeds."""
+        for tactic in _ATTEMPTS_FOR_INTEGRALS if _has_integral(goal) else _ATTEMPTS_FOR_SUMS:
+            if self.inductions >= _MAX_NESTED_INDUCTIONS and tactic in _INDUCTIONS:
                 continue
-            for rule, goals in self.accepted(tactic, goal):
+            for move in self.accepted(tactic, goal):
                 try:
-                    return self.opened(rule, goals)
+                    return self.prove_after(move)
                 except Rejected:
-                    spend()
-                    if isinstance(rule, Residues):  # which loses nothing
-                        raise
-                    if isinstance(rule, Split):
-                        break
+                    check_budget()
+                    if isinstance(move.rule, Residues):
+                        raise  # Its cases are no harder than the goal, so no other attempt helps.
+                    if isinstance(move.rule, Split):
+                        break  # The cases have already tried this tactic's other splits.
         raise Stuck(goal)
 
-    def opened(self, rule: Rule, goals: list[Goal]) -> Proof:
-        """A proof that starts with this rule. Base cases, which fail sooner, are tried first."""
-        inductive = isinstance(rule, Induction)
-        deeper = replace(self, inductions=self.inductions + inductive, depth=self.depth + 1)
-        # The step of an induction on an integral is one integration by parts.
-        firsts = [[antiderivatives.by_parts] * inductive, *[[]] * (len(goals) - 1)]
-        order = -1 if inductive else 1
-        proofs = list(map(deeper.prove, goals[::order], firsts[::order]))[::order]
+    def prove_after(self, move: _Move) -> Proof:
+        """Return a proof that begins with this move."""
+        deeper = replace(self, depth=self.depth + 1)
+        if isinstance(move.rule, Induction):
+            deeper = replace(deeper, inductions=self.inductions + 1)
+            step, *base_cases = move.goals
+            # The base cases come first, since a wrong induction fails sooner there.
+            base_proofs = [deeper.prove(case) for case in reversed(base_cases)]
+            # The step of an induction on an integral is one integration by parts.
+            proofs = [deeper.prove(step, [antiderivatives.by_parts]), *reversed(base_proofs)]
+        else:
+            proofs = [deeper.prove(goal) for goal in move.goals]
         if len(proofs) == 1:
-            return Proof((_completed(rule), *proofs[0].rules), proofs[0].branches)
-        return Proof((rule,), tuple(proofs))
+            return Proof((_with_lemma_proved(move.rule), *proofs[0].rules), proofs[0].branches)
+        return Proof((move.rule,), tuple(proofs))
 
 
-_INDUCTIVE = (antiderivatives.recurrences, sums.inductions)
+def _has_integral(goal: Goal) -> bool:
+    """Return whether any term of a goal is an integral."""
+    return any(term.variables for term in goal.terms)
 
 
-def _completed(rule: Rule) -> Rule:
+def _with_lemma_proved(rule: Rule) -> Rule:
+    """Return a rule with the whole proof of the lemma that it cites, if it cites one."""
     return replace(rule, lemma=_proved(rule.lemma)) if isinstance(rule, Use) else rule
 
 
 @cache
 def _proved(lemma: Lemma) -> Lemma:
-    """The lemma with the rest of its proof. Only the search is cached: it is verified each time."""
+    """Complete the proof of a lemma. Only this search is cached; the checker verifies it anew."""
     (goal,), _ = read(lemma.statement)
-    search, rules = _Search(lemma.key), lemma.proof.rules
-    proof = search.opened(rules[0], rules[0].apply(goal)) if rules else search.prove(goal)
-    return replace(lemma, proof=proof)
+    search = _Search(lemma.key)
+    if not lemma.proof.rules:
+        return replace(lemma, proof=search.prove(goal))
+    (opening,) = lemma.proof.rules
+    return replace(lemma, proof=search.prove_after(_Move(opening, opening.apply(goal))))
+
+
+closed = simplified_terms  # TEMPORARY-ALIAS

@@ -1,17 +1,34 @@
-"""Finding the function whose Taylor series a series is, or a tail that telescopes."""
+"""The search for the sum of an infinite series; see `checker.reductions.series`.
+
+A series of rational terms is telescoped. Any other series is taken to be a Taylor series at some
+point. Its terms are split into a power of that point and a coefficient, and linear algebra finds a
+recurrence for the coefficients. The function is then guessed: from the value that the claim gives,
+from the differential equation that matches the recurrence, or by SymPy's summation. The checker
+sorts out the wrong guesses.
+"""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count, product
+from itertools import product
+from typing import NamedTuple
 
 import sympy
 from sympy import Add, Dummy, E, Eq, Expr, Mul, Poly, S, Sum, Symbol, exp, oo
 from sympy.logic.boolalg import Boolean
 
 from ..checker.algebra import Algebra
-from ..checker.effort import FAILURES, Rejected, expanded, factored, put, require, spend
+from ..checker.effort import (
+    FAILURES,
+    Rejected,
+    check_budget,
+    expanded,
+    factored,
+    instantiate,
+    passes,
+    require,
+)
 from ..checker.reading import read
 from ..checker.reading.definitions import definition
 from ..checker.reductions.discs import CUTS, WAVES, hazards
@@ -24,226 +41,305 @@ from ..checker.reductions.series import (
     infinite_sums,
     term,
 )
-from ..checker.regularity import holds
-from .cases import ordered
-from .constants import readings
-from .gosper import relation
-from .prover import closed
+from .constants import with_symbols_for_constants
+from .gosper import polynomial_relation
+from .prover import simplified_terms
+from .symbols import in_fixed_order, unused_name
 from .telescopers import antidifference
 
-_SIZE = 7  # the order of a recurrence plus the degree of its coefficients
+_MAX_RECURRENCE_SIZE = 7  # the order of a recurrence plus the degree of its coefficients
+_MAX_EXPONENT_TERMS = 3  # of a claimed value, since two powers of s are tried in each
+_COMPARED_COEFFICIENTS = 4  # of the series, with those of a guess
+_RADIUS_STEPS = 1000  # A radius that is no radical is rounded down to a multiple of 1/1000.
+
+
+class _SplitTerm(NamedTuple):
+    """Term k of a series, as `constant` · `ratio`ᵏ · `rest`."""
+
+    constant: Expr
+    ratio: Expr
+    rest: Expr
 
 
 def find_series(equation: Eq, assuming: Boolean) -> dict[Sum, Certificate]:
-    """For each series, the first certificate that the checker accepts."""
-    return {series: _or_rest(series, equation, assuming) for series in infinite_sums(equation)}
+    """Return for each infinite series of an equation the first certificate that is accepted."""
+    return {series: _certificate(series, equation, assuming) for series in infinite_sums(equation)}
 
 
-def _or_rest(series: Sum, equation: Eq, assuming: Boolean) -> Certificate:
-    """A series that starts at a symbol may be the remainder of one that starts at 0 or 1."""
+def _certificate(series: Sum, equation: Eq, assuming: Boolean) -> Certificate:
+    """Sum a series as it is; or, if it starts at a symbol, as the rest of one from 0 or 1."""
     try:
-        return _certificate(series, equation, assuming)
+        return _first_accepted(series, equation, assuming)
     except Rejected:
-        for start in (S.Zero, S.One) if series.limits[-1][1].free_symbols else ():
+        _, first, _ = series.limits[-1]
+        if not first.free_symbols:
+            raise
+        for start in (S.Zero, S.One):
             whole, head = extended(series, start)
             sides = (side.xreplace({series: whole - head}) for side in equation.args)
             with suppress(Rejected):
-                return Rest(start, _certificate(whole, Eq(*sides, evaluate=False), assuming))
+                return Rest(start, _first_accepted(whole, Eq(*sides, evaluate=False), assuming))
         raise
 
 
-def _certificate(series: Sum, equation: Eq, assuming: Boolean) -> Tail | Taylor:
-    failures = []
+def _first_accepted(series: Sum, equation: Eq, assuming: Boolean) -> Tail | Taylor:
+    """Return the first candidate that the checker accepts, or raise the first rejection."""
+    rejections = []
     for certificate in _candidates(series, equation, assuming):
         try:
             certificate.apply(series, assuming)
-        except Rejected as reason:
-            spend()
-            failures.append(reason)
+        except Rejected as rejection:
+            check_budget()
+            rejections.append(rejection)
         else:
             return certificate
-    raise failures[0] if failures else Rejected("no sum was found for {}", series)
+    raise rejections[0] if rejections else Rejected("no sum was found for {}", series)
 
 
 def _candidates(series: Sum, equation: Eq, assuming: Boolean) -> Iterator[Tail | Taylor]:
+    """Yield the certificates that may sum a series, the most likely first."""
     taken = {s.name for s in sympy.Tuple(equation, assuming).atoms(Symbol)}
-    k = Symbol(_fresh("jim", taken), integer=True, nonnegative=True)
-    s, body = Symbol(_fresh("szv", taken)), term(series, k, assuming)
-    # k!/(k + 2)! is rational too.
-    quotient = sympy.expand_func(body.replace(sympy.factorial, lambda n: sympy.gamma(n + 1)))
-    if quotient.is_rational_function(k):
-        if (g := antidifference(quotient, k)) is not None:
-            top, bottom = sympy.cancel(-g).as_numer_denom()
-            yield Tail(k, sympy.factor(sympy.rem(top, bottom, k) / bottom))
+    k = Symbol(unused_name("jim", taken), integer=True, nonnegative=True)
+    s = Symbol(unused_name("szv", taken))
+    body = term(series, k, assuming)
+    # A quotient of factorials, such as k!/(k + 2)!, may be rational too.
+    rational = sympy.expand_func(body.replace(sympy.factorial, lambda n: sympy.gamma(n + 1)))
+    if rational.is_rational_function(k):
+        if (g := antidifference(rational, k)) is not None:
+            # Of all antidifferences, take the one without a polynomial part, which tends to 0.
+            numerator, denominator = sympy.cancel(-g).as_numer_denom()
+            yield Tail(k, sympy.factor(sympy.rem(numerator, denominator, k) / denominator))
         return
-    # C(k, m) is 0 for its first m terms.
-    zeros = (e.args[1] for e in ordered(body.atoms(sympy.binomial, sympy.ff)) if e.args[0] == k)
-    skipped = next((m for m in zeros if not m.has(k) and m.is_integer and m.is_nonnegative), S.Zero)
-    factor, ratio, rest = _parts(body.xreplace({k: k + skipped}), k)
-    value = _claimed(equation, series) / factor
+
+    skipped = _leading_zeros(body, k)
+    constant, ratio, rest = _split_term(body.xreplace({k: k + skipped}), k)
+    value = _claimed_value(equation, series) / constant
+    guesses = (_from_variable_point, _from_value_at_one, _from_recurrence)
     for number, points in _points(ratio):
-        c = number**k * rest
-        recurrence = _recurrence(c, k, assuming)
-        for guess, (point, d) in product((_substituted, _deformed, _solved), points):
-            shape = Taylor(k, s, c, d, 0, S.Zero, recurrence, oo, point, factor, skipped)
+        coefficient = number**k * rest
+        recurrence = _recurrence(coefficient, k, assuming)
+        for guess, (point, stride) in product(guesses, points):
+            draft = Taylor(
+                index=k,
+                variable=s,
+                coefficient=coefficient,
+                stride=stride,
+                offset=0,
+                function=S.Zero,
+                recurrence=recurrence,
+                radius=oo,
+                point=point,
+                factor=constant,
+                skipped=skipped,
+            )
             with suppress(*FAILURES):
-                f, e = _without_pole(guess(shape, value), s)
-                scale = sympy.signsimp(factor / point**e)
-                yield replace(shape, function=f, offset=e, radius=_radius(f, s), factor=scale)
-            spend()
+                f, offset = _without_pole_at_zero(guess(draft, value), s)
+                factor = sympy.signsimp(constant / point**offset)
+                yield replace(draft, function=f, offset=offset, radius=_radius(f, s), factor=factor)
+            check_budget()
+
+
+def _leading_zeros(body: Expr, k: Symbol) -> Expr:
+    """Return m if the terms have a factor such as C(k, m), which is 0 for k < m; and else 0."""
+    for factor in in_fixed_order(body.atoms(sympy.binomial, sympy.ff)):
+        top, m = factor.args
+        if top == k and not m.has(k) and m.is_integer and m.is_nonnegative:
+            return m
+    return S.Zero
+
+
+def _split_term(body: Expr, k: Symbol) -> _SplitTerm:
+    """Take the constant factors and the geometric factors out of term k of a series."""
+    constant, ratio, rest = S.One, S.One, S.One
+    for factor in Mul.make_args(sympy.factor_terms(body) if body.is_Add else body):
+        base, exponent = factor.as_base_exp()
+        intercept, slope = (expanded(exponent).coeff(k, j) for j in (0, 1))
+        if not factor.has(k):
+            constant *= factor
+        elif base.has(k) or expanded(exponent - slope * k) != intercept:
+            rest *= factor
+        else:
+            constant *= base**intercept
+            ratio *= base**slope
+    return _SplitTerm(constant, ratio, rest)
 
 
 def _points(ratio: Expr) -> Iterator[tuple[Expr, list[tuple[Expr, int]]]]:
-    """Ways to write the ratio as a number times z^d: the number, and each z with its d."""
+    """Yield ways to write a ratio as a number times zᵈ: the number, and each point z with its d.
+
+    For example, −x²/4 is −1/4 times the square of x, or times the first power of x².
+    """
     splits = [ratio.as_coeff_Mul(rational=True)]
-    if ratio.free_symbols:  # then π or √2 may also go into the coefficients
+    if ratio.free_symbols:  # Then a number such as π or √2 may also go into the coefficients.
         splits.append(ratio.as_independent(*ratio.free_symbols, as_Add=False))
     for number, z in dict.fromkeys(splits):
-        powers = [f.as_base_exp() for f in Mul.make_args(z)]
-        d = math.gcd(*(e.as_coeff_Mul(rational=True)[0].p for _, e in powers))
-        root = Mul(*(base ** (e / d) for base, e in powers))
-        yield number, [(z, 1), (z, 2)] if z == 1 else list(dict.fromkeys([(root, d), (z, 1)]))
+        if z == 1:
+            yield number, [(z, 1), (z, 2)]
+            continue
+        powers = [factor.as_base_exp() for factor in Mul.make_args(z)]
+        d = math.gcd(*(exponent.as_coeff_Mul(rational=True)[0].p for _, exponent in powers))
+        root = Mul(*(base ** (exponent / d) for base, exponent in powers))
+        yield number, list(dict.fromkeys([(root, d), (z, 1)]))
 
 
-def _fresh(letters: str, taken: set[str]) -> str:
-    names = (f"{letter}{i or ''}" for i in count() for letter in letters)
-    return next(name for name in names if name not in taken)
-
-
-def _parts(body: Expr, k: Symbol) -> tuple[Expr, Expr, Expr]:
-    """a, q and c(k), with the body equal to a q^k c(k)."""
-    factor, ratio, rest = S.One, S.One, S.One
-    for f in Mul.make_args(sympy.factor_terms(body) if body.is_Add else body):
-        base, exponent = f.as_base_exp()
-        constant, slope = (expanded(exponent).coeff(k, j) for j in (0, 1))
-        if not f.has(k):
-            factor *= f
-        elif base.has(k) or expanded(exponent - slope * k) != constant:
-            rest *= f
-        else:
-            factor, ratio = factor * base**constant, ratio * base**slope
-    return factor, ratio, rest
-
-
-def _claimed(equation: Eq, series: Sum) -> Expr:
-    """What the claim says that the series is; nan if it does not say."""
+def _claimed_value(equation: Eq, series: Sum) -> Expr:
+    """Solve the claim for a series. Return nan unless it is linear in that, and holds no other."""
     unknown = Dummy()
-    gap = (equation.lhs - equation.rhs).xreplace({series: unknown})
-    if infinite_sums(gap) or (slope := gap.diff(unknown)).has(unknown):
+    difference = (equation.lhs - equation.rhs).xreplace({series: unknown})
+    if infinite_sums(difference) or (slope := difference.diff(unknown)).has(unknown):
         return S.NaN
-    value = -gap.xreplace({unknown: S.Zero}) / slope
+    value = -difference.xreplace({unknown: S.Zero}) / slope
     return value.replace(sympy.hermite_prob, lambda *args: definition(sympy.hermite_prob, args))
 
 
-# Three ways to the function, from the rest of the certificate and the value claimed at the point.
+# Each of the next three functions guesses the function whose Taylor series this is. It takes a
+# certificate that lacks only the function, and the value that the claim gives at the point.
 
 
-def _substituted(shape: Taylor, value: Expr) -> Expr:
-    """The point holds a symbol, so that the value is a function of the point."""
-    symbols = ordered(shape.point.free_symbols - shape.coefficient.free_symbols)
+def _from_variable_point(draft: Taylor, value: Expr) -> Expr:
+    """Solve point = s for a symbol of the point, and so write the value as a function of s."""
+    symbols = in_fixed_order(draft.point.free_symbols - draft.coefficient.free_symbols)
     require(symbols and value is not S.NaN, "the series has no variable")
-    v, w = Dummy(), Dummy(positive=True)  # with which logarithms and exponentials cancel
-    roots = sympy.solve(shape.point.xreplace({symbols[0]: v}) - w, v)
-    require(roots, "the series has no variable")
-    function = sympy.powsimp(value.xreplace({symbols[0]: roots[0]}), combine="exp")
-    parts = (e.args[0] for e in function.atoms(sympy.Pow, *CUTS) if e.args[0].has(w))
-    nested = (u for u in parts if u.is_rational_function(w) and not u.is_polynomial(w))
-    function = function.xreplace({u: sympy.cancel(u) for u in nested})
+    # With a positive stand-in for s, SymPy cancels logarithms against exponentials.
+    unknown, s = Dummy(), Dummy(positive=True)
+    solutions = sympy.solve(draft.point.xreplace({symbols[0]: unknown}) - s, unknown)
+    require(solutions, "the series has no variable")
+    function = sympy.powsimp(value.xreplace({symbols[0]: solutions[0]}), combine="exp")
+    arguments = (e.args[0] for e in function.atoms(sympy.Pow, *CUTS) if e.args[0].has(s))
+    fractions = (u for u in arguments if u.is_rational_function(s) and not u.is_polynomial(s))
+    function = function.xreplace({u: sympy.cancel(u) for u in fractions})
     rational = Mul(*(f for f in Mul.make_args(function) if f.is_rational_function()))
-    return (function / rational * sympy.factor(rational)).xreplace({w: shape.variable})
+    return (function / rational * sympy.factor(rational)).xreplace({s: draft.variable})
 
 
-def _deformed(shape: Taylor, value: Expr) -> Expr:
-    """The point is 1: put s or s² into each term under an exponential or a wave."""
-    k, s, waves = shape.index, shape.variable, ordered(value.atoms(E, *WAVES))
-    require(shape.point == 1 and waves, "the value holds no exponential")
-    terms = {w: Add.make_args(expanded(w.args[0])) if w.args else (S.One,) for w in waves}
-    spend(size := sum(map(len, terms.values())), 3)
-    start = Add(
-        *(put(shape.coefficient, {k: S(j)}) * s ** (shape.stride * j) for j in range(4))
-    ).doit()
-    for choice in map(iter, product((s, s**2), repeat=size)):
-        moved = {w: Add(*(u * next(choice) for u in parts)) for w, parts in terms.items()}
-        f = value.xreplace({w: (w.func if w.args else exp)(u) for w, u in moved.items()})
-        for g in (f, f / s):
-            gap = s * (g - start)
-            if all(expanded(put(gap.expand().diff(s, j), {s: S.Zero})) == 0 for j in range(5)):
-                return g
+def _from_value_at_one(draft: Taylor, value: Expr) -> Expr:
+    """For the point 1, put s or s² into each term under an exponential or a circular function.
+
+    For example, the value exp(2x − 1) may come from exp(2xs − s²). The guess must have the first
+    coefficients of the series.
+    """
+    k, s = draft.index, draft.variable
+    functions = in_fixed_order(value.atoms(E, *WAVES))
+    require(draft.point == 1 and functions, "the value holds no exponential")
+    terms = {f: (S.One,) if f is E else Add.make_args(expanded(f.args[0])) for f in functions}
+    count = sum(map(len, terms.values()))
+    check_budget(count, _MAX_EXPONENT_TERMS)
+    first_terms = (
+        instantiate(draft.coefficient, {k: S(j)}) * s ** (draft.stride * j)
+        for j in range(_COMPARED_COEFFICIENTS)
+    )
+    partial_sum = Add(*first_terms).doit()
+    for powers in map(iter, product((s, s**2), repeat=count)):
+        replacements = {}
+        for f, parts in terms.items():
+            argument = Add(*(part * next(powers) for part in parts))
+            replacements[f] = exp(argument) if f is E else f.func(argument)
+        function = value.xreplace(replacements)
+        for guess in (function, function / s):
+            difference = (s * (guess - partial_sum)).expand()
+            derivatives = (difference.diff(s, j) for j in range(_COMPARED_COEFFICIENTS + 1))
+            if all(expanded(instantiate(d, {s: S.Zero})) == 0 for d in derivatives):
+                return guess
     raise Rejected("no such function has the first terms of the series")
 
 
-def _solved(shape: Taylor, _: Expr) -> Expr:
-    """A rational function if the recurrence has constant coefficients, or else a known sum."""
-    k, s, c = shape.index, shape.variable, shape.coefficient
-    if not sympy.Tuple(*shape.recurrence).has(k):
-        below, above = replace(shape, function=S.One).equation()
-        return above.doit() / below
-    if not c.is_hypergeometric(k):
-        return _integrated(shape)
+def _from_recurrence(draft: Taylor, _: Expr) -> Expr:
+    """Ignore the value, and solve for the function or let SymPy sum the series."""
+    k, s, coefficient = draft.index, draft.variable, draft.coefficient
+    if not sympy.Tuple(*draft.recurrence).has(k):  # Constant coefficients give a rational function.
+        denominator, numerator = replace(draft, function=S.One).equation()
+        return numerator.doit() / denominator
+    if not coefficient.is_hypergeometric(k):
+        return _solve_first_order(draft)
     v = Dummy(positive=True)
-    total = Sum(c * v ** (shape.stride * k), (k, 0, oo)).doit()
+    total = Sum(coefficient * v ** (draft.stride * k), (k, 0, oo)).doit()
+    # The first branch of SymPy's answer is the one where the series converges.
     total = total.replace(sympy.Piecewise, lambda first, *_: first[0])
     return sympy.together(total).xreplace({v: s})
 
 
-def _integrated(shape: Taylor) -> Expr:
-    """The solution of a differential equation F′ = r F, with each base scaled to 1 at 0."""
-    s, f = shape.variable, sympy.Function("f")(shape.variable)
-    left, right = (expanded(side.doit()) for side in replace(shape, function=f).equation())
+def _solve_first_order(draft: Taylor) -> Expr:
+    """Solve the series' differential equation if it is aF′ + bF = 0, as F(0) exp(−∫b/a)."""
+    s = draft.variable
+    f = sympy.Function("f")(s)
+    left, right = (expanded(side.doit()) for side in replace(draft, function=f).equation())
     a, b = left.coeff(f.diff(s)), left.coeff(f)
-    simple = a != 0 and right == 0 and expanded(left - a * f.diff(s) - b * f) == 0
-    require(simple, "the differential equation is not of the first order")
-    parts = Add.make_args(sympy.apart(sympy.cancel(-b / a), s))
-    growth = Add(*(sympy.integrate(part, s) for part in parts))
-    logarithms = {e: growth.coeff(e) for e in growth.atoms(sympy.log)}
+    first_order = a != 0 and right == 0 and expanded(left - a * f.diff(s) - b * f) == 0
+    require(first_order, "the differential equation is not of the first order")
+    fractions = Add.make_args(sympy.apart(sympy.cancel(-b / a), s))
+    exponent = Add(*(sympy.integrate(fraction, s) for fraction in fractions))
+    # Each logarithm becomes a power, whose base is scaled to 1 at s = 0.
+    logarithms = {e: exponent.coeff(e) for e in exponent.atoms(sympy.log)}
     powers = (expanded(e.args[0] / e.args[0].subs(s, 0)) ** c for e, c in logarithms.items())
-    rest = growth.xreplace(dict.fromkeys(logarithms, S.Zero))
-    first = put(shape.coefficient, {shape.index: S.Zero})
-    return Mul(first, *powers, exp(sympy.factor(rest - rest.subs(s, 0))))
+    rest = exponent.xreplace(dict.fromkeys(logarithms, S.Zero))
+    at_zero = instantiate(draft.coefficient, {draft.index: S.Zero})
+    return Mul(at_zero, *powers, exp(sympy.factor(rest - rest.subs(s, 0))))
 
 
-def _without_pole(f: Expr, s: Symbol) -> tuple[Expr, int]:
-    """s^e f and e, so that no term divides by s."""
-    quotients = (p for p in f.atoms(sympy.Pow) if p.exp.is_integer and p.base.is_Add and p.has(s))
-    terms = Add.make_args(f.xreplace({p: factored(p.base) ** p.exp for p in quotients}))
-    exponents = (g.exp for t in terms for g in Mul.make_args(t) if g.is_Pow and g.base == s)
-    e = -min([0, *(int(exponent) for exponent in exponents if exponent.is_Integer)])
-    return Add(*(t * s**e for t in terms)), e
+def _without_pole_at_zero(f: Expr, s: Symbol) -> tuple[Expr, int]:
+    """Return sᵉf and the least e ≥ 0 for which no term of that divides by s."""
+    powers_of_sums = (p for p in f.atoms(sympy.Pow) if p.exp.is_integer and p.base.is_Add)
+    factorised = {p: factored(p.base) ** p.exp for p in powers_of_sums if p.has(s)}
+    terms = Add.make_args(f.xreplace(factorised))
+    powers_of_s = (p for t in terms for p in Mul.make_args(t) if p.is_Pow and p.base == s)
+    order = -min([0, *(int(p.exp) for p in powers_of_s if p.exp.is_Integer)])
+    return Add(*(t * s**order for t in terms)), order
 
 
 def _radius(f: Expr, s: Symbol) -> Expr:
-    """The largest in which each base's constant term outweighs its others."""
+    """Return the largest radius in which the checker can show that a function is holomorphic.
+
+    In that disc, each polynomial that must not vanish has a constant term that outweighs the rest.
+    """
     radii = [oo]
-    polynomials = (part for base, _ in hazards(f, s) for part in base.as_numer_denom())
-    for base in (p for p in polynomials if p.has(s)):
-        first, *others = coefficients = Poly(base, s).all_coeffs()[::-1]
-        if all(c.is_Rational for c in coefficients):
-            bound = Poly([*map(abs, others[::-1]), -abs(first)], s)
-            root = max(sympy.roots(bound) if bound.degree() < 3 else bound.real_roots())
-            radii.append(sympy.floor(root * 1000) / 1000 if root.has(sympy.CRootOf) else root)
-        else:
-            radii.append(S.One)
+    polynomials = (p for base, _ in hazards(f, s) for p in base.as_numer_denom() if p.has(s))
+    for polynomial in polynomials:
+        *higher, constant = Poly(polynomial, s).all_coeffs()
+        if not all(c.is_Rational for c in (*higher, constant)):
+            radii.append(S.One)  # as for 1 − 2s cos θ + s²
+            continue
+        majorant = Poly([*map(abs, higher), -abs(constant)], s)
+        root = max(sympy.roots(majorant) if majorant.degree() <= 2 else majorant.real_roots())
+        if root.has(sympy.CRootOf):
+            root = sympy.floor(root * _RADIUS_STEPS) / _RADIUS_STEPS
+        radii.append(root)
     return min(radii)
 
 
-def _recurrence(c: Expr, k: Symbol, assuming: Boolean) -> tuple[Expr, ...]:
-    """The smallest that has no pole, nor a parameter in its first polynomial."""
-    goal = read(Eq(c, 0, evaluate=False), assuming & (k > _SIZE))[0][-1]
-    terms = closed(goal) if c.has(sympy.Derivative, Sum, sympy.Integral) else goal.terms
+def _recurrence(coefficient: Expr, k: Symbol, assuming: Boolean) -> tuple[Expr, ...]:
+    """Return polynomials p_i such that Σ p_i(k) c(k − i) = 0, for the coefficients c of a series.
+
+    The recurrence is the smallest that has no pole, and no parameter in p_0.
+    """
+    # With k so large, every shift of the coefficient is in the same case.
+    goals, _ = read(Eq(coefficient, 0, evaluate=False), assuming & (k > _MAX_RECURRENCE_SIZE))
+    goal = goals[-1]
+    needs_evaluation = coefficient.has(sympy.Derivative, Sum, sympy.Integral)
+    terms = simplified_terms(goal) if needs_evaluation else goal.terms
     require(not any(t.bound for t in terms), "the terms hold a sum")
-    body, names = Add(*(t.body for t in terms)), {s.name: s for s in c.free_symbols | {k}}
+    # The goal has the checker's symbols, which have the names of the user's but fewer assumptions.
+    by_name = {s.name: s for s in coefficient.free_symbols | {k}}
     index = next(s for s in goal.free if s.name == k.name)
-    body, constants = next(readings(body))
-    for size in range(1, _SIZE + 1):
-        shifted = [put(body, {index: index - i}) for i in range(size + 1)]
+    body, constants = next(with_symbols_for_constants(Add(*(t.body for t in terms))))
+
+    def in_users_symbols(p: Expr) -> Expr:
+        p = instantiate(p, constants)
+        return instantiate(p, {s: by_name[s.name] for s in p.free_symbols})
+
+    for size in range(1, _MAX_RECURRENCE_SIZE + 1):
+        shifted = [instantiate(body, {index: index - i}) for i in range(size + 1)]
         algebra = Algebra(index, *shifted)
         forms = list(map(algebra.form, shifted))
         require(forms[0], "the terms are zero")
         for degree in range(size):
-            found = relation(forms[: size - degree + 1], degree, algebra.symbols.index(index))
-            factors = [put(algebra.product(p), constants) if p else S.Zero for p in found or ()]
-            factors = [put(p, {s: names[s.name] for s in p.free_symbols}) for p in factors]
-            valued = (holds(read, Eq(p, 0, evaluate=False), assuming) for p in factors)
-            if factors and factors[0].free_symbols <= {k} and all(valued):
-                return tuple(factors)
-    raise Rejected("no recurrence was found for {}", c)
+            order = size - degree
+            relation = polynomial_relation(forms[: order + 1], degree, algebra.symbols.index(index))
+            if relation is None:
+                continue
+            polynomials = tuple(
+                in_users_symbols(algebra.factored_expression(p)) if p else S.Zero for p in relation
+            )
+            has_value = (passes(read, Eq(p, 0, evaluate=False), assuming) for p in polynomials)
+            if polynomials[0].free_symbols <= {k} and all(has_value):
+                return polynomials
+    raise Rejected("no recurrence was found for {}", coefficient)

@@ -1,114 +1,181 @@
-"""Antidifferences and recurrences, for products of hypergeometric terms and recurrent sequences."""
+"""Antidifferences and recurrences of summands, by creative telescoping.
+
+A summand here is a sum of products of a hypergeometric term and of members of recurrent sequences,
+such as C(n, k) H(k, x). This module finds a finite basis for the summand and its shifts, turns that
+into the vectors that `gosper` works on, and turns the answer back into SymPy expressions. The
+tactics in `sums` call it, and so does `series`.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations_with_replacement, product
+from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, Tuple, gamma, hermite, sign
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, Tuple, gamma
 
-from ..checker.algebra import PLAIN, Algebra, Form, Monomial
-from ..checker.effort import expanded, put, spend
+from ..checker.algebra import CONSTANT_MONOMIAL, Algebra, Form, Monomial
+from ..checker.effort import check_budget, expanded, instantiate
 from ..checker.ratios import Ratio
-from ..checker.regions import linear
+from ..checker.regions import linear_coefficients
 from ..checker.sequences import Recurrent
-from .constants import irrational, readings, units
-from .gosper import common_bottom, coordinates, gosper
+from .constants import basis_of_roots, has_irrational_constant, with_symbols_for_constants
+from .gosper import Solution, gosper
+from .linear_algebra import coordinates, without_denominators
+from .shifts import SEQUENCES, Shifts
 
-SEQUENCES = (hermite, Recurrent)
-_TERMS = 16  # that span the space of a summand
+_MAX_BASIS = 16  # the dimension of the space of a summand
+_MAX_PRODUCTS = 200  # into which a summand is multiplied out
 
-_Span = list[tuple[Expr, Expr]]  # each a hypergeometric core, and a product of sequences
+
+class _BasisTerm(NamedTuple):
+    """A hypergeometric term times a product of members of sequences."""
+
+    hypergeometric: Expr
+    members: Expr
+
+
+class _Telescoped(NamedTuple):
+    """A solution of Gosper's problem, with the algebra and the basis that it refers to."""
+
+    algebra: Algebra
+    basis: list[_BasisTerm]
+    solution: Solution
 
 
 @lru_cache(maxsize=64)
-def antidifference(body: Expr, k: Symbol) -> Expr | None:
-    """G with G(k + 1) − G(k) = body."""
-    for e, constants in readings(body):
-        algebra, span, found = _creative([e], k)
-        if found:
-            parts = zip(found[1], span, strict=True)
-            total = Add(*(_absorbed(algebra, r, core) * rest for r, (core, rest) in parts if r))
-            return put(total, constants)
+def antidifference(summand: Expr, k: Symbol) -> Expr | None:
+    """Return G such that G(k + 1) − G(k) is the summand, or None if none is found."""
+    for symbolic, constants in with_symbols_for_constants(summand):
+        if found := _telescope([symbolic], k):
+            terms = [
+                _absorb_into_gammas(found.algebra, ratio, term.hypergeometric) * term.members
+                for ratio, term in zip(found.solution.certificate, found.basis, strict=True)
+                if ratio
+            ]
+            return instantiate(Add(*terms), constants)
     return None
 
 
 def recurrence(body: Expr, n: Symbol, steps: Sequence[int], k: Symbol | None) -> list[Expr] | None:
-    """Polynomials c_j for which Σ c_j body(n + steps_j) telescopes in k; or is 0, without a k."""
-    shifted = Tuple(*(put(body, {n: n + step}) for step in steps))
-    for bodies, constants in readings(_unfolded(shifted) if k is None else shifted):
+    """Return polynomials c_j such that Σ c_j·body(n + steps[j]) telescopes in k, or else None.
+
+    The sum of the body over k then satisfies a recurrence with these coefficients, up to boundary
+    terms. If k is None, the body is a closed form, and the combination must be 0.
+    """
+    shifted = Tuple(*(instantiate(body, {n: n + step}) for step in steps))
+    if k is None:
+        shifted = _with_constants_exposed(shifted)
+    for bodies, constants in with_symbols_for_constants(shifted):
         if k is None:
             algebra = Algebra(*bodies, n)
             first, *others = map(algebra.form, bodies)
             rows = coordinates(others, [first])
-            factors = [-c for c in rows[0]] if rows else []
+            multipliers = [-c for c in rows[0]] if rows else []
+        elif found := _telescope(list(bodies), k):
+            algebra, multipliers = found.algebra, found.solution.multipliers
         else:
-            algebra, _, found = _creative(list(bodies), k)
-            factors = found[0] if found else []
-        if any(factors):
-            common = common_bottom([factors])
-            scale = Ratio(common, common**0)
-            scaled = [scale, *(c * scale for c in factors)]
-            return [put(algebra.product(c), constants) if c else S.Zero for c in scaled]
+            continue
+        if any(multipliers):
+            lead, rest = without_denominators(algebra, multipliers)
+            return [instantiate(c, constants) for c in (lead, *rest)]
     return None
 
 
-def _unfolded(bodies: Tuple) -> Tuple:
-    """With the constants in view that a user's recurrence brings in, such as π."""
+def term_ratio(summand: Expr, k: Symbol, factor: Expr) -> Expr | None:
+    """Return a rational factor times summand(k + 1)/summand(k), factored.
+
+    Return None if the summand is not hypergeometric in k, that is, if that ratio is not rational.
+    """
+    following = instantiate(summand, {k: k + 1})
+    algebra = Algebra(summand, following, k, factor)
+    rows = coordinates([algebra.form(summand)], [algebra.form(following)])
+    if not rows:
+        return None
+    return algebra.factored_expression(rows[0][0] * algebra.form(factor)[CONSTANT_MONOMIAL])
+
+
+def _with_constants_exposed(bodies: Tuple) -> Tuple:
+    """Apply a user's recurrence for as long as that brings in an irrational constant, such as π.
+
+    The algebra would otherwise meet the constant only after symbols have been put for the others.
+    """
     members = bodies.atoms(Recurrent)
-    steps = {m: lower for m in members if (lower := m.reduced(members)) is not None}
-    if not any(
-        irrational(e.xreplace({m: Dummy() for m in e.atoms(Recurrent)})) for e in steps.values()
-    ):
-        return bodies
-    return _unfolded(bodies.xreplace(steps))
+    reduced = {m: lower for m in members if (lower := m.reduced(members)) is not None}
+    for lower in reduced.values():
+        coefficients = lower.xreplace({m: Dummy() for m in lower.atoms(Recurrent)})
+        if has_irrational_constant(coefficients):
+            return _with_constants_exposed(bodies.xreplace(reduced))
+    return bodies
 
 
-def _creative(
-    bodies: list[Expr], k: Symbol
-) -> tuple[Algebra, _Span, tuple[list[Ratio], list[Ratio]] | None]:
-    span = _span(bodies, k)
-    terms = [core * rest for core, rest in span]
-    shifted = [put(term, {k: k + 1}) for term in terms]
-    algebra = Algebra(k, *bodies, *terms, *shifted)
-    here, after, sides = ([algebra.form(e) for e in part] for part in (terms, shifted, bodies))
-    used = _reached(sides, here, after)
-    found = gosper(
-        [here[i] for i in used], [after[i] for i in used], sides, algebra.symbols.index(k)
+def _telescope(summands: list[Expr], k: Symbol) -> _Telescoped | None:
+    """Find a combination of the summands, with the factor 1 for the first, that telescopes."""
+    basis = _basis(summands, k)
+    terms = [term.hypergeometric * term.members for term in basis]
+    shifted_terms = [instantiate(term, {k: k + 1}) for term in terms]
+    algebra = Algebra(k, *summands, *terms, *shifted_terms)
+    forms = [algebra.form(term) for term in terms]
+    shifted_forms = [algebra.form(term) for term in shifted_terms]
+    summand_forms = [algebra.form(summand) for summand in summands]
+    needed = _needed_terms(summand_forms, forms, shifted_forms)
+    solution = gosper(
+        [forms[i] for i in needed],
+        [shifted_forms[i] for i in needed],
+        summand_forms,
+        algebra.symbols.index(k),
     )
-    return algebra, [span[i] for i in used], found
+    return _Telescoped(algebra, [basis[i] for i in needed], solution) if solution else None
 
 
-def _reached(sides: list[Form], here: list[Form], after: list[Form]) -> list[int]:
-    """The terms that the sides and their shifts need: of the multiples by a root, often half."""
-    monomials, used = set[Monomial]().union(*sides), set[int]()
-    while more := [i for i, form in enumerate(here) if i not in used and monomials & form.keys()]:
-        used.update(more)
-        monomials.update(*(here[i] for i in more), *(after[i] for i in more))
-    return sorted(used)
+def _needed_terms(summands: list[Form], terms: list[Form], shifted_terms: list[Form]) -> list[int]:
+    """Return the numbers of the basis terms that can be reached from the summands by shifts.
+
+    The basis has each term times each root, and often only half of those are needed.
+    """
+    reached = set[Monomial]().union(*summands)
+    needed: set[int] = set()
+    while new := [i for i, term in enumerate(terms) if i not in needed and reached & term.keys()]:
+        needed.update(new)
+        reached.update(*(terms[i] for i in new), *(shifted_terms[i] for i in new))
+    return sorted(needed)
 
 
-def _span(bodies: list[Expr], k: Symbol) -> _Span:
-    """Terms of which the bodies are combinations, with rational coefficients, at every k."""
-    members = Tuple(*bodies).atoms(*SEQUENCES)
-    found = product(dict.fromkeys(_products(bodies[0])), units(Tuple(*bodies)))
-    products = [(core * unit, factors) for (core, factors), unit in found]
-    algebra = Algebra(*(core for core, _ in products))
-    span: dict[object, tuple[Expr, Expr]] = {}
-    for core, factors in products:
-        bases = [_unknowns(member, members, k) for member in factors]
-        choices = (combinations_with_replacement(b, bases.count(b)) for b in dict.fromkeys(bases))
-        for choice in product(*choices):
-            rest = Mul(*(member for part in choice for member in part))
-            span.setdefault((frozenset(algebra.form(core)), rest), (core, rest))
-            spend(len(span), _TERMS)
-    return list(span.values())
+def _basis(summands: list[Expr], k: Symbol) -> list[_BasisTerm]:
+    """Return terms of which the summands and their shifts in k are rational combinations.
+
+    For example, the basis for 2ᵏ F(k)² is 2ᵏ times F(k)², F(k) F(k + 1) and F(k + 1)².
+    """
+    all_members = Tuple(*summands).atoms(*SEQUENCES)
+    roots = basis_of_roots(Tuple(*summands))
+    products = [
+        (hypergeometric * root, members)
+        for hypergeometric, members in dict.fromkeys(_products(summands[0]))
+        for root in roots
+    ]
+    algebra = Algebra(*(hypergeometric for hypergeometric, _ in products))
+    basis: dict[object, _BasisTerm] = {}
+    for hypergeometric, members in products:
+        # A power p of a sequence needs every monomial of degree p in its generators.
+        generators = [_generators(member, all_members, k) for member in members]
+        monomials = (
+            combinations_with_replacement(g, generators.count(g)) for g in dict.fromkeys(generators)
+        )
+        for choice in product(*monomials):
+            term = _BasisTerm(hypergeometric, Mul(*(m for monomial in choice for m in monomial)))
+            # Hypergeometric terms with the same monomials differ by a rational factor only.
+            basis.setdefault((frozenset(algebra.form(hypergeometric)), term.members), term)
+            check_budget(len(basis), _MAX_BASIS)
+    return list(basis.values())
 
 
 def _products(e: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
-    """The core and the sequences of each term, multiplied out. Rational factors are dropped."""
+    """Multiply an expression out, and yield the hypergeometric part and the members of each term.
+
+    Rational factors are dropped.
+    """
     if isinstance(e, SEQUENCES):
         yield S.One, (e,)
-    elif not (e.is_Mul or e.has(*SEQUENCES)) and set(Algebra(e).form(e)) <= {PLAIN}:
+    elif not (e.is_Mul or e.has(*SEQUENCES)) and set(Algebra(e).form(e)) <= {CONSTANT_MONOMIAL}:
         yield S.One, ()
     elif e.is_Add:
         for term in e.args:
@@ -116,59 +183,69 @@ def _products(e: Expr) -> Iterator[tuple[Expr, tuple[Expr, ...]]]:
     elif e.is_Mul or (e.is_Pow and e.exp.is_Integer and e.exp > 0 and e.has(*SEQUENCES, Add)):
         factors = e.args if e.is_Mul else [e.base] * int(e.exp)
         for count, parts in enumerate(product(*(dict.fromkeys(_products(f)) for f in factors))):
-            spend(count, 200)
-            yield Mul(*(core for core, _ in parts)), sum((more for _, more in parts), ())
+            check_budget(count, _MAX_PRODUCTS)
+            members = tuple(member for _, some in parts for member in some)
+            yield Mul(*(hypergeometric for hypergeometric, _ in parts)), members
     else:
         yield e, ()
 
 
-def _unknowns(member: Expr, members: set[Expr], k: Symbol) -> tuple[Expr, ...]:
-    """The neighbours by which a member and its kin are written.
+def _generators(member: Expr, all_members: set[Expr], k: Symbol) -> tuple[Expr, ...]:
+    """Return the neighbouring members of which all shifts of a member are combinations.
 
-    An antidifference must have a value one step past the end of the sum. So where the index falls
-    with k, they lie that much above the lowest member.
+    An inhomogeneous recurrence, such as that of the harmonic numbers, needs the generator 1 too.
     """
-    if isinstance(member, Recurrent):
-        (n, *rest), order = member.least(members), member.order
-        forced = member.law.following(n, [S.Zero] * order, *rest) != 0
-    else:
-        (n, *rest), order, forced = member.args, 2, False
-        kin = (h for h in members if h.func is hermite and expanded(h.args[1] - rest[0]) == 0)
-        n += min(gap for h in kin if (gap := expanded(h.args[0] - n)).is_Integer)
-    n = expanded(n + max(-linear(n).get(k, 0), 0))
-    return (*(member.func(n + j, *map(expanded, rest)) for j in range(order)), *[S.One] * forced)
+    shifts = Shifts.of(member, all_members)
+    # An antidifference must have a value one step past the end of the sum. So if the index falls
+    # as k rises, the generators start that much above the lowest shift.
+    first = shifts.lowest + max(-linear_coefficients(shifts.lowest).get(k, 0), 0)
+    if not isinstance(member, Recurrent):
+        return tuple(m.func(*map(expanded, m.args)) for m in shifts.neighbours(first, 2))
+    neighbours = tuple(shifts.neighbours(first, member.order))
+    forcing = member.law.following(shifts.lowest, [S.Zero] * member.order, *shifts.parameters)
+    return neighbours if forcing == 0 else (*neighbours, S.One)
 
 
-def _absorbed(algebra: Algebra, ratio: Ratio, core: Expr) -> Expr:
-    """ratio·core, with zeros and poles cancelled by z Γ(z) = Γ(z + 1)."""
-    number, factors = algebra.factors(ratio)
-    powers, parts = dict(factors), []
+def _absorb_into_gammas(algebra: Algebra, ratio: Ratio, hypergeometric: Expr) -> Expr:
+    """Multiply a hypergeometric term by a ratio, and cancel its poles by zΓ(z) = Γ(z + 1).
 
-    def take(edge: Expr, side: int) -> bool:
-        """Remove a multiple of edge from the numerator (side 1) or the denominator (side −1)."""
-        nonlocal number
-        for f in powers:
-            if powers[f] * side > 0 and (c := _proportion(f, edge)):
-                powers[f] -= side
-                number *= c**side
+    For example, 1/(n − k + 1) times 1/Γ(n − k + 1) becomes 1/Γ(n − k + 2). The checker accepts that
+    at k = n + 1, where it would reject the product.
+    """
+    constant, factors = algebra.factors(ratio)
+    exponents = dict(factors)
+
+    def take(z: Expr, sign: int) -> bool:
+        """Remove a multiple of z from the numerator (sign 1) or denominator (−1), if present."""
+        nonlocal constant
+        for factor, exponent in exponents.items():
+            if exponent * sign > 0 and (multiple := _constant_quotient(factor, z)):
+                exponents[factor] -= sign
+                constant *= multiple**sign
                 return True
         return False
 
-    for base, e in (f.as_base_exp() for f in Mul.make_args(core)):
-        if not (isinstance(base, gamma) and e.is_Integer):
-            parts.append(base**e)
+    parts = []
+    for factor in Mul.make_args(hypergeometric):
+        base, exponent = factor.as_base_exp()
+        if not (isinstance(base, gamma) and exponent.is_Integer):
+            parts.append(base**exponent)
             continue
-        for side in [int(sign(e))] * abs(e):
+        sign = 1 if exponent > 0 else -1
+        for _ in range(abs(exponent)):
             z = base.args[0]
-            while take(z, side):
+            while take(z, sign):
                 z += 1
-            while side > 0 and take(z - 1, -1):
+            while sign > 0 and take(z - 1, -1):
                 z -= 1
-            parts.append(gamma(z) ** side)
-    return Mul(number, *(f**e for f, e in powers.items()), *parts)
+            parts.append(gamma(z) ** sign)
+    return Mul(constant, *(factor**exponent for factor, exponent in exponents.items()), *parts)
 
 
-def _proportion(f: Expr, g: Expr) -> Expr | None:
-    """The number f/g, if it is one."""
-    (a, p), (b, q) = f.as_content_primitive(), g.as_content_primitive()
-    return a / b if p == q else -a / b if p == -q else None
+def _constant_quotient(f: Expr, g: Expr) -> Expr | None:
+    """Return f/g if it is a rational number, and else None."""
+    f_content, f_primitive = f.as_content_primitive()
+    g_content, g_primitive = g.as_content_primitive()
+    if f_primitive == g_primitive:
+        return f_content / g_content
+    return -f_content / g_content if f_primitive == -g_primitive else None

@@ -30,16 +30,16 @@ from sympy import (
 import symdeblur as sd
 from symdeblur.proofs import checker
 from symdeblur.proofs.checker import rules
-from symdeblur.proofs.checker.convergence import boundary
+from symdeblur.proofs.checker.convergence import limit_at_end
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.checker.goals import Goal, Term
-from symdeblur.proofs.checker.growth import bounded_quantity, diverges
-from symdeblur.proofs.checker.primitives import Derived, Mute, Unit, erfc
+from symdeblur.proofs.checker.growth import bounded_quantity, verify_divergence
+from symdeblur.proofs.checker.primitives import DerivativeVariable, NthDerivative, UnitSymbol, erfc
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import Earlier, Induction, Lemma, Proof, verify
 from symdeblur.proofs.search import lemmas
 from symdeblur.proofs.search.divergence import find_divergence
-from symdeblur.proofs.search.prover import closed, prove
+from symdeblur.proofs.search.prover import prove, simplified_terms
 
 k, n = symbols("k n", integer=True)
 x = Symbol("x")
@@ -61,7 +61,11 @@ def samples():
     claims = [sd.claims[name] for name in ("lemma3", "semigroup")]
     equations = [(c.statement, c.assuming) for c in claims]
     equations += [(equation, n >= 0) for equation in CALCULUS]
-    equations += [(ROW, n >= 0), (SHIFTED, n >= 2), (lemmas.MOMENTS.lemma.statement, S.true)]
+    equations += [
+        (ROW, n >= 0),
+        (SHIFTED, n >= 2),
+        (lemmas.HERMITE_MOMENTS.lemma.statement, S.true),
+    ]
     found = [(goal, prove(goal)) for equation in equations for goal in read(*equation)[0]]
     return [*found, (found[-1][0], found[-1][1].rules[0].lemma.proof), odd_integral()]
 
@@ -195,7 +199,7 @@ def goal_of(*terms):
         # Both have the right difference, but a pole inside the range.
         (rules.Telescope(((0, (k,)),), k, k + 1 / (n - 2)), "undefined"),
         (rules.Telescope(((0, (k,)),), k, k * gamma(k) * (k * gamma(k + 1) ** -1)), "undefined"),
-        (lemmas.BINOMIAL.use(0, Term(S.One), k, a=1, b=1, n=n - 1), "does not cover"),
+        (lemmas.BINOMIAL_THEOREM.use(0, Term(S.One), k, a=1, b=1, n=n - 1), "does not cover"),
     ],
 )
 def test_an_unsound_step_is_rejected(rule, reason):
@@ -203,7 +207,7 @@ def test_an_unsound_step_is_rejected(rule, reason):
         rule.apply(goal_of(Term(S.One, (k, n - k), (k,))))
 
 
-u, ray, line = Unit("u", positive=True), Symbol("u", positive=True), Symbol("u", real=True)
+u, ray, line = UnitSymbol("u", positive=True), Symbol("u", positive=True), Symbol("u", real=True)
 
 
 def parts(v, antiderivative, gaussian=0):
@@ -247,14 +251,14 @@ def test_an_integral_is_not_changed_beyond_what_its_range_allows(v, body, rule):
 
 def test_a_derivative_in_a_certificate_captures_no_symbol():
     """With its variable taken for that of the integral, a constant would have a slope."""
-    constant = Derived(exp(2 * line), line, n, S.Zero)
+    constant = NthDerivative(exp(2 * line), line, n, S.Zero)
     slope = (2 - 2 * line) * constant * exp(-(line**2))
     with pytest.raises(Rejected, match="captured"):
         parts(line, constant * exp(-(line**2))).apply(goal_of(Term(slope, variables=(line,))))
-    v = Mute("v")
-    nth = Derived(exp(2 * v), v, n, S.One)
+    v = DerivativeVariable("v")
+    nth = NthDerivative(exp(2 * v), v, n, S.One)
     for at in (v, S.Zero):
-        rule = rules.Differentiate(0, nth, n, k, Derived(exp(2 * v), v, k, at))
+        rule = rules.Differentiate(0, nth, n, k, NthDerivative(exp(2 * v), v, k, at))
         with pytest.raises(Rejected, match="captured"):
             rule.apply(goal_of(Term(nth)))
 
@@ -274,13 +278,13 @@ def test_integration_by_parts_leaves_the_values_at_both_ends():
     [(ray - t / ray, (2, 0)), (t / ray - ray, (0, 2)), (ray**2 + 1 / ray, (0, 0))],
 )
 def test_erfc_of_a_rational_function_has_its_limits(z, limits):
-    assert tuple(boundary(erfc(z), ray, end, ()) for end in (S.Zero, oo)) == limits
+    assert tuple(limit_at_end(erfc(z), ray, end, ()) for end in (S.Zero, oo)) == limits
 
 
 @pytest.mark.parametrize("z", [I / ray, 1 / ray + 1 / (ray - 1), n / ray, line / ray])
 def test_erfc_has_no_limit_past_a_pole_or_of_an_unknown_sign(z):
     with pytest.raises(Rejected):
-        boundary(erfc(z), ray, S.Zero, (n,))
+        limit_at_end(erfc(z), ray, S.Zero, (n,))
 
 
 def test_integrals_over_different_ranges_do_not_cancel():
@@ -294,7 +298,7 @@ def test_a_suggested_value_inside_a_limit_has_to_be_proved():
     goals, _ = read(Eq(Limit(integral, n, oo), 3, evaluate=False), closer=lambda _: [Term(S(3))])
     with pytest.raises(Rejected):
         list(map(prove, goals))
-    goals, _ = read(Eq(Limit(integral, n, oo), exp(1), evaluate=False), closer=closed)
+    goals, _ = read(Eq(Limit(integral, n, oo), exp(1), evaluate=False), closer=simplified_terms)
     assert [verify(goal, prove(goal), {}) for goal in goals][-1]
 
 
@@ -330,7 +334,7 @@ def test_a_lemma_is_not_used_beyond_the_assumptions_of_its_symbols():
 def test_a_tampered_divergence_is_rejected():
     quantity, m = bounded_quantity(sd.claims["weighted-convergence"].statement)
     found = find_divergence(quantity)
-    assert diverges(quantity, m, found, {})[1] == 4
+    assert verify_divergence(quantity, m, found, {})[1] == 4
     for change in (
         {"forms": (2 * found.forms[0], found.forms[1])},
         {"forms": (found.forms[0], found.forms[1] / 2**m)},
@@ -339,7 +343,7 @@ def test_a_tampered_divergence_is_rejected():
         {"proofs": found.proofs[:1]},
     ):
         with pytest.raises(Rejected):
-            diverges(quantity, m, replace(found, **change), {})
+            verify_divergence(quantity, m, replace(found, **change), {})
 
 
 def test_the_checker_uses_neither_the_search_nor_heuristics():

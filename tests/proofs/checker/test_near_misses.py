@@ -39,7 +39,7 @@ from sympy import (
     symbols,
 )
 
-from symdeblur.proofs.checker.effort import FAILURES, allowance
+from symdeblur.proofs.checker.effort import FAILURES, time_limit
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import verify
 from symdeblur.proofs.search.prover import prove
@@ -100,7 +100,7 @@ def near_miss(sides, chance):
 
 def is_proved(sides):
     try:
-        with allowance(0.3):
+        with time_limit(0.3):
             for goal in read(Eq(*sides, evaluate=False))[0]:
                 verify(goal, prove(goal), {})
     except FAILURES:

@@ -6,7 +6,7 @@ from sympy import S, Symbol, expand, symbols
 
 from symdeblur.proofs.checker.algebra import vanishes
 from symdeblur.proofs.checker.effort import Rejected
-from symdeblur.proofs.checker.regularity import regular
+from symdeblur.proofs.checker.regularity import require_regular
 from symdeblur.proofs.checker.sequences import Fibonacci, Harmonic, Laguerre, Legendre, as_recurrent
 
 n, m = symbols("n m", integer=True)
@@ -38,14 +38,14 @@ def test_the_recurrence_gives_the_values_that_sympy_has(member):
 
 
 @pytest.mark.parametrize("member", MEMBERS, ids=str)
-def test_a_reduction_and_a_slope_hold_at_every_index(member):
+def test_a_reduction_and_a_derivative_hold_at_every_index(member):
     function, *parameters = member
     low = Legendre(n, x) if function is sympy.legendre else as_recurrent(function, (n, *parameters))
     high = low.subs(n, n + 2)
     for i in range(-4 if low.law.lowest is None else 0, 4):
         assert expand((high.reduced([low]) - high).subs(n, i)) == 0
         if x in parameters:
-            assert sympy.cancel(low.slope().subs(n, i) - low.subs(n, i).diff(x)) == 0
+            assert sympy.cancel(low.derivative().subs(n, i) - low.subs(n, i).diff(x)) == 0
 
 
 @pytest.mark.parametrize("parameter", [a, S(-3), -n - 1])
@@ -58,7 +58,7 @@ def test_laguerre_is_reduced_in_its_parameter_even_where_that_is_a_negative_inte
 def test_no_reduction_divides_by_what_may_be_zero(at):
     assert Laguerre(n, a + 1, at).reduced([Laguerre(n, a, at)]) is None
     with pytest.raises(Rejected):
-        Legendre(n, at + 1).slope()
+        Legendre(n, at + 1).derivative()
 
 
 def test_laguerre_at_zero_is_a_quotient_of_gammas_only_where_they_have_no_pole():
@@ -79,4 +79,4 @@ def test_only_true_relations_vanish():
 )
 def test_a_member_outside_its_sequence_has_no_value(member):
     with pytest.raises(Rejected):
-        regular(member, (n,))
+        require_regular(member, (n,))

@@ -1,39 +1,61 @@
 """Antiderivatives of products of special functions, and recurrences for their integrals.
 
-An integrand and its neighbours in the indices lie in a space of small dimension, since each
-Hermite or Laguerre polynomial is a combination of two others. The antiderivative is sought in the
-same space, with polynomials as coefficients. That is creative telescoping, for integrals.
+An integrand and its shifts in the indices lie in a space of small dimension, since each Hermite or
+Laguerre polynomial is a combination of two neighbours. The antiderivative is sought in the same
+space, with polynomials as coefficients, by solving a linear system. That is creative telescoping
+for integrals, as in the algorithm of Almkvist and Zeilberger. `telescopers` does the same for sums.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, product
+from typing import NamedTuple
 
-from flint import fmpq, fmpq_mpoly
-from sympy import Add, Expr, Mul, S, Symbol, Tuple, hermite
+from flint import fmpq_mpoly
+from sympy import Add, Expr, Mul, S, Symbol, Tuple
 
 from ...checker.algebra import Algebra, Form, Monomial
-from ...checker.effort import expanded, put, spend
+from ...checker.effort import check_budget, expanded, instantiate
 from ...checker.goals import Goal
 from ...checker.primitives import derivative
 from ...checker.ratios import Ratio
-from ...checker.regions import Region, implies, linear
+from ...checker.regions import Region, implies
 from ...checker.rules import Induction, Parts
-from ...checker.sequences import ChebyshevT, ChebyshevU, Laguerre, Recurrent
+from ...checker.sequences import ChebyshevT, ChebyshevU, Laguerre
 from .. import sums
-from ..cases import ordered
-from ..gosper import common_bottom, coordinates
-from ..groups import body_of, families
-from ..telescopers import SEQUENCES
+from ..groups import body_of, families, first_term
+from ..linear_algebra import coefficients_in, common_denominator, coordinates, without_denominators
+from ..shifts import SEQUENCES, Shifts
+from ..symbols import in_fixed_order
 
-_ORDER = 3  # of a recurrence
-_CANDIDATES = 160
+_MAX_ORDER = 3  # of a recurrence
+_MAX_CANDIDATES = 160  # for the terms of an antiderivative
+_MAX_COLUMNS = 4 * _MAX_CANDIDATES  # which allows each candidate times 1, i, √2 and i√2
+
+
+class Combination(NamedTuple):
+    """The solution of `lead`·f = Σ `factors`[i]·parts[i]. Neither has a denominator."""
+
+    lead: Expr
+    factors: list[Expr]
+
+    def of(self, expressions: Sequence[Expr]) -> Expr:
+        """Return the same combination, divided by `lead`, of other expressions."""
+        return Add(*(c / self.lead * e for c, e in zip(self.factors, expressions, strict=True)))
+
+
+class _SplitProduct(NamedTuple):
+    """A product, as a polynomial of some `degree` times `members` of sequences times a `weight`."""
+
+    weight: Expr
+    members: list[Expr]
+    degree: int
 
 
 def by_parts(goal: Goal) -> Iterator[Parts]:
-    """Integrands that add up to a derivative."""
+    """Integrate a family of terms whose integrands add up to a derivative."""
     for group in families(goal):
-        term = goal.terms[group[0][0]]
+        term = first_term(goal, group)
         for x in term.variables:
             g = antiderivative(body_of(goal, group), x, goal.region + term.guards)
             if g is not None:
@@ -41,149 +63,162 @@ def by_parts(goal: Goal) -> Iterator[Parts]:
 
 
 def antiderivative(f: Expr, x: Symbol, region: Region) -> Expr | None:
-    """G with G′ = f, as a sum of products."""
-    # The terms of f may be those of a recurrence, whose order the degree has to match.
-    candidates = _candidates([f], x, region, min(len(Add.make_args(f)), _ORDER + 1))
-    if found := combination(f, [derivative(g, x) for g in candidates], x):
-        lead, factors = found
-        return Add(*(c / lead * g for c, g in zip(factors, candidates, strict=True)))
-    return None
+    """Return a sum of products whose derivative in x is f, or None if none is found."""
+    # The terms of f may be those of a recurrence, whose order the extra degree has to match.
+    extra_degree = min(len(Add.make_args(f)), _MAX_ORDER + 1)
+    candidates = _candidates([f], x, region, extra_degree)
+    found = combination(f, [derivative(g, x) for g in candidates], x)
+    return found.of(candidates) if found else None
 
 
-def recurrences(goal: Goal) -> Iterator[Induction]:
-    """Recurrences of an integral in one of its indices, the lowest orders first."""
+def inductions(goal: Goal) -> Iterator[Induction]:
+    """Propose induction on a recurrence of a single integral, the lowest orders first."""
     for group in families(goal):
-        term = goal.terms[group[0][0]]
+        term = first_term(goal, group)
         if len(term.variables) != 1 or term.guards:
             continue
-        (x,), f = term.variables, body_of(goal, group)
-        moving = Tuple(*(e for t in Add.make_args(f) for e in Mul.make_args(t) if e.has(x)))
-        indices = (n for n in ordered(moving.free_symbols) if n.is_integer)
-        left = {n: measure for n in indices if (measure := sums.measure(goal, n)) is not None}
-        for order in range(1, _ORDER + 1):
-            for n, measure in list(left.items()):
-                steps = [j * (-1 if linear(measure)[n] > 0 else 1) for j in range(order + 1)]
-                _, *earlier = bodies = [put(f, {n: n + step}) for step in steps]
-                slopes = [derivative(g, x) for g in _candidates(bodies, x, (), order + 1)]
-                found = combination(f, [*slopes, *earlier], x)
-                if found and any(found[1][len(slopes) :]):
-                    factors = [found[0], *(-c for c in found[1][len(slopes) :])]
-                    rule = sums.induction(
-                        goal, n, left.pop(n), dict(zip(steps, factors, strict=True))
-                    )
-                    # Keep to that side of a zero of the leading factor on which the region lies.
+        (x,) = term.variables
+        f = body_of(goal, group)
+        factors_in_x = Tuple(*(e for t in Add.make_args(f) for e in Mul.make_args(t) if e.has(x)))
+        indices = [n for n in in_fixed_order(factors_in_x.free_symbols) if n.is_integer]
+        untried = sums.induction_measures(goal, indices)
+        for order in range(1, _MAX_ORDER + 1):
+            for n, measure in list(untried.items()):
+                if coefficients := _recurrence(f, x, n, sums.steps_down(measure, n, order)):
+                    rule = sums.induction(goal, n, untried.pop(n), coefficients)
+                    # A condition is p − 1 ≥ 0, for a factor p of the leading coefficient. If the
+                    # region has p ≤ 0, the other side of the zero is the one to keep: −p − 1 ≥ 0.
                     valid = (-v - 2 if implies(goal.region, -v - 1) else v for v in rule.valid)
                     yield replace(rule, valid=tuple(valid))
 
 
-def combination(f: Expr, parts: Sequence[Expr], x: Symbol) -> tuple[Expr, list[Expr]] | None:
-    """A polynomial d and factors c_i without a pole, all free of x, with d·f = Σ c_i parts_i.
+def _recurrence(f: Expr, x: Symbol, n: Symbol, steps: list[int]) -> list[Expr] | None:
+    """Return polynomials c_j such that Σ c_j·f(n + steps[j]) is a derivative in x, or else None."""
+    shifted = [instantiate(f, {n: n + step}) for step in steps]
+    derivatives = [derivative(g, x) for g in _candidates(shifted, x, (), len(steps))]
+    found = combination(f, [*derivatives, *shifted[1:]], x)
+    if found is None:
+        return None
+    factors = found.factors[len(derivatives) :]
+    return [found.lead, *(-c for c in factors)] if any(factors) else None
 
-    The linear algebra knows rational functions alone. So each part is also tried times I, √2 and
-    whatever other roots tell the products apart.
+
+def combination(f: Expr, parts: Sequence[Expr], x: Symbol) -> Combination | None:
+    """Write f as a combination of the parts with factors that are free of x, or return None.
+
+    The linear algebra knows rational functions alone. So each part is also tried times i, √2 and
+    whatever other square roots tell the monomials apart.
     """
     algebra = Algebra(x, f, *parts)
-    forms = [algebra.form(e) for e in (f, *parts)]
-    roots = _roots(forms, x)
+    target, *forms = (algebra.form(e) for e in (f, *parts))
+    roots = _square_roots([target, *forms], x)
     scales = [Mul(*some) for size in range(len(roots) + 1) for some in combinations(roots, size)]
-    spend(len(scales) * len(parts), 4 * _CANDIDATES)
-    forms[1:] = [algebra.product_of(algebra.form(s), form) for form in forms[1:] for s in scales]
-    if not forms[0]:
+    check_budget(len(scales) * len(parts), _MAX_COLUMNS)
+    columns = [algebra.product_of(algebra.form(scale), form) for form in forms for scale in scales]
+    if not target:
         return None
-    common, at = common_bottom(form.values() for form in forms), algebra.symbols.index(x)
-    target, *basis = (_vector(form, common, at) for form in forms)
-    if not (rows := coordinates(basis, [target])):
+    denominator = common_denominator(form.values() for form in (target, *columns))
+    generator = algebra.symbols.index(x)
+    basis = [_by_powers(column, denominator, generator) for column in columns]
+    rows = coordinates(basis, [_by_powers(target, denominator, generator)])
+    if not rows:
         return None
-    lead = Ratio(common_bottom(rows), common**0)
-    factors = [algebra.product(c * lead) if c else S.Zero for c in rows[0]]
-    terms = [c * s for c, s in zip(factors, scales * len(parts), strict=True)]
-    size = len(scales)
-    return algebra.product(lead), [Add(*terms[i : i + size]) for i in range(0, len(terms), size)]
+    lead, numerators = without_denominators(algebra, rows[0])
+    remaining = iter(numerators)  # in the order of the columns
+    return Combination(lead, [Add(*(next(remaining) * scale for scale in scales)) for _ in parts])
 
 
-def _roots(forms: list[Form], x: Symbol) -> list[Expr]:
-    """The square roots, free of x, that some of the products hold and others do not."""
+def _square_roots(forms: list[Form], x: Symbol) -> list[Expr]:
+    """Return the square roots, free of x, that some of the monomials hold and others do not."""
 
-    def roots(monomial: Monomial) -> set[Expr]:
-        plain = ((b, e) for b, e in monomial if not b.has(x) and b is not S.Exp1)
-        return {b**S.Half for b, e in plain if e.as_coeff_Add()[0].q == 2}
+    def roots_in(monomial: Monomial) -> set[Expr]:
+        powers = ((base, s) for base, s in monomial if not base.has(x) and base is not S.Exp1)
+        return {base**S.Half for base, s in powers if s.as_coeff_Add()[0].q == 2}
 
-    found = [roots(monomial) for form in forms for monomial in form] or [set()]
-    return ordered(set.union(*found) - set.intersection(*found))
+    roots = [roots_in(monomial) for form in forms for monomial in form] or [set()]
+    return in_fixed_order(set.union(*roots) - set.intersection(*roots))
 
 
-def _vector(form: Form, common: fmpq_mpoly, at: int) -> dict[tuple[Monomial, int], Ratio]:
-    """The coefficient of each product and each power of x, in the form times a denominator."""
-    parts: dict[tuple[Monomial, int], dict[tuple[int, ...], fmpq]] = {}
+def _by_powers(
+    form: Form, denominator: fmpq_mpoly, generator: int
+) -> dict[tuple[Monomial, int], Ratio]:
+    """Clear the denominators of a form, and return the factor of each monomial and power of x."""
+    vector = {}
     for monomial, ratio in form.items():
-        for powers, c in (ratio.top * (common / ratio.bottom)).terms():
-            parts.setdefault((monomial, powers[at]), {})[(*powers[:at], 0, *powers[at + 1 :])] = c
-    return {key: Ratio(common.context().from_dict(p), common**0) for key, p in parts.items()}
+        polynomial = ratio.numerator * (denominator / ratio.denominator)
+        for power, coefficient in coefficients_in(polynomial, generator).items():
+            vector[monomial, power] = Ratio.of(coefficient)
+    return vector
 
 
-def _candidates(bodies: list[Expr], x: Symbol, region: Region, degree: int) -> list[Expr]:
-    """Products from which an antiderivative of a combination of the bodies may be made."""
-    products = [_parted(term, x) for body in bodies for term in Add.make_args(body)]
-    members = Tuple(*bodies).atoms(*SEQUENCES)
-    algebra = Algebra(x, *(core for core, _, _ in products))
-    at = algebra.symbols.index(x)
-    lowest: dict[frozenset[Monomial], Expr] = {}  # of the cores that differ by a rational factor
+def _candidates(bodies: list[Expr], x: Symbol, region: Region, extra_degree: int) -> list[Expr]:
+    """Return the products from which an antiderivative of a combination of the bodies may be made.
 
-    def growth(core: Expr) -> int:
-        return sum(
-            r.top.degrees()[at] - r.bottom.degrees()[at] for r in algebra.form(core).values()
-        )
-
-    for core, _, _ in sorted(products, key=lambda parts: growth(parts[0])):
-        lowest.setdefault(frozenset(algebra.form(core)), core)
-    cores = []
-    for core, sequences, _ in products:
-        core = lowest[frozenset(algebra.form(core))]
+    Each is a weight of the bodies, times neighbours of their members, times a power of x. The power
+    may exceed the degree of the bodies by `extra_degree`, and always by 2.
+    """
+    products = [_split_product(term, x) for body in bodies for term in Add.make_args(body)]
+    all_members = Tuple(*bodies).atoms(*SEQUENCES)
+    lowest_weight = _lowest_weights([p.weight for p in products], x)
+    shapes = []
+    for weight, members, _ in products:
+        weight = lowest_weight[weight]
         # One more of each base keeps the antiderivative at zero where an end makes the base zero.
         # A square root is zero there already.
-        powers = (f for f in Mul.make_args(core) if f.is_Pow and f.exp != S.Half)
-        bases = Mul(*(f.base for f in powers if f.base.has(x)))
-        neighbours = (_neighbours(member, members, region) for member in sequences)
-        cores += [core * bases * Mul(*choice) for choice in product(*neighbours)]
-    cores = list(dict.fromkeys(cores))
-    most = max(d for _, _, d in products) + max(degree, 2)
-    spend(len(cores) * most, _CANDIDATES)
-    return [core * x**d for d in range(most + 1) for core in cores]
+        powers = (f for f in Mul.make_args(weight) if f.is_Pow and f.exp != S.Half)
+        bases = Mul(*(power.base for power in powers if power.base.has(x)))
+        generators = (_generators(member, all_members, region) for member in members)
+        shapes += [weight * bases * Mul(*choice) for choice in product(*generators)]
+    shapes = list(dict.fromkeys(shapes))
+    degree = max(p.degree for p in products) + max(extra_degree, 2)
+    check_budget(len(shapes) * degree, _MAX_CANDIDATES)
+    return [shape * x**d for d in range(degree + 1) for shape in shapes]
 
 
-def _parted(term: Expr, x: Symbol) -> tuple[Expr, list[Expr], int]:
-    """The factors that are neither rational nor sequences; the sequences in x; and the degree."""
-    core, sequences, degree = [], [], 0
+def _lowest_weights(weights: list[Expr], x: Symbol) -> dict[Expr, Expr]:
+    """Map each weight to the one of least degree in x that differs from it by a rational factor."""
+    algebra = Algebra(x, *weights)
+    generator = algebra.symbols.index(x)
+
+    def degree(weight: Expr) -> int:
+        ratios = algebra.form(weight).values()
+        return sum(
+            r.numerator.degrees()[generator] - r.denominator.degrees()[generator] for r in ratios
+        )
+
+    lowest: dict[frozenset[Monomial], Expr] = {}
+    return {
+        w: lowest.setdefault(frozenset(algebra.form(w)), w) for w in sorted(weights, key=degree)
+    }
+
+
+def _split_product(term: Expr, x: Symbol) -> _SplitProduct:
+    """Sort the factors of a product. Rational factors that are free of x are dropped."""
+    weight, members, degree = [], [], 0
     for factor in Mul.make_args(term):
         base, power = factor.as_base_exp()
-        if isinstance(base, SEQUENCES) and base.has(x):
-            sequences += [base] * int(power)
-        elif factor.has(x) and factor.is_polynomial(x) and factor.is_rational_function():
+        if not factor.has(x):
+            if not (factor.is_Rational or (factor.free_symbols and factor.is_rational_function())):
+                weight.append(factor)
+        elif isinstance(base, SEQUENCES) and base.has(x):
+            members += [base] * int(power)
+        elif factor.is_polynomial(x) and factor.is_rational_function():
             degree += expanded(factor).as_poly(x).degree()
-        elif factor.has(x) or not (factor.is_Rational or _is_rational_in_symbols(factor)):
-            core.append(factor)
-    return Mul(*core), sequences, degree
+        else:
+            weight.append(factor)
+    return _SplitProduct(Mul(*weight), members, degree)
 
 
-def _is_rational_in_symbols(e: Expr) -> bool:
-    return bool(e.free_symbols and e.is_rational_function())
-
-
-def _neighbours(member: Expr, members: set[Expr], region: Region) -> list[Expr]:
-    """Two members by which this one and its kin are written, the lower ones if they exist."""
-    if isinstance(member, Recurrent):
-        n, *rest = member.least(members)
-        gaps = [other.args[0] - n for other in members if member.is_kin(other)]
-    else:
-        n, *rest = member.args
-        kin = (h for h in members if h.func is hermite and expanded(h.args[1] - rest[0]) == 0)
-        gaps = [gap for h in kin if (gap := expanded(h.args[0] - n)).is_Integer]
-        n += min(gaps)
-    n -= int(max(gaps) == min(gaps) and implies(region, n - 1))
-    pair = [member.func(expanded(n + j), *rest) for j in (0, 1)]
-    if isinstance(member, ChebyshevT):  # whose derivative is a multiple of this U
-        return [member, ChebyshevU(member.args[0] - 1, *rest)]
-    if isinstance(member, Laguerre) and max(gaps) == min(gaps):
-        # Its derivative has a pole by these.
-        return list(dict.fromkeys([member, Laguerre(member.args[0], rest[0] + 1, rest[1]), *pair]))
+def _generators(member: Expr, all_members: set[Expr], region: Region) -> list[Expr]:
+    """Return the members by which the shifts of a member, and their derivatives, are written."""
+    shifts = Shifts.of(member, all_members)
+    if isinstance(member, ChebyshevT):  # Its derivative is a multiple of this U.
+        return [member, ChebyshevU(member.args[0] - 1, *shifts.parameters)]
+    # An antiderivative usually has a lower index, so take the one below if that exists.
+    one_lower = shifts.single_index and implies(region, shifts.lowest - 1)
+    pair = shifts.neighbours(shifts.lowest - 1 if one_lower else shifts.lowest, 2)
+    if isinstance(member, Laguerre) and shifts.single_index:
+        # In terms of the pair alone, its derivative would have a pole at 0.
+        a, x = shifts.parameters
+        return list(dict.fromkeys([member, Laguerre(member.args[0], a + 1, x), *pair]))
     return pair

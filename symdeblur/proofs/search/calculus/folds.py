@@ -1,42 +1,51 @@
-"""From the line to the half-line, where Euler's integrals are; and back, to Gauss's."""
+"""The tactics that move an integral between the line and the half-line, with the rule `Fold`.
+
+Gauss's integral is over the line, and Euler's is over the half-line.
+"""
 
 from collections.abc import Iterator
 from itertools import combinations
 
 from sympy import Add, Expr, Symbol, oo
 
-from ...checker.convergence import polynomial
-from ...checker.effort import put
+from ...checker.convergence import is_polynomial_in
+from ...checker.effort import instantiate, passes
+from ...checker.exponentials import exponent_and_rest, quadratic_coefficients
 from ...checker.goals import Goal
-from ...checker.primitives import span
-from ...checker.regularity import exponent_and_rest, holds, quadratic
+from ...checker.primitives import integration_range, runs_over_line
 from ...checker.rules import Fold
-from ..groups import alone, families
+from ..groups import alone, families, first_term
 
 
 def unfold(goal: Goal) -> Iterator[Fold]:
-    """Two integrals of shifted Gaussians over the half-line that make one over the line."""
-    for pair in (pair for family in families(goal) for pair in combinations(family, 2)):
-        term = goal.terms[pair[0][0]]
-        for x in term.variables:
-            if span(x) == (0, oo) and _is_shifted(term.body, x):
-                y = Symbol(x.name, real=True)
-                yield Fold(pair, x, y, (put(term.body, {x: y}),))
+    """Join two integrals of off-centre Gaussians over the half-line into one over the line."""
+    for family in families(goal):
+        for pair in combinations(family, 2):
+            term = first_term(goal, pair)
+            for x in term.variables:
+                if integration_range(x) == (0, oo) and _has_off_centre_gaussian(term.body, x):
+                    on_line = Symbol(x.name, real=True)
+                    yield Fold(pair, x, on_line, (instantiate(term.body, {x: on_line}),))
 
 
 def fold(goal: Goal) -> Iterator[Fold]:
-    """An integral over the line that is not Gauss's, as two over the half-line."""
+    """Move an integral over the line to the half-line, unless the rules for Gaussians suit it."""
     for i, term in enumerate(goal.terms):
         exponent, rest = exponent_and_rest(term.body)
-        for x in term.variables:
-            gauss = holds(quadratic, exponent, x) and polynomial(rest, x, goal.region + term.guards)
-            if span(x)[0] != 0 and not (gauss or _is_shifted(term.body, x)):
+        for x in filter(runs_over_line, term.variables):
+            quadratic = passes(quadratic_coefficients, exponent, x)
+            if quadratic and is_polynomial_in(rest, x, goal.region + term.guards):
+                continue
+            if not _has_off_centre_gaussian(term.body, x):
                 y = Symbol(x.name, positive=True)
-                halves = Add(*(put(term.body, {x: side}) for side in (y, -y)))
+                halves = instantiate(term.body, {x: y}) + instantiate(term.body, {x: -y})
                 yield Fold(alone(goal, i), x, y, Add.make_args(halves))
 
 
-def _is_shifted(product: Expr, x: Symbol) -> bool:
-    """Whether it holds a Gaussian that is not centred at 0."""
+def _has_off_centre_gaussian(product: Expr, x: Symbol) -> bool:
+    """Return whether a product has a factor exp(−ax² + bx + c) in which neither a nor b is 0."""
     exponent, _ = exponent_and_rest(product)
-    return holds(quadratic, exponent, x) and 0 not in quadratic(exponent, x)[:2]
+    if not passes(quadratic_coefficients, exponent, x):
+        return False
+    a, b, _ = quadratic_coefficients(exponent, x)
+    return bool(a != 0 and b != 0)
