@@ -3,7 +3,7 @@
 A kernel P·K, where K is a normalised Gaussian, needs no new integral. The convolution with g at x
 is the blur of z ↦ P(z)·g(x − z), evaluated at z = 0, and `blur_term` computes that. There are two
 shortcuts for D_N (sections 4 and 5). On a polynomial it is a finite series of derivatives. For a
-symbolic order it is a Sum of derivatives of the blur of g.
+symbolic order it is a Sum of derivatives; see `symbolic_order`.
 """
 
 from __future__ import annotations
@@ -17,35 +17,33 @@ from typing import Any
 
 import sympy
 from sympy import (
-    Add,
     Dummy,
     Expr,
     ImmutableMatrix,
     Matrix,
     MatrixBase,
-    Piecewise,
     Poly,
-    Sum,
     Symbol,
 )
 
 from ..arguments import flag, shown
 from .algebra.matrices import inverse, pivot_columns
 from .algebra.normal_forms import tidy
-from .algebra.ring import Ring
 from .blurring.defining_integral import defining_integral
 from .blurring.gaussian_integral import quadratic_form, require_convergence
 from .blurring.one_term import blur_term
-from .blurring.whole_function import as_polynomial, blur_function, sum_of_results
+from .blurring.whole_function import as_polynomial, sum_of_results
 from .errors import advising_the_integral
 from .functions.closed_form import closed_form
 from .functions.decomposition import terms_of
-from .functions.polynomials import DerivativeSeries
+from .functions.polynomials import kernel_series
 from .functions.powers import HeatPolynomial
-from .functions.space import Space, SumRange, widths_in
+from .functions.space import Space, widths_in
 from .functions.terms import RidgeTerm, normal_form
-from .functions.unevaluated import apply_linear, differentiate
+from .functions.unevaluated import apply_linear
 from .kernel import Kernel
+from .kernel_parameters import gaussian_time, parameter_symbols, series_degree
+from .symbolic_order import convolve_at_symbolic_order
 from .variables import (
     ExactResult,
     Function,
@@ -69,8 +67,8 @@ def convolve(
     Parameters
     ----------
     kernel : Kernel or Expr
-        A deblurring kernel, whose order and width may be symbols. Or an expression that is a sum
-        of Gaussians times polynomials, such as a derivative of `gaussian`.
+        A deblurring kernel, whose order, width and window may be symbols. Or an expression that
+        is a sum of Gaussians times polynomials, such as a derivative of `gaussian`.
     g : Expr, Poly, Kernel, number or Matrix
         The function, or a matrix of functions. It is made of sums and products of polynomials;
         of exp, sin, cos, sinh and cosh of quadratics; of edges such as Heaviside, sign, Abs, Max,
@@ -158,12 +156,13 @@ def convolve(
 
 def _space_of_kernel(kernel: Kernel, g: Any, variables: Sequence[Symbol]) -> Space:
     """Return the space in which a Kernel is convolved with a user's g."""
-    parameters = sympy.Tuple(kernel.t, kernel.order).free_symbols
+    parameters = parameter_symbols(kernel)
     found = resolve(g, variables, parameters)
     if not variables:  # g is constant along any axes for which it has no symbol.
         found += tuple(Dummy() for _ in range(kernel.dim - len(found)))
     require_dimension("the kernel", kernel.dim, found)
-    return Space(found, widths_in(kernel.t, kernel.sigma), reserved=frozenset(parameters))
+    widths = widths_in(kernel.t, kernel.sigma, kernel.window)
+    return Space(found, widths, reserved=frozenset(parameters))
 
 
 def _checked_kernel_expression(
@@ -193,56 +192,22 @@ def _checked_kernel_expression(
 
 def _convolve_with_kernel(kernel: Kernel, g: Expr | Poly, space: Space) -> Expr | Poly:
     """Return D_N ∗ g."""
-    m = sympy.floor(kernel.order / sympy.Integer(2))
-    laplacian = [(axis, axis, kernel.t) for axis in range(kernel.dim)]
-    # The isotropic kernel is one series in tΔ, and the product kernel has one for each axis.
-    series = DerivativeSeries([laplacian] if kernel.isotropic else [[d] for d in laplacian], m)
-    covariance = ImmutableMatrix(2 * kernel.t * sympy.eye(kernel.dim))
-
-    def for_known_order(f: Expr, space: Space) -> Expr:
-        own_variables = dict(zip(kernel.variables, space.variables, strict=True))
-        factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
-        results = {
-            term: _convolve_terms(factor, covariance, term, space) for term in terms_of(f, space)
-        }
-        return sum_of_results(results, space, f)
-
-    def for_symbolic_order(f: Expr, space: Space) -> Expr:
-        polynomials, others = sympy.sift(
-            Add.make_args(f), lambda h: as_polynomial(h, space.variables) is not None, binary=True
-        )
-        sums = (_sum_of_derivatives(kernel, m, covariance, h, space) for h in others)
-        return Add(series(Add(*polynomials), space.variables), *sums)
-
     if (polynomial := as_polynomial(g, space.variables)) is not None:
-        return series(polynomial, space.variables)
-    return apply_linear(for_known_order if m.is_Integer else for_symbolic_order, g.as_expr(), space)
+        return kernel_series(kernel, kernel.dim)(polynomial, space.variables)
+    is_known = series_degree(kernel).is_Integer
+    operator = _convolve_at_known_order if is_known else convolve_at_symbolic_order
+    return apply_linear(partial(operator, kernel), g.as_expr(), space)
 
 
-def _sum_of_derivatives(
-    kernel: Kernel, m: Expr, covariance: ImmutableMatrix, g: Expr, space: Space
-) -> Expr:
-    """Return D_N ∗ g for a symbolic order, as e_m(−2tΔ) K ∗ g, with one Sum for each variable."""
-    summand = blur_function(g, space, covariance, 1)
-    ranges: list[SumRange] = []  # innermost first
-    for x in space.variables:
-        outer_indices = [outer.symbol for outer in ranges]
-        k = space.new_index("i", *summand.atoms(Symbol), *outer_indices)
-        last = m - Add(*outer_indices) if kernel.isotropic else m
-        ranges.insert(0, SumRange(k, sympy.S.Zero, last))
-        summand = differentiate(summand, x, 2 * k, space) * (-2 * kernel.t) ** k
-        summand /= sympy.factorial(k)
-    constant, summand = summand.as_independent(*(r.symbol for r in ranges), as_Add=False)
-    result = constant * Sum(summand, *map(tuple, ranges))
-
-    match terms_of(g, space):
-        case [RidgeTerm(amplitude, 0, [HeatPolynomial(degree=n)])]:
-            # g is a polynomial of symbolic degree. Up to degree N the paper's theorem applies.
-            degree = n + Ring(space.variables).size(amplitude).degree
-            theorem_applies = space.is_natural(kernel.order - degree) or degree <= kernel.order
-            restored = blur_function(g, space, covariance, -1)
-            return Piecewise((restored, theorem_applies), (result, True))
-    return result
+def _convolve_at_known_order(kernel: Kernel, g: Expr, space: Space) -> Expr:
+    """Return D_N ∗ g, where D_N is its polynomial times its Gaussian."""
+    own_variables = dict(zip(kernel.variables, space.variables, strict=True))
+    factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
+    covariance = ImmutableMatrix(2 * gaussian_time(kernel) * sympy.eye(kernel.dim))
+    results = {
+        term: _convolve_terms(factor, covariance, term, space) for term in terms_of(g, space)
+    }
+    return sum_of_results(results, space, g)
 
 
 def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:

@@ -245,7 +245,7 @@ def _blur_or_deblur(
     else:
         raise ValueError("give only one of t, sigma and covariance")
     if isinstance(f, Kernel):
-        widths |= widths_in(f.t, f.sigma)
+        widths |= widths_in(f.t, f.sigma, f.window)
 
     if evaluate:
         space = Space(found, widths, reserved=frozenset(matrix.free_symbols))

@@ -26,8 +26,20 @@ Function: TypeAlias = Scalar | Poly | Kernel
 # What they return: a Poly for a Poly, a matrix for a matrix, and otherwise an expression.
 ExactResult: TypeAlias = Expr | Poly | sympy.MatrixBase
 
-# The names that are taken for coordinates without a warning: x, y, z, x1, x_1, x_{1} and so on.
-_COORDINATE_NAME = re.compile(r"[xyz](_?[0-9]+|_\{[0-9]+\})?")
+# Names such as x, y, z, x1, x_1 and x_{1} are taken for coordinates, whatever stands beside them.
+_SUBSCRIPT = r"(?:_?[0-9]+|_\{[0-9]+\})"
+_CARTESIAN_NAME = re.compile(rf"[xyz]{_SUBSCRIPT}?")
+# These are taken for coordinates if there is no such name, and at least two of one set occur.
+_COORDINATE_SETS = (
+    {"u", "v", "w"},
+    {"X", "Y", "Z"},
+    {"xi", "eta", "zeta"},
+    {"ξ", "η", "ζ"},
+    {"omega_x", "omega_y", "omega_z"},
+    {"k_x", "k_y", "k_z"},
+    {"kx", "ky", "kz"},
+)
+_NUMBERED_NAME = re.compile(rf"(?P<stem>[^\W\d_]+){_SUBSCRIPT}")
 
 
 def function_of(name: str, f: Any) -> Expr | Poly:
@@ -126,10 +138,24 @@ def require_dimension(what: str, dim: int, variables: Sequence[Symbol]) -> None:
 
 
 def likely_variables(found: Sequence[Symbol]) -> list[Symbol]:
-    """Return the symbols that are named like coordinates. A lone symbol may have any name."""
+    """Return the symbols that are named like coordinates. A lone symbol may have any name.
+
+    >>> from sympy import symbols
+    >>> [likely_variables(symbols(names)) for names in ("u x", "a u v", "q1 q2", "a b")]
+    [[x], [u, v], [q1, q2], []]
+    """
     if len(found) == 1:
         return list(found)
-    return [x for x in found if _COORDINATE_NAME.fullmatch(str(x))]
+    if cartesian := [x for x in found if _CARTESIAN_NAME.fullmatch(str(x))]:
+        return cartesian
+    for names in _COORDINATE_SETS:
+        members = [x for x in found if str(x) in names]
+        if len(members) > 1:
+            return members
+    # Numbered symbols are as often coefficients. They count only if there is no other symbol.
+    matches = [_NUMBERED_NAME.fullmatch(str(x)) for x in found]
+    stems = {match["stem"] if match else None for match in matches}
+    return list(found) if len(stems) == 1 and None not in stems else []
 
 
 def warn_of_parameters(call: str, f: Any, found: Sequence[Symbol], stacklevel: int) -> None:
@@ -140,12 +166,16 @@ def warn_of_parameters(call: str, f: Any, found: Sequence[Symbol], stacklevel: i
     likely = likely_variables(found)
     if len(likely) == len(found) or isinstance(f, Poly | Kernel):
         return
-    meant = ", ".join(map(str, likely or found[-1:]))
-    taken = ", ".join(map(str, found))
+    meant, taken = (", ".join(map(str, symbols)) for symbols in (likely, found))
+    if likely:
+        advice = (
+            f"write {call.format(meant)} if the others are parameters, or {call.format(taken)} "
+            "if they are not"
+        )
+    else:
+        advice = f"write {call.format(taken)}, leaving out any that are parameters"
     warnings.warn(
-        f"no variables are named, so all of {taken} are taken as variables; write "
-        f"{call.format(meant)} if the others are parameters, or {call.format(taken)} "
-        "if they are not",
+        f"no variables are named, so all of {taken} are taken as variables; {advice}",
         stacklevel=stacklevel + 1,
     )
 

@@ -78,3 +78,17 @@ def test_a_warning_leaves_the_result_as_it_is_and_plain_cases_give_none():
     for g in s**2, x * y * z**2, x1 * x2**2:
         assert sd.blur(g) != g
     assert sd.blur(Poly(s**2 * x)) == Poly(s**2 * x + x / 2)
+
+
+@pytest.mark.parametrize("names", ["u v", "u v w", "X Y", "xi eta", "q1 q2", "omega_x omega_y"])
+def test_other_usual_coordinates_give_no_warning(names):
+    first, *others = sympy.symbols(names)
+    rest = sympy.Mul(*others)
+    assert sd.blur(first**2 * rest) == first**2 * rest + rest / 2
+
+
+def test_the_warning_suggests_dropping_only_what_looks_like_a_parameter():
+    with pytest.warns(UserWarning, match=r"write blur\(f, u, v\) if the others"):
+        sd.blur(s * u * sympy.Symbol("v"))
+    with pytest.warns(UserWarning, match=r"write blur\(f, s, t\), leaving out any"):
+        sd.blur(s * t)

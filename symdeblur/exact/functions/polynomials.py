@@ -1,9 +1,9 @@
 """Blur, deblurring and convolution of polynomials, as finite series of derivatives.
 
 Blur with the covariance Σ is the operator exp(L), where L = ½∇ᵀΣ∇, and its inverse is exp(−L).
-Convolution with the isotropic kernel D_2m is e_m(−2L)·exp(L), where e_m is the exponential series
-cut after the power m. Each L lowers the degree by two, so on a polynomial all these series end.
-They are summed on FLINT's polynomials.
+Convolution with the isotropic kernel D_2m of window w is e_m(−(1 + w²)L)·exp(w²L), where e_m is the
+exponential series cut after the power m. Each L lowers the degree by two, so on a polynomial all
+these series end. They are summed on FLINT's polynomials.
 
 The operators use this module for polynomial inputs, and for the amplitude of every other term.
 """
@@ -16,7 +16,7 @@ from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
-from sympy import Expr, Integer, Matrix, Poly, Symbol
+from sympy import Expr, Integer, Matrix, Poly, S, Symbol
 
 from ... import limits
 from ...costs.exact import flint_work, monomial_count
@@ -24,6 +24,7 @@ from ..algebra.conversion import height
 from ..algebra.ring import Ring
 from ..algebra.sizes import Size
 from ..coefficients import common_denominator
+from ..kernel_parameters import KernelParameters, series_degree, series_ratio
 from ..moments import moment_ratio
 
 # An operator L = Σ c·∂_i∂_j, as its terms (i, j, c), with c in SymPy or in FLINT.
@@ -45,7 +46,9 @@ class _SeriesFactor(NamedTuple):
 
 @dataclass(frozen=True)
 class DerivativeSeries:
-    """The product of exp(L) over some operators L, or with `m` the product of e_m(−2L)·exp(L).
+    """The product of exp(L) over some operators L.
+
+    With `m`, each factor is instead e_m(−(1 + w²)L)·exp(w²L), where w is the `window`.
 
     >>> from sympy import Rational
     >>> from sympy.abc import x
@@ -55,10 +58,12 @@ class DerivativeSeries:
 
     operators: Sequence[SecondOrderOperator]
     m: Expr | None = None
+    window: Expr = S.One
 
     def __call__(self, f: Expr | Poly, variables: Sequence[Symbol]) -> Expr | Poly:
         """Apply the series to a polynomial expression, or to a rational Poly in the variables."""
         constants = [c for operator in self.operators for _, _, c in operator]
+        constants.append(self.window**2)
         symbolic_weights = self._symbolic_weights(f, variables)
         if isinstance(f, Poly):
             ring = Ring(variables, *constants, *symbolic_weights)
@@ -74,8 +79,9 @@ class DerivativeSeries:
             weights = [ring(weight) for weight in symbolic_weights]
             factors = [_SeriesFactor(operator, weights) for operator in operators]
         else:
-            factors = self._numeric_factors(operators, g, degree)
-        entries = [entry for operator in operators for entry in operator]
+            factors = self._numeric_factors(operators, ring(self.window**2), g, degree)
+        scale = 1 if self.window == 1 else 1 + ring(self.window**2)
+        entries = [(i, j, scale * c) for operator in operators for i, j, c in operator]
         _size_of_result(g, ring.dim, degree, entries, factors).enforce()
 
         for factor in factors:
@@ -87,18 +93,26 @@ class DerivativeSeries:
         return ring.to_poly(g) if isinstance(f, Poly) else ring.to_expr(g)
 
     def _symbolic_weights(self, f: Expr | Poly, variables: Sequence[Symbol]) -> list[Expr]:
-        """Return the r_k of e_m(−2L)·exp(L) = Σ r_k·L^k/k! if m is symbolic, and else nothing.
+        """Return the r_k for which each factor is Σ r_k·L^k/k! if m is symbolic, or else nothing.
 
-        r_k is the kernel's moment of degree 2k divided by the Gaussian's.
+        r_k is the kernel's moment of degree 2k divided by that of the blur's Gaussian.
         """
         if self.m is None or self.m.is_Integer:
             return []
         degree = Ring(variables).size(f.as_expr()).degree
         limits.enforce("the degree, for a symbolic order,", degree, limits.SYMBOLIC_DEGREE)
-        return [moment_ratio(self.m, Integer(k)) for k in range(degree // 2 + 1)]
+        ratio = series_ratio(self.window)
+        return [
+            moment_ratio(self.m, Integer(k), ratio) * self.window ** (2 * k)
+            for k in range(degree // 2 + 1)
+        ]
 
     def _numeric_factors(
-        self, operators: Sequence[_FlintOperator], f: fmpq_mpoly, degree: int
+        self,
+        operators: Sequence[_FlintOperator],
+        window_squared: fmpq_mpoly,
+        f: fmpq_mpoly,
+        degree: int,
     ) -> list[_SeriesFactor]:
         """Return the factors to apply to a polynomial f of this degree, if m is not symbolic."""
         ones = [1] * (degree // 2 + 1)
@@ -109,12 +123,13 @@ class DerivativeSeries:
         # exp(L) is the product of exp(c·∂_i∂_j) over the terms of L.
         entries = [entry for operator in operators for entry in operator]
         if self.m is not None and self.m >= degree // 2:
-            # On f, e_m(−2L) is all of exp(−2L), and so the product is exp(−L).
+            # On f, e_m is the whole exponential series, and so the product is exp(−L).
             return [exponential(i, j, -c) for i, j, c in entries]
-        factors = [exponential(i, j, c) for i, j, c in entries]
+        factors = [exponential(i, j, window_squared * c) for i, j, c in entries]
         if self.m is not None:
-            powers = [(-2) ** k for k in range(int(self.m) + 1)]
-            factors += [_SeriesFactor(operator, powers) for operator in operators]
+            for operator in operators:
+                scaled = [(i, j, -(1 + window_squared) * c) for i, j, c in operator]
+                factors.append(_SeriesFactor(scaled, ones[: int(self.m) + 1]))
         return factors
 
 
@@ -122,6 +137,14 @@ def heat_series(covariance: Matrix) -> DerivativeSeries:
     """Return exp(½∇ᵀΣ∇), the blur with the covariance Σ."""
     upper_triangle = ((i, j, c) for (i, j), c in covariance.todok().items() if i <= j)
     return DerivativeSeries([[(i, j, c / 2 if i == j else c)] for i, j, c in upper_triangle])
+
+
+def kernel_series(kernel: KernelParameters, dim: int) -> DerivativeSeries:
+    """Return the convolution with D_N, on polynomials in `dim` variables."""
+    laplacian = [(axis, axis, kernel.t) for axis in range(dim)]
+    # The isotropic kernel is one series in tΔ, and the product kernel has one for each axis.
+    operators = [laplacian] if kernel.isotropic else [[entry] for entry in laplacian]
+    return DerivativeSeries(operators, series_degree(kernel), kernel.window)
 
 
 def _series_terms(f: fmpq_mpoly, factor: _SeriesFactor) -> Iterator[fmpq_mpoly]:

@@ -12,7 +12,23 @@ function in a term; see `terms`. Polynomials of a known degree are handled by `p
 from dataclasses import dataclass, replace
 
 import sympy
-from sympy import Dummy, Expr, Max, Min, Mul, S, Sum, Symbol, factorial, ff, floor
+from sympy import (
+    Dummy,
+    Eq,
+    Expr,
+    KroneckerDelta,
+    Max,
+    Min,
+    Mod,
+    Mul,
+    Piecewise,
+    S,
+    Sum,
+    Symbol,
+    factorial,
+    ff,
+    floor,
+)
 
 from ..algebra.normal_forms import tidy
 from ..algebra.ring import expanded
@@ -44,12 +60,17 @@ class HeatPolynomial:
         """Return a power, a Hermite polynomial if the variance is negative, or else a Sum."""
         u, n = self.line, self.degree
         if self.variance == 0:
+            if u == 0:
+                return KroneckerDelta(n, 0)
             if u.has(sympy.I) and n.is_even:  # An even power of the iω from a sine is real.
                 return expanded(u**2) ** (n / 2)
             return u**n
         if space.sign(self.variance) == -1:
             scale = space.sqrt(-2 * self.variance)
             return _split_power(scale / 2, n) * sympy.hermite(n, u / scale)
+        if u == 0:  # Only the last term of the explicit sum is left, and only for an even degree.
+            moment = _heat_coefficient(n, n / 2) * _split_power(self.variance / 2, n / 2)
+            return Piecewise((moment, Eq(Mod(n, 2), 0)), (0, True))
         k = space.new_index("j" if space.sums else "k", u, n, self.degree_bound or n, self.variance)
         weight = _split_power(self.variance / 2, k)
         if self.degree_bound:  # The falling factorial makes the terms with 2k > n vanish.

@@ -17,6 +17,7 @@ from sympy import (
     Derivative,
     Expr,
     Integral,
+    KroneckerDelta,
     Mul,
     Piecewise,
     Pow,
@@ -64,8 +65,10 @@ def differentiate(f: Expr, x: Symbol, order: Expr, space: Space) -> Expr:
                 terms = differentiate_terms(terms, lambda part: part.diff(x))
         else:
             derivatives = {term: _derivative_of_symbolic_order(term, x, order) for term in terms}
-            terms = [part for parts in derivatives.values() for part in parts]
             without_formula = [term for term, parts in derivatives.items() if not parts]
+            if without_formula:  # Polynomials join these, since erf(x) is simpler than 1 + erf(x).
+                without_formula += [term for term in terms if _is_polynomial_in(term, x)]
+            terms = [p for term in terms if term not in without_formula for p in derivatives[term]]
         result = closed_form(normal_form(terms, space), space, g)
         if without_formula:
             result += Derivative(closed_form(without_formula, space, g), (x, order))
@@ -119,11 +122,16 @@ def _limits_and_degrees(f: Expr) -> Iterator[Basic]:
     yield from (polynomial.args[0] for polynomial in f.atoms(hermite, hermite_prob))
 
 
+def _is_polynomial_in(term: RidgeTerm, x: Symbol) -> bool:
+    """Return whether x occurs in the amplitude of the term at most."""
+    return not term.exponent.has(x) and not any(ridge.line.has(x) for ridge in term.ridges)
+
+
 def _derivative_of_symbolic_order(term: RidgeTerm, x: Symbol, order: Expr) -> list[RidgeTerm]:
     """Return the derivative of P·F by Leibniz's rule, or no terms if it has no formula.
 
     P is the amplitude, so the rule has only as many terms as P has derivatives. There is a formula
-    if the only other factor F that holds x is the exponential, or is one heat polynomial.
+    if F does not hold x, or holds it only in the exponential, or only in one heat polynomial.
     """
     varying = [i for i, ridge in enumerate(term.ridges) if ridge.line.has(x)]
     if len(varying) > 1 or (varying and term.exponent.has(x)):
@@ -135,7 +143,9 @@ def _derivative_of_symbolic_order(term: RidgeTerm, x: Symbol, order: Expr) -> li
     while jth_derivative != 0:
         part = term._replace(amplitude=binomial(order, j) * jth_derivative)
         k = lowered_degree(order, j)
-        if varying:
+        if _is_polynomial_in(term, x):
+            parts.append(term._replace(amplitude=KroneckerDelta(order, j) * jth_derivative))
+        elif varying:
             slope = term.ridges[varying[0]].line.diff(x)
             parts.append(part.with_derivative(varying[0], k, slope**k))
         else:  # Rodrigues' formula: the k-th derivative of exp(Q) is h_k(Q′; Q″)·exp(Q).
