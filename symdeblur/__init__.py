@@ -28,6 +28,7 @@ __all__ = [
     "convolve",
     "deblur",
     "deblur_image",
+    "error_bound",
     "estimate_blur",
     "gaussian",
     "gaussian_moment",
@@ -36,6 +37,7 @@ __all__ = [
     "hermite_moment",
     "lambdify",
     "latex",
+    "norm",
     "plot",
     "project",
     "pseudo_inverse",
@@ -53,6 +55,7 @@ _LAYERS = {
     "typesetting": "latex",
     "proofs": "Claim Verdict check claims",
     "numeric.functions": "lambdify",
+    "numeric.norms": "error_bound norm",
     "numeric.tables": "Table table",
     "numeric.taps": "gaussian_taps taps",
     "imaging": "Choice blur_image choose_kernel deblur_image",
@@ -81,6 +84,7 @@ if TYPE_CHECKING:
     from .imaging import Choice, blur_image, choose_kernel, deblur_image
     from .imaging.estimation.width import BlurEstimate, estimate_blur
     from .numeric.functions import lambdify
+    from .numeric.norms import error_bound, norm
     from .numeric.tables import Table, table
     from .numeric.taps import gaussian_taps, taps
     from .plots import plot

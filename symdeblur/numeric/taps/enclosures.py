@@ -61,8 +61,8 @@ def from_linear_system(kernel: AxisKernel) -> TapEnclosure:
 def from_formula(kernel: AxisKernel) -> TapEnclosure:
     """Return the point samples or the cell integrals of the continuous kernel.
 
-    For lattice sampling, the balls of the samples are widened by the bound on aliasing, so that they
-    contain the solution of the linear system.
+    For lattice sampling, the balls of the samples are widened by the bound on aliasing, so that
+    they contain the solution of the linear system.
     """
     degrees, sampling, width = kernel.degrees, kernel.blur.sampling, kernel.width
     # The kernel is peak·exp(−u)·P(u), with u = scale·x².

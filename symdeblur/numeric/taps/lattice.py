@@ -139,8 +139,8 @@ def aliasing(m: int, variance: arb, power: int = 1) -> arb:
     1. Expand the taps' polynomial in the orthonormal Hermite polynomials φ up to degree n. By
        Poisson summation its coefficients c satisfy (I + E)·c = r + s, where E and s collect the
        aliased terms. The continuous kernel has c = r.
-    2. Let ε = 2·Σ_{k≥1} exp(2kλ√n − k²λ²/2). Then ‖E‖ ≤ ε, because exp(ikλx/σ) is exp(−k²λ²/2) times
-       the exponentials of two ladder operators, each of norm kλ√n.
+    2. Let ε = 2·Σ_{k≥1} exp(2kλ√n − k²λ²/2). Then ‖E‖ ≤ ε, because exp(ikλx/σ) is exp(−k²λ²/2)
+       times the exponentials of two ladder operators, each of norm kλ√n.
     3. Cauchy's estimate on the circle |z| = √n gives |r_a| ≤ eⁿ and |s_a| ≤ 3ε·eⁿ. So for ε ≤ 1/4,
        c − r is within 8ε·eⁿ·√(m + 1) of 0, and within 32ε²·eⁿ·√(m + 1) of its first-order term.
     4. No φ has a coefficient of u^i above 8^m/i!.

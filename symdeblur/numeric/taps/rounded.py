@@ -115,7 +115,7 @@ def _rounded_rows(
 
 
 def _identity_columns(rows: int, radius: int) -> list[list[arb]]:
-    """Return the taps that change nothing: 1 at the centre, and 0 at each pixel up to the radius."""
+    """Return the taps that change nothing: 1 at the centre, and 0 up to the radius."""
     return [[arb(1)] * rows] + [[arb(0)] * rows] * radius
 
 
