@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy
@@ -35,14 +36,21 @@ _lock = threading.RLock()
 _outer_precisions: list[int] = []
 
 
-def _erfc(z: acb) -> acb:
-    """Return erfc(z), with a narrow radius also for a large real z.
+def erfcx(z: acb) -> acb:
+    """Return the scaled error function exp(z²)·erfc(z).
 
-    There FLINT's own bound on the effect of the radius of z is larger than the value itself, so
-    erfc(z) = exp(−z²)·U(1/2, 1/2, z²)/√π is used, with Tricomi's hypergeometric function U.
+    For a large real z, FLINT's bound on the effect of the radius of z on erfc is larger than the
+    value itself. There the function is U(1/2, 1/2, z²)/√π, with Tricomi's hypergeometric U.
     """
     if z.imag.is_zero() and z.real > _LARGE_ERFC_ARGUMENT:
-        return (-z * z).exp() * (z * z).hypgeom_u(0.5, 0.5) / arb.pi().sqrt()
+        return (z * z).hypgeom_u(0.5, 0.5) / arb.pi().sqrt()
+    return z.erfc() * (z * z).exp()
+
+
+def _erfc(z: acb) -> acb:
+    """Return erfc(z), with a narrow radius also for a large real z."""
+    if z.imag.is_zero() and z.real > _LARGE_ERFC_ARGUMENT:
+        return (-z * z).exp() * erfcx(z)
     return z.erfc()
 
 
@@ -185,13 +193,22 @@ def enclose(number: Expr) -> acb:
         return acb(to_fmpq(number))
     if isinstance(number, sympy.CRootOf):
         # Both libraries list the real roots first, in ascending order.
-        polynomial = fmpz_poly([int(c) for c in reversed(number.poly.all_coeffs())])
-        roots: Any = polynomial.complex_roots()  # FLINT's stub omits the multiplicities.
-        root, _multiplicity = roots[number.index]
-        return acb(root)
+        coefficients = tuple(int(c) for c in reversed(number.poly.all_coeffs()))
+        return _roots(coefficients, ctx.prec)[number.index]
+    if isinstance(number, sympy.log) and number.args[0].as_coeff_Add()[0] == 1:
+        # Adding the 1 would round away a remainder such as erfc(10⁴).
+        return enclose(number.args[0].as_coeff_Add()[1]).log1p()
     if number.is_Atom:
         return acb(CONSTANTS[str(number)]())
     return acb(FUNCTIONS[type(number).__name__](*map(enclose, number.args)))
+
+
+@lru_cache(maxsize=32)
+def _roots(coefficients: tuple[int, ...], bits: int) -> list[acb]:
+    """Enclose all roots of an integer polynomial, whose coefficients are given lowest first."""
+    with precision(bits):
+        roots: Any = fmpz_poly(list(coefficients)).complex_roots()  # Its stub has the wrong type.
+        return [acb(root) for root, _multiplicity in roots]
 
 
 rising = rising_precisions  # TEMPORARY-ALIAS

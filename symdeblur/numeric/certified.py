@@ -6,6 +6,7 @@ value that is exactly zero or exactly between two roundings, so from the second 
 values are examined in exact arithmetic. `table` and `lambdify` call this module.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any, Protocol, TypeAlias, TypeVar
@@ -25,9 +26,12 @@ Point: TypeAlias = tuple[Expr, ...]
 # A point in which each fraction is a pair (numerator, denominator), because integers hash much
 # faster than SymPy's numbers. An irrational coordinate stays an expression.
 PointKey: TypeAlias = tuple[Any, ...]
+ErrorTypes: TypeAlias = type[Exception] | tuple[type[Exception], ...]
 Result = TypeVar("Result")
 
-_LARGEST_EXPONENT = arb(10**limits.EXPONENT_DIGITS)
+LARGEST_EXPONENT = 10**limits.EXPONENT_DIGITS
+_LARGEST_EXPONENT_BALL = arb(LARGEST_EXPONENT)
+_NO_VALUE = arb("nan")
 _GUARD_BITS = 32  # With these, about one value in 2³² is too near a tie for the first attempt.
 _FLOAT_DIGITS = 19  # `to_float` needs 64 correct bits.
 
@@ -77,7 +81,7 @@ def enforce_cost(count: int, bits: int, enclosure_seconds: float) -> None:
 
 def enforce_exponent(exponent: arb) -> None:
     """Refuse a number that is too large to be the argument of exp."""
-    if abs(exponent) > _LARGEST_EXPONENT:
+    if abs(exponent) > _LARGEST_EXPONENT_BALL:
         raise ValueError(
             "a point is so far out that the exponent of its value has more digits than the "
             f"limit of {limits.EXPONENT_DIGITS:,}"
@@ -105,11 +109,18 @@ def values_at(form: Form, points: Sequence[Point], dps: int) -> list[Rounded]:
     return _refine_until_rounded(form, points, dps, round_value)
 
 
-def floats_at(form: Form, points: Sequence[Point]) -> list[float]:
-    """Return the values as floats. A zero needs no proof, since a small enough ball underflows."""
+def floats_at(form: Form, points: Sequence[Point], nan_for: ErrorTypes = ()) -> list[float]:
+    """Return the values as floats, with NaN wherever the form raises an error of `nan_for`.
+
+    A zero needs no proof here, since a small enough ball underflows.
+    """
     if not points:
         return []
-    return _refine_until_rounded(form, points, _FLOAT_DIGITS, lambda ball, *_: to_float(ball))
+
+    def round_value(ball: arb, point: Point, is_retry: bool) -> float | None:
+        return to_float(ball) if ball is not _NO_VALUE else math.nan
+
+    return _refine_until_rounded(form, points, _FLOAT_DIGITS, round_value, nan_for)
 
 
 def _refine_until_rounded(
@@ -117,13 +128,15 @@ def _refine_until_rounded(
     points: Sequence[Point],
     dps: int,
     round_value: Callable[[arb, Point, bool], Result | None],
+    tolerated_errors: ErrorTypes = (),
 ) -> list[Result]:
     """Raise the precision until `round_value` gives a result for each point.
 
     `round_value` takes the ball, the point and whether an earlier attempt has failed. It returns
-    None if the ball is too wide. Points with the same key are computed once.
+    None if the ball is too wide. Its ball is `_NO_VALUE` after one of the `tolerated_errors`.
+    Points with the same key are computed once.
     """
-    keys = [_key(point, form.even) for point in points]
+    keys = [point_key(point, form.even) for point in points]
     pending = dict(zip(keys, points, strict=True))
     results: dict[PointKey, Result] = {}
     first_bits = _first_precision(form, len(keys), dps)
@@ -131,7 +144,11 @@ def _refine_until_rounded(
         with precision(bits):
             enclose = form.enclosure(pending)
             for key, point in progress(list(pending.items()), "values"):
-                result = round_value(enclose(key), point, bits > first_bits)
+                try:
+                    ball = enclose(key)
+                except tolerated_errors:
+                    ball = _NO_VALUE
+                result = round_value(ball, point, bits > first_bits)
                 if result is not None:
                     results[key] = result
                     del pending[key]
@@ -140,7 +157,7 @@ def _refine_until_rounded(
     return [results[key] for key in keys]
 
 
-def _key(point: Point, even: bool) -> PointKey:
+def point_key(point: Point, even: bool = False) -> PointKey:
     """Return the key of a point. For an even function, x and −x share a key."""
     numerator = abs if even else int
     return tuple([(numerator(x.p), x.q) if x.is_Rational else x for x in point])

@@ -1,12 +1,12 @@
 """The functions that a user gives to `table`, `lambdify` or `plot`, checked and named.
 
 `read_functions` validates the argument and makes an immutable copy. `make_columns` then finds the
-variables that the functions share, and turns each function into a `Column` with a name.
+variables that the functions share, and turns each function into a `Column` with a name. Any
+symbol can be a variable: the symbols in the width or the window of a kernel follow its coordinates.
 """
 
 from __future__ import annotations
 
-import math
 import numbers
 import re
 from collections import Counter
@@ -18,9 +18,8 @@ from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import sympy
-from sympy import Basic, Expr, Lambda, Poly, Symbol
+from sympy import Expr, Lambda, Poly, Symbol
 
-from .. import limits
 from ..arguments import choice, shown
 from ..digits import plain
 from ..exact.kernel import Kernel
@@ -28,8 +27,9 @@ from ..exact.kernel_latex import kernel_name
 from ..exact.variables import function_of, likely_variables, resolve
 from ..typesetting import escape, latex
 from ..typesetting.text import math_name
-from .closed_form import ClosedForm
-from .radial_form import RadialForm, radial_form
+from .formulas.form import FormulaForm
+from .formulas.rewriting import write_out_shorthands
+from .radial_form import RadialForm, has_radial_form, radial_form
 
 Of: TypeAlias = Literal["kernel", "multiplier"]
 # A Kernel or a formula. A Lambda or a Poly also names its variables and their order.
@@ -43,8 +43,6 @@ Functions: TypeAlias = (
     | Mapping[str | int | Symbol, Function]
 )
 
-# These are written out in simpler operations as soon as a function is read.
-_SHORTHANDS = sympy.Sum, sympy.Derivative, sympy.hermite, sympy.SingularityFunction, sympy.Contains
 _LONGEST_FORMULA_NAME = 32  # characters; a column with a longer formula is called f_1, f_2, …
 
 _kernel_name = lru_cache(maxsize=64)(kernel_name)  # One call takes as long as a short table.
@@ -59,19 +57,44 @@ class ColumnName(NamedTuple):
 
 @dataclass(frozen=True)
 class Column:
-    """One function of the shared variables, with its `name` as text and its LaTeX `heading`."""
+    """One function of the shared variables, with its `name` as text and its LaTeX `heading`.
+
+    The `variables` have no assumptions. `own_variables` are the symbols that stood for them in the
+    user's function, with the assumptions that the user declared.
+    """
 
     function: Kernel | Expr
     of: Of
     variables: tuple[Symbol, ...]
+    own_variables: tuple[Symbol, ...]
     name: str
     heading: str
 
-    def form(self) -> RadialForm | ClosedForm:
+    def form(self) -> RadialForm | FormulaForm:
         """Prepare the function for evaluation, or raise an error that names the obstacle."""
-        if isinstance(self.function, Kernel):
-            return radial_form(self.function, self.of)
-        return ClosedForm(self.function, self.variables)
+        kernel = self.function
+        if not isinstance(kernel, Kernel):
+            return FormulaForm(self.function, self.variables, self._declared_scales())
+        if len(self.variables) == kernel.dim and has_radial_form(kernel):
+            return radial_form(kernel, self.of)
+        value_at = kernel if self.of == "kernel" else kernel.multiplier_at
+        renaming = dict(zip(self.own_variables, self.variables, strict=True))
+        formula = value_at(*kernel.variables).xreplace(renaming)
+        # If t was given, then σ = √(2t) is not negative, but has no value for a negative t.
+        scales = [kernel.t, kernel.sigma, kernel.window]
+        symbolic_scales = [scale.xreplace(renaming) for scale in scales if scale.free_symbols]
+        return FormulaForm(formula, self.variables, symbolic_scales)
+
+    def _declared_scales(self) -> list[Symbol]:
+        """Return the variables that were declared positive and by which the formula divides.
+
+        These are widths and time constants. The formula was derived for positive values of them,
+        and at a negative one it would give a plausible but meaningless number.
+        """
+        powers = self.function.atoms(sympy.Pow)  # type: ignore[union-attr]
+        divisors = sympy.Tuple(*(power.base for power in powers if power.exp.is_negative))
+        pairs = zip(self.own_variables, self.variables, strict=True)
+        return [shared for own, shared in pairs if own.is_nonnegative and divisors.has(shared)]
 
 
 def is_several(given: object) -> bool:
@@ -84,7 +107,7 @@ def read_functions(given: Any) -> Function | Functions:
     if not is_several(given):
         return _read_function(given)
     if not len(given):
-        raise ValueError("kernel is empty; give at least one function")
+        raise ValueError("the argument kernel is empty; give at least one function")
     if not isinstance(given, Mapping):
         return tuple(map(_read_function, given))
     return MappingProxyType({_read_name(name): _read_function(f) for name, f in given.items()})
@@ -99,16 +122,28 @@ def make_columns(given: Function | Functions, of: Of) -> list[Column]:
         functions = list(given) if isinstance(given, tuple) else [given]
     if of == "multiplier" and not all(isinstance(f, Kernel) for f in functions):
         raise ValueError("of='multiplier' is for a Kernel; leave it out for another function")
-    variables = _shared_variables(functions)
-    formulas = [_in_variables(f, variables) for f in functions]
+    parameters = kernel_parameters([f for f in functions if isinstance(f, Kernel)])
+    variables = _shared_variables(functions, parameters)
+    own_variables = [_own_variables(f, variables, parameters) for f in functions]
+    formulas = [
+        _in_variables(f, own, variables) for f, own in zip(functions, own_variables, strict=True)
+    ]
     if isinstance(given, Mapping):
         names = _given_names(list(given), variables)
     else:
         names = _default_names(formulas, of, variables)
     return [
-        Column(formula, of, variables, name.text, name.heading)
-        for formula, name in zip(formulas, names, strict=True)
+        Column(formula, of, variables, own, name.text, name.heading)
+        for formula, own, name in zip(formulas, own_variables, names, strict=True)
     ]
+
+
+def kernel_parameters(kernels: Sequence[Kernel]) -> tuple[Symbol, ...]:
+    """Return the symbols in the widths of the kernels, then those in their windows, by name."""
+    widths = sympy.Tuple(*{kernel.t for kernel in kernels})
+    windows = sympy.Tuple(*{kernel.window for kernel in kernels})
+    resolve(widths + windows, (), set())  # This refuses two different symbols of one name.
+    return tuple(dict.fromkeys([*resolve(widths, (), set()), *resolve(windows, (), set())]))
 
 
 def describe(given: Function | Functions, of: Of) -> str:
@@ -128,37 +163,22 @@ def describe(given: Function | Functions, of: Of) -> str:
 def _read_function(f: object) -> Function:
     """Check one function, make its floats exact, and write out its shorthands."""
     if isinstance(f, Kernel):
-        if not (isinstance(f.order, int) and f.t.is_number):
-            raise ValueError(f"kernel must have numbers for its order and width, not {shown(f)}")
+        if not isinstance(f.order, int):
+            raise ValueError(
+                "kernel must have numbers for its order and width, or symbols in the width and "
+                f"the window only, not {shown(f)}"
+            )
         return f
     if isinstance(f, Poly):
         return _read_function(Lambda(resolve(f, (), set()), f.as_expr()))
     if isinstance(f, Lambda) and f.signature:
         return Lambda(resolve(f.expr, f.signature, set()), _read_function(f.expr))
     if isinstance(f, Expr):
-        formula = function_of("kernel", f)
-        return formula.replace(_is_shorthand, _write_out) if formula.has(*_SHORTHANDS) else formula
+        return write_out_shorthands(function_of("the formula", f))
     raise TypeError(
-        f"kernel must be a Kernel, such as Kernel(9), or a SymPy expression, not {shown(f)}"
+        "the argument kernel must be a Kernel, such as Kernel(9), or a SymPy expression, "
+        f"not {shown(f)}"
     )
-
-
-def _is_shorthand(part: Basic) -> bool:
-    """Return whether `_write_out` applies. A Sum must have a moderate, known number of terms."""
-    if isinstance(part, sympy.Sum):
-        counts = [high - low for _, low, high in part.limits]
-        return all(n.is_Integer for n in counts) and abs(math.prod(counts)) <= limits.DEGREE
-    return isinstance(part, _SHORTHANDS)
-
-
-def _write_out(part: Basic) -> Basic:
-    """Rewrite a shorthand in the operations that can be evaluated and saved in a table's file."""
-    if isinstance(part, sympy.SingularityFunction):
-        return part.rewrite(sympy.Heaviside)
-    if isinstance(part, sympy.Contains):
-        element, collection = part.args
-        return collection.as_relational(element)
-    return part.doit()
 
 
 def _read_name(key: object) -> str | int | Symbol:
@@ -170,13 +190,19 @@ def _read_name(key: object) -> str | int | Symbol:
     return key if isinstance(key, Symbol) else str(key)
 
 
-def _shared_variables(functions: Sequence[Function]) -> tuple[Symbol, ...]:
+def _shared_variables(
+    functions: Sequence[Function], parameters: tuple[Symbol, ...]
+) -> tuple[Symbol, ...]:
     """Return the variables of all the functions, as symbols without assumptions.
 
     A Kernel or a Lambda declares its variables, which are matched by position. The variables of a
-    bare expression are matched by name.
+    bare expression are matched by name. Every Kernel takes all the kernels' `parameters`.
     """
-    declared = [f.variables for f in functions if isinstance(f, Kernel | Lambda)]
+    declared = [
+        (*f.variables, *parameters) if isinstance(f, Kernel) else f.variables
+        for f in functions
+        if isinstance(f, Kernel | Lambda)
+    ]
     dimensions = sorted(set(map(len, declared)))
     if len(dimensions) > 1:
         listed = " or all ".join(f"dim={n}" for n in dimensions)
@@ -185,9 +211,11 @@ def _shared_variables(functions: Sequence[Function]) -> tuple[Symbol, ...]:
     names = {x.name for f in expressions for x in resolve(f, (), set())}
     if declared:
         declared_names = [x.name for x in declared[0]]
+        if len(set(declared_names)) < len(declared_names):
+            raise ValueError(f"the variables {shown(declared[0])} must have different names")
         # Beside Kernel(3), an expression in u alone makes u the variable.
         expressions_rename = len(names) == len(declared_names) and names != set(declared_names)
-        if not expressions_rename:
+        if parameters or not expressions_rename:
             return tuple(map(Symbol, declared_names))
     symbols = resolve(sympy.Tuple(*map(Symbol, names)), (), set())
     # Beside x, y or z, any other symbol, even x0, is more often a parameter than a coordinate.
@@ -195,27 +223,37 @@ def _shared_variables(functions: Sequence[Function]) -> tuple[Symbol, ...]:
     return tuple(likely or symbols or [Symbol("x")])
 
 
-def _in_variables(f: Function, variables: Sequence[Symbol]) -> Kernel | Expr:
-    """Return the function written in the shared variables. A Kernel is returned as it is."""
-    if isinstance(f, Kernel | Lambda):
-        own_variables = list(f.variables)
+def _own_variables(
+    f: Function, variables: Sequence[Symbol], parameters: Sequence[Symbol]
+) -> tuple[Symbol, ...]:
+    """Return the symbols of a function that stand for the shared variables, in their order."""
+    if isinstance(f, Kernel):
+        own = (*f.variables, *parameters)
+    elif isinstance(f, Lambda):
+        own = tuple(f.variables)
     else:
         by_name = {x.name: x for x in f.free_symbols}
-        own_variables = [by_name.get(x.name, x) for x in variables]
-    if len(own_variables) != len(variables):
+        own = tuple(by_name.get(x.name, x) for x in variables)
+    if len(own) != len(variables):
         raise ValueError(f"{shown(f)} is not a function of {shown(variables)}, as the others are")
+    return own
+
+
+def _in_variables(f: Function, own: Sequence[Symbol], variables: Sequence[Symbol]) -> Kernel | Expr:
+    """Return the function written in the shared variables. A Kernel is returned as it is."""
     if isinstance(f, Kernel):
         return f
     formula = f.expr if isinstance(f, Lambda) else f
-    parameters = sorted(map(str, formula.free_symbols - set(own_variables)))
-    if parameters:
-        noun = "parameters" if len(parameters) > 1 else "parameter"
+    left_over = sorted(map(str, formula.free_symbols - set(own)))
+    if left_over:
+        noun = "parameters" if len(left_over) > 1 else "parameter"
+        arguments = ", ".join([*map(str, own), *left_over])
         raise ValueError(
-            f"kernel has the free {noun} {', '.join(parameters)}; "
-            "substitute numbers, or name all the variables, as in sympy.Lambda((a, x), a*x)"
+            f"the formula has the free {noun} {', '.join(left_over)}; substitute numbers, or "
+            f"name all the arguments in order, as in sympy.Lambda(({arguments}), formula)"
         )
-    pairs = zip(own_variables, variables, strict=True)
-    return formula.xreplace({own: shared for own, shared in pairs if own != shared})
+    pairs = zip(own, variables, strict=True)
+    return formula.xreplace({symbol: shared for symbol, shared in pairs if symbol != shared})
 
 
 def _given_names(
@@ -263,10 +301,12 @@ def _default_names(
 
 
 def _name_of_kernel(kernel: Kernel, of: Of, with_width: bool) -> ColumnName:
-    """Return a name such as D_9, followed by the width if that is asked for and short."""
+    """Return a name such as D_9, followed by any window, and by the width if it is asked for."""
     text, heading = f"D_{kernel.order}", _kernel_name(kernel, of)
     if kernel.isotropic and kernel.dim > 1:
         text += " isotropic"
+    if kernel.window != 1:
+        text += f" window={_text_if_short(kernel.window) or '...'}"
     if with_width and (sigma := _text_if_short(kernel.sigma)):
         text += f" sigma={sigma}"
         heading += rf",\ \sigma = {latex(kernel.sigma)}"

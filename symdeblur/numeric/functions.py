@@ -6,6 +6,8 @@ the "numpy" backend, and to `certified` for correctly rounded digits.
 
 from __future__ import annotations
 
+import inspect
+import keyword
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,13 +22,13 @@ from .. import limits
 from ..arguments import choice, integer, shown
 from ..digits import plain
 from ..exact.kernel import Kernel
-from ..parameters import Real
+from ..parameters import Real, exact
 from ..pickles import Reduced, public_call
 from .balls import certifiable
 from .certified import enforce_size, values_at
-from .closed_floats import ClosedFloats
-from .closed_form import ClosedForm
 from .columns import Column, Function, Of, describe, is_several, make_columns, read_functions
+from .formulas.floats import FormulaFloats
+from .formulas.form import FormulaForm
 from .radial_floats import RadialFloats
 from .radial_form import RadialForm
 from .rounding import Floats, as_mpfs
@@ -46,11 +48,13 @@ class Lambdified(Generic[Number, Array]):
     dps: int | None
 
     @overload
-    def __call__(self, *point: float) -> Number: ...
+    def __call__(self, /, *point: float, **named: float) -> Number: ...
     @overload
-    def __call__(self, *point: Coordinates) -> Array: ...
-    def __call__(self, *point: Coordinates) -> Number | Array:
+    def __call__(self, /, *point: Coordinates, **named: Coordinates) -> Array: ...
+    def __call__(self, /, *point: Coordinates, **named: Coordinates) -> Number | Array:
         """Return the value at a point, or an array of values if the arguments are arrays."""
+        if named:
+            point = self.__signature__.bind(*point, **named).args
         variables = self._column.variables
         if len(point) != len(variables):
             raise TypeError(
@@ -61,13 +65,25 @@ class Lambdified(Generic[Number, Array]):
             raise ValueError(
                 "a coordinate is masked; fill the array first, or leave those points out"
             )
+        point = tuple(map(_without_units, point))
         values = self._in_floats(point) if self.dps is None else self._in_mpf(point, self.dps)
         return cast(Array, values[()])
 
+    @cached_property
+    def __signature__(self) -> inspect.Signature:
+        """The arguments by name. From these, curve_fit counts the parameters that it has to fit."""
+        names = _identifiers([variable.name for variable in self._column.variables])
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        return inspect.Signature([inspect.Parameter(name, kind) for name in names])
+
+    @property
+    def __name__(self) -> str:
+        """A name, which fitting libraries expect every model function to have."""
+        return "lambdified"
+
     def _in_floats(self, point: Sequence[Coordinates]) -> Floats:
         """Evaluate in float64, and warn if a value at a finite point is infinite."""
-        with np.errstate(all="ignore"):
-            arrays = [_as_floats(x) for x in point]
+        arrays = [_as_floats(x) for x in point]
         values = self._floats(arrays)
         overflows = np.isinf(values)
         if overflows.any():
@@ -95,7 +111,7 @@ class Lambdified(Generic[Number, Array]):
         return make_columns(self.kernel, self.of)[0]
 
     @cached_property
-    def _form(self) -> RadialForm | ClosedForm:
+    def _form(self) -> RadialForm | FormulaForm:
         return self._column.form()
 
     @cached_property
@@ -218,29 +234,61 @@ def lambdify(
     if choice("backend", backend, get_args(Backend)) == "mpmath" or dps is not None:
         dps = integer("dps", 50 if dps is None else dps, 1, limits.DIGITS)
     if is_several(kernel):
-        raise TypeError(f"kernel must be a Kernel or one expression, not {shown(kernel)}")
+        raise TypeError(
+            f"the argument kernel must be a Kernel or one expression, not {shown(kernel)}"
+        )
     function: FloatFunction = Lambdified(read_functions(kernel), of, dps)
     function._form  # noqa: B018 (Preparing the form refuses a bad formula before the first call.)
     return function
 
 
-def in_floats(form: RadialForm | ClosedForm) -> Callable[[Sequence[Floats]], Floats]:
+def in_floats(form: RadialForm | FormulaForm) -> Callable[[Sequence[Floats]], Floats]:
     """Return the form as a function of one float array for each variable. It gives no warnings."""
-    evaluate = RadialFloats(form) if isinstance(form, RadialForm) else ClosedFloats(form)
+    evaluate = RadialFloats(form) if isinstance(form, RadialForm) else FormulaFloats(form)
 
     def quietly(arrays: Sequence[Floats]) -> Floats:
-        np.broadcast_shapes(*(x.shape for x in arrays))  # This raises if the shapes do not fit.
+        np.broadcast(*arrays)  # This raises if the shapes do not fit.
         with np.errstate(all="ignore"):
             return np.asarray(evaluate(arrays))
 
     return quietly
 
 
+def _identifiers(names: Sequence[str]) -> list[str]:
+    """Return distinct Python identifiers for the names of symbols, such as lambda_ for lambda."""
+    identifiers: list[str] = []
+    for position, name in enumerate(names):
+        identifier = name
+        if not name.isidentifier():
+            cleaned = "".join(letter for letter in name if f"_{letter}".isidentifier())
+            identifier = cleaned if cleaned.isidentifier() else f"argument_{position}"
+        while keyword.iskeyword(identifier) or identifier in [*identifiers, *names[position + 1 :]]:
+            identifier += "_"
+        identifiers.append(identifier)
+    return identifiers
+
+
+def _without_units(value: Any) -> Any:
+    """Convert Astropy quantities whose units cancel to plain numbers, and refuse all others."""
+    if isinstance(value, list | tuple):
+        are_plain = set(map(type, value)) <= {int, float}
+        return value if are_plain else list(map(_without_units, value))
+    if not (hasattr(value, "unit") and hasattr(value, "to_value")):
+        return value
+    try:
+        return value.to_value("")
+    except (TypeError, ValueError):
+        return exact("a coordinate", value)  # This raises the error that `table` gives.
+
+
 def _as_floats(value: Coordinates) -> Floats:
     """Convert one argument of a call to a float64 array."""
     array = np.asarray(value)
+    if array.dtype == np.float64:
+        return array
     if array.dtype.kind in "iuf":
-        return array.astype(np.float64, copy=False)
+        with np.errstate(all="ignore"):  # A long double may be beyond the range of float64.
+            return array.astype(np.float64)
     if array.dtype.kind != "O":
         raise TypeError(f"a coordinate must be a real number, not {shown(value)}")
     return np.reshape([float(certifiable("a coordinate", x)) for x in array.flat], array.shape)

@@ -16,13 +16,15 @@ from numpy.typing import NDArray
 from sympy import Expr, sqrt
 
 from ..exact.coefficients import laguerre_recurrence
+from ..exact.kernel_parameters import series_ratio
 from .balls import tight_ball
 from .radial_form import RadialForm
 from .rounding import Floats
 
 _BLOCK = 8192  # points at a time, so that the arrays of the recurrence stay in the cache
-_LARGEST_U = 1e9  # Beyond it the value is below every float, at any order and width.
-# A step multiplies the terms by little more than 2·_LARGEST_U, so this many cannot overflow.
+_LARGEST_U = 1e9  # Beyond it the value is below every float, at any order, width and window.
+# A step multiplies the terms by at most 10⁴·_LARGEST_U, at the narrowest window,
+# so this many cannot overflow.
 _STEPS_BETWEEN_RESCALING = 16
 _EXPONENT_BOUND = 9999  # Beyond this power of two, every result is 0 or infinite.
 
@@ -95,10 +97,12 @@ def _recurrence(form: RadialForm) -> list[RecurrenceStep]:
             for current, following in pairwise(coefficients)
         ]
     dim = form.kernel.dim if form.kernel.isotropic else 1
+    exact_rho = series_ratio(form.kernel.window)
+    rho = Fraction(int(exact_rho.p), int(exact_rho.q))
     steps = []
     ratio = Fraction(1)
-    for k in range(form.polynomial.degree()):
-        a, b, c = laguerre_recurrence(k, dim)  # T_(k+1) = (a − b·u)·T_k − c·T_(k−1)
+    for k in range(form.degree):
+        a, b, c = laguerre_recurrence(k, dim, rho)  # T_(k+1) = (a − b·u)·T_k − c·T_(k−1)
         carry = c / ratio if k > 0 else Fraction(0)
         ratio = a - carry
         steps.append(RecurrenceStep(ratio=float(ratio), carry=float(carry), slope=float(b)))

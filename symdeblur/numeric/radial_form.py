@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
@@ -20,9 +20,11 @@ from sympy import Expr, S
 from .. import limits
 from ..costs import numeric as costs
 from ..exact.algebra.conversion import to_fmpq
-from ..exact.coefficients import kernel_polynomial, multiplier_polynomial
+from ..exact.coefficients import multiplier_polynomial
 from ..exact.heat_kernel import gaussian
 from ..exact.kernel import Kernel
+from ..exact.kernel_parameters import gaussian_sigma, gaussian_time, total_time
+from ..exact.kernel_series import rational_polynomial
 from .balls import check_parts, to_ball
 from .certified import Point, PointKey, enforce_cost, enforce_exponent
 from .zeros import vanishes
@@ -47,8 +49,20 @@ class RadialForm:
     amplitude: Expr
     scale: Expr
     decay: Fraction
-    polynomial: fmpq_poly
     even = True
+
+    @property
+    def degree(self) -> int:
+        """The degree of P."""
+        return int(self.kernel.order) // 2
+
+    @cached_property
+    def polynomial(self) -> fmpq_poly:
+        """P, which is computed only after the cost of the request has been judged."""
+        if self.of == "multiplier":
+            return multiplier_polynomial(self.degree)
+        dim = self.kernel.dim if self.kernel.isotropic else 1
+        return rational_polynomial(self.degree, dim, self.kernel.window)
 
     @property
     def factor_count(self) -> int:
@@ -62,18 +76,18 @@ class RadialForm:
     def lost_bits(self, count: int) -> int:
         """Return the bits lost in the polynomial and in the recurrence for the exponentials."""
         # The error of that recurrence grows with the square of the number of points.
-        return _CANCELLED_BITS_PER_DEGREE * self.polynomial.degree() + 2 * count.bit_length()
+        return _CANCELLED_BITS_PER_DEGREE * self.degree + 2 * count.bit_length()
 
     def least_seconds(self, count: int, bits: int) -> float:
         """Estimate the time on a grid of small integers, where a product kernel repeats factors."""
         distinct_factors = count ** (1 / self.factor_count)
-        return costs.radial_factors_seconds(self.polynomial.degree(), {0: distinct_factors}, bits)
+        return costs.radial_factors_seconds(self.degree, {0: distinct_factors}, bits)
 
     def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
         """Return a function that encloses the value at each point, at the working precision."""
         heights = self._heights({group for key in points for group in self.groups(key)})
         counts = Counter(heights.values())
-        seconds = costs.radial_factors_seconds(self.polynomial.degree(), counts, ctx.prec)
+        seconds = costs.radial_factors_seconds(self.degree, counts, ctx.prec)
         enforce_cost(len(points), ctx.prec, seconds)
         amplitude = to_ball(self.amplitude) / self.polynomial.denom() ** self.factor_count
         factor = self._factor_function(heights)
@@ -127,27 +141,36 @@ class RadialForm:
         return factor
 
 
+def has_radial_form(kernel: Kernel) -> bool:
+    """Return whether a kernel's width is a number, and its window moderate with a rational square.
+
+    Any other kernel is evaluated as a formula.
+    """
+    square = kernel.window**2
+    is_moderate = square.is_Rational and max(square, 1 / square) <= limits.WINDOW**2
+    return bool(kernel.t.is_number and is_moderate)
+
+
 @lru_cache(maxsize=8)
 def radial_form(kernel: Kernel, of: str) -> RadialForm:
-    """Return the form of a kernel with numbers for its order and width, or of its multiplier."""
+    """Return the form of a kernel for which `has_radial_form` is true, or of its multiplier."""
     check_parts("the kernel's width", kernel.t)
-    m = kernel.order // 2
     if of == "multiplier":
+        # The multiplier is exp(−c·ω²)·e_m(τ·ω²), and c/τ = w²/(1 + w²).
+        decay = kernel.window**2 / (1 + kernel.window**2)
         return RadialForm(
             kernel,
             of,
             amplitude=S.One,
-            scale=2 * kernel.t,
-            decay=Fraction(1, 2),
-            polynomial=multiplier_polynomial(m),
+            scale=total_time(kernel),
+            decay=Fraction(int(decay.p), int(decay.q)),
         )
     return RadialForm(
         kernel,
         of,
-        amplitude=gaussian(*[0] * kernel.dim, sigma=kernel.sigma),
-        scale=1 / (4 * kernel.t),
+        amplitude=gaussian(*[0] * kernel.dim, sigma=gaussian_sigma(kernel)),
+        scale=1 / (4 * gaussian_time(kernel)),
         decay=Fraction(1),
-        polynomial=kernel_polynomial(m, kernel.dim if kernel.isotropic else 1),
     )
 
 

@@ -1,7 +1,9 @@
 """The JSON document of a table: its version, and the fields that say what was tabulated.
 
-Version 1 holds one kernel. Version 2 holds a formula, or several columns. `Table.save` and
-`Table.load` call this module, and `formats` writes the points and the values.
+Version 1 holds one kernel. Version 2 holds a formula, or several columns. Version 3 adds kernels
+with a window or with a symbol in their width, which older releases would misread or refuse. A table
+is saved in the lowest version that can hold it. `Table.save` and `Table.load` call this module, and
+`formats` writes the points and the values.
 """
 
 import json
@@ -16,7 +18,18 @@ from ..columns import Function, Functions
 from .formats import checksum
 from .number_text import decode, decode_formula, encode
 
-_NEWEST_VERSION = 2
+_NEWEST_VERSION = 3
+
+
+def version_for(given: Function | Functions) -> int:
+    """Return the lowest version of the format that can hold a table of these functions."""
+    if isinstance(given, Mapping):
+        functions = list(given.values())
+    else:
+        functions = list(given) if isinstance(given, tuple | list) else [given]
+    if any(isinstance(f, Kernel) and (f.window != 1 or not f.t.is_number) for f in functions):
+        return 3
+    return 1 if isinstance(given, Kernel) else 2
 
 
 def function_fields(given: Function | Functions) -> dict[str, Any]:
@@ -32,13 +45,13 @@ def function_fields(given: Function | Functions) -> dict[str, Any]:
 def functions_in(document: Mapping[str, Any]) -> Function | Functions:
     """Return the function or functions that `function_fields` wrote into a document."""
     match document:
-        case {"version": 1, "kernel": dict(function)} | {"version": 2, "function": function}:
+        case {"version": 1 | 3, "kernel": dict(function)} | {"version": 2, "function": function}:
             return _decode_function(function)
-        case {"version": 2, "columns": list(functions), "names": list(names)}:
+        case {"version": 2 | 3, "columns": list(functions), "names": list(names)}:
             keys = (decode_formula(name) if isinstance(name, list) else name for name in names)
             if len(names) == len(functions):
                 return dict(zip(keys, map(_decode_function, functions), strict=True))
-        case {"version": 2, "columns": list(functions)}:
+        case {"version": 2 | 3, "columns": list(functions)}:
             return list(map(_decode_function, functions))
     raise ValueError(
         "it is damaged: it needs a kernel, a function, or columns with a name for each"
@@ -49,22 +62,35 @@ def _encode_function(function: Kernel | Expr) -> Any:
     """Return a kernel as a JSON object of its arguments, and a formula as nested lists."""
     if not isinstance(function, Kernel):
         return encode(function)
-    return {
+    # A symbolic width is saved as σ, since t = σ²/2 would lose its sign.
+    width = "t" if function.t.is_number else "sigma"
+    fields = {
         "order": function.order,
         "dim": function.dim,
-        "t": encode(function.t),
+        width: encode(getattr(function, width)),
         "isotropic": function.isotropic,
     }
+    return fields if function.window == 1 else {**fields, "window": encode(function.window)}
 
 
 def _decode_function(data: Any) -> Function:
     """Return the function that `_encode_function` wrote."""
     match data:
-        case {"order": int(order), "dim": dim, "t": t, "isotropic": isotropic}:
-            return Kernel(order, dim=dim, t=decode(t), isotropic=isotropic)
+        case {"order": int(order), "dim": dim, "isotropic": isotropic} if (
+            "t" in data or "sigma" in data
+        ):
+            names = [name for name in ("t", "sigma", "window") if name in data]
+            scales = {name: _decode_scale(data[name]) for name in names}
+            return Kernel(order, dim=dim, isotropic=isotropic, **scales)
         case dict():
             raise ValueError("it is damaged: it needs a kernel with order, dim, t and isotropic")
     return decode_formula(data)
+
+
+def _decode_scale(data: Any) -> Expr:
+    """Return a width or a window. One with symbols is simplified as it was when it was given."""
+    scale = decode_formula(data)
+    return scale.doit() if scale.free_symbols else decode(data)
 
 
 def read_document(data: bytes) -> dict[str, Any]:

@@ -12,18 +12,13 @@ import sympy
 from sympy import Basic, Expr, Symbol
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from ... import limits
 from ...arguments import shown
 from ...digits import decimal_text, integer_text, plain, text_integer
-from ..balls import CONSTANTS, FUNCTIONS, check_parts, enclose, precision
+from ..balls import CONSTANTS, FUNCTIONS, check_parts
+from ..formulas.validation import FORMULA_OPERATIONS, checked_degree
 
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+)|/([1-9][0-9]*))?")
-# What a formula may hold in addition to the operations on numbers.
-_FORMULA_OPERATIONS = (
-    "conjugate Heaviside sign Max Min Piecewise And Or Not Xor Implies Equivalent ITE "
-    "Equality Unequality LessThan StrictLessThan GreaterThan StrictGreaterThan"
-)
-_OPERATIONS = {name: getattr(sympy, name) for name in [*FUNCTIONS, *_FORMULA_OPERATIONS.split()]}
+_OPERATIONS = {name: getattr(sympy, name) for name in [*FUNCTIONS, *FORMULA_OPERATIONS]}
 # These classes take no ``evaluate`` keyword.
 _CONTAINERS = {"Lambda": sympy.Lambda, "Tuple": sympy.Tuple, "ExprCondPair": ExprCondPair}
 
@@ -68,27 +63,8 @@ def decode(data: Any) -> Expr:
 def decode_formula(data: Any) -> Expr:
     """Return the formula that `encode` wrote, and refuse one that is beyond the limits."""
     formula = _build(data)
-    _checked_degree(formula)
+    checked_degree(formula)
     return formula
-
-
-def _checked_degree(part: Basic) -> float:
-    """Return the highest power to which any factor is raised, counting nested powers.
-
-    Refuse a degree or a number beyond the limits: SymPy would expand (3·x)^(10^11) as soon as the
-    formula is used.
-    """
-    if part.is_Atom or not part.args:
-        return 1
-    if isinstance(part, Expr) and part.is_number:
-        check_parts("a number", part)
-        return 1
-    degree = max(map(_checked_degree, part.args))
-    if part.is_Pow and part.exp.is_number:
-        with precision(64):
-            degree *= float(abs(enclose(part.exp)))
-        limits.enforce("the degree", round(min(degree, 1e300)), limits.DEGREE)
-    return degree
 
 
 def _build(data: Any) -> Basic:

@@ -31,7 +31,7 @@ from ..certified import Form, Point, enforce_size, values_at
 from ..columns import Function, Functions, Of, describe, is_several, make_columns, read_functions
 from ..rounding import Rounded, as_mpfs
 from . import formats, screen
-from .documents import function_fields, functions_in, read_document
+from .documents import function_fields, functions_in, read_document, version_for
 from .number_text import decode
 
 if TYPE_CHECKING:
@@ -296,7 +296,7 @@ class Table(Generic[Value]):
         first, axes = columns[0].function, columns[0].variables
         subject = describe(self.kernel, self.of)
         if isinstance(first, Kernel) and self.of == "multiplier":
-            axes = first.frequencies
+            axes = (*first.frequencies, *axes[first.dim :])
             subject = subject[0].upper() + subject[1:]
         return formats.Sheet(
             kind="table",
@@ -307,7 +307,7 @@ class Table(Generic[Value]):
             values=self._digits,
             variables=[x.name for x in columns[0].variables],
             names=[column.name for column in columns] if is_several(self.kernel) else (),
-            version=1 if isinstance(self.kernel, Kernel) else 2,
+            version=version_for(self.kernel),
         )
 
 

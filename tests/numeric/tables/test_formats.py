@@ -87,7 +87,7 @@ def test_no_cut_or_changed_byte_loads_as_another_table(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3 is newer than 2; upgrade symdeblur"),
+        ({"version": 4}, "version 4 is newer than 3; upgrade symdeblur"),
         ({"version": "1"}, "version must be an integer"),
         ({"format": "symdeblur-taps"}, "it is not a table but holds taps"),
         ({"format": "other"}, "it is not a table"),

@@ -206,7 +206,7 @@ def test_threads_at_different_precisions_agree_with_one_thread():
     [
         (3, [0], {}, TypeError, "kernel must be a Kernel"),
         (sd.Kernel(sympy.Symbol("N")), [0], {}, ValueError, "numbers for its order and width"),
-        (sd.Kernel(3, t=sympy.Symbol("t")), [0], {}, ValueError, "numbers for its order and width"),
+        (sd.Kernel(3, t=sympy.Symbol("t")), [0], {}, ValueError, "x, t .* must be 2 numbers"),
         (D3, 0.5, {}, TypeError, "points must be a sequence"),
         (D3, np.array(0.5), {}, TypeError, "points must be a sequence"),
         (D3, "12", {}, TypeError, "points must be a sequence"),

@@ -171,9 +171,9 @@ def test_sums_and_derivatives_are_carried_out():
 @pytest.mark.parametrize(
     ("f", "message"),
     [
-        (sympy.tan(x), r"tan\(x\)"),
-        (1 / (1 + x**2), r"1/\(x\*\*2 \+ 1\)"),
-        (erf(x**2), r"erf\(x\*\*2\)"),
+        (sympy.floor(x), r"floor\(x\)"),
+        (1 / (1 + sympy.besselj(0, x)), r"besselj\(0, x\)"),
+        (erf(sympy.Function("exp")(x)), r"exp\(x\)"),
         (x + DiracDelta(x - 2), r"the impulse DiracDelta\(x - 2\)"),
         (a * exp(-(x**2)), "the free parameter a;"),
         (erf((x - a) / sqrt(t)), "the free parameters a, t;"),

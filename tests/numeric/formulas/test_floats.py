@@ -5,7 +5,7 @@ from sympy import Heaviside, Rational, cos, erf, erfc, exp, sin
 from sympy.abc import x, y
 
 import symdeblur as sd
-from symdeblur.numeric import closed_floats
+from symdeblur.numeric.formulas import floats
 
 D100 = sd.Kernel(100)
 GRID = np.arange(-96, 97) / 8 + 1 / 64
@@ -53,8 +53,10 @@ def test_two_variables_broadcast(reference):
 
 
 def test_few_values_need_ball_arithmetic(monkeypatch):
-    asked, floats_at = [], closed_floats.floats_at
-    monkeypatch.setattr(closed_floats, "floats_at", lambda f, p: asked.extend(p) or floats_at(f, p))
+    asked, floats_at = [], floats.floats_at
+    monkeypatch.setattr(
+        floats, "floats_at", lambda f, p, **k: asked.extend(p) or floats_at(f, p, **k)
+    )
     sd.lambdify(sympy.diff(D100, x))(np.linspace(-40, 40, 2000))
     assert len(asked) < 60
 

@@ -1,0 +1,101 @@
+"""What the two arithmetics on arrays share: the operations of `graph` that reduce to others."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import reduce
+from typing import Generic, TypeVar
+
+import numpy as np
+from sympy import S
+
+from .graph import Evaluation, Node
+from .subsets import Array, partition
+
+Number = TypeVar("Number")
+
+
+class ArrayArithmetic(ABC, Generic[Number]):
+    """An arithmetic whose numbers are arrays of values with bounds on their errors."""
+
+    @abstractmethod
+    def constant(self, number: object) -> Number:
+        """Return an exact SymPy number, rounded."""
+
+    @abstractmethod
+    def add(self, left: Number, right: Number) -> Number:
+        """Return the sum of two numbers."""
+
+    @abstractmethod
+    def multiply(self, left: Number, right: Number) -> Number:
+        """Return the product of two numbers."""
+
+    @abstractmethod
+    def reciprocal(self, number: Number) -> Number:
+        """Return 1 divided by a number."""
+
+    @abstractmethod
+    def rounded(self, number: Number) -> Array:
+        """Return the values as floats, without their errors."""
+
+    @abstractmethod
+    def as_arrays(self, number: Number) -> tuple[Array, ...]:
+        """Return the arrays that make up a number: the floats first, and the error bound last."""
+
+    @abstractmethod
+    def from_arrays(self, *arrays: Array) -> Number:
+        """Return the number that `as_arrays` took apart."""
+
+    def sum(self, *terms: Number) -> Number:
+        return reduce(self.add, terms)
+
+    def product(self, *factors: Number) -> Number:
+        return reduce(self.multiply, factors)
+
+    def power(self, base: Number, exponent: int) -> Number:
+        """Return an integer power, by repeated squaring."""
+        if exponent < 0:
+            return self.power(self.reciprocal(base), -exponent)
+        if exponent <= 1:
+            return base if exponent else self.constant(S.One)
+        root = self.power(base, exponent // 2)
+        square = self.multiply(root, root)
+        return self.multiply(square, base) if exponent % 2 else square
+
+    def coefficients(self, *coefficients: Number) -> Sequence[Number]:
+        return coefficients
+
+    def polynomial(self, value: Number, coefficients: Sequence[Number]) -> Number:
+        """Return the value of a polynomial, by Horner's rule."""
+        total = coefficients[-1]
+        for coefficient in coefficients[-2::-1]:
+            total = self.add(self.multiply(total, value), coefficient)
+        return total
+
+    def cases(self, evaluation: Evaluation, node: Node) -> Number:
+        """Evaluate each branch at the points where the tests have its signs."""
+        (branches,) = node.details
+        tests = [self.rounded(evaluation.value(test)) for test in node.operands]
+        # An argument on which the node does not depend must not widen its shape.
+        arguments = [
+            argument if node.dependencies >> index & 1 else np.float64("nan")
+            for index, argument in enumerate(evaluation.arguments)
+        ]
+        subsets = partition([test.real > 0 for test in tests], arguments)
+        results = []
+        for subset in subsets:
+            branch = branches(tuple([1 if is_positive else -1 for is_positive in subset.codes]))
+            if len(subsets) == 1:
+                number: Number = evaluation.value(branch)
+                return number
+            own_arguments = [subset.take(argument) for argument in arguments]
+            results.append(self.as_arrays(evaluation.on_subset(own_arguments).value(branch)))
+
+        shapes = {argument.shape for argument in arguments if argument.ndim}
+        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        wholes = []
+        for parts in zip(*results, strict=True):
+            whole = np.empty(shape, np.result_type(*{part.dtype for part in parts}))
+            for subset, part in zip(subsets, parts, strict=True):
+                subset.put(whole, part)
+            wholes.append(whole)
+        return self.from_arrays(*wholes)

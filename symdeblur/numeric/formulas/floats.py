@@ -1,0 +1,211 @@
+"""`FormulaFloats`: a formula on float arrays, with every value accurate to about 12 digits.
+
+All points are first evaluated in floats with a running error bound. The points at which the bound
+is too large, such as those beside a root, are evaluated again in double-double arithmetic, and any
+that remain in ball arithmetic. `lambdify` and `plot` call this module.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, Rational
+
+from ...parameters import exact
+from ..certified import Point, floats_at
+from ..rounding import Floats
+from .compiler import Compiler
+from .double_double import DoubleDoubleArithmetic
+from .float_arithmetic import UNDERFLOW_ERROR, FloatArithmetic
+from .form import FormulaForm
+from .graph import Evaluation, Node
+from .pieces import Piece, UndefinedError
+from .subsets import Array, partition
+
+_TOLERANCE = 2e-12  # relative to each value
+_ABSOLUTE_TOLERANCE = 100 * UNDERFLOW_ERROR
+
+# Points are evaluated in blocks, so that the intermediate arrays stay in the cache. A formula with
+# many error functions keeps many arrays at once, and gets smaller blocks.
+_BLOCK = 15_000
+_BLOCK_OF_GRID = 100_000  # On a grid, most intermediate arrays have only one long axis.
+_VALUES_IN_MEMORY = 2**22
+
+# The state of each point.
+_DONE, _INACCURATE, _NEAR_EDGE = range(3)
+_UNKNOWN_SIGN = 2
+
+# The limit at infinity is the value at these two distances, far beyond all floats, if they agree.
+_FAR_DISTANCES = (2**1400, 3**900)
+
+
+@dataclass
+class Stage:
+    """One arithmetic, with the graphs and the rounded constants that it uses."""
+
+    arithmetic_class: type[FloatArithmetic | DoubleDoubleArithmetic]
+    compiler: Compiler
+    constants: dict[Node, Any] = field(default_factory=dict)
+
+
+class FormulaFloats:
+    """A `FormulaForm` as a function of float arrays."""
+
+    def __init__(self, form: FormulaForm) -> None:
+        self.form = form
+        self._float_stage = Stage(FloatArithmetic, Compiler(form.variables, change_basis=True))
+        self._double_double_stage = Stage(DoubleDoubleArithmetic, form.compiler)
+        edges = len(form.formula.atoms(sympy.erf, sympy.erfc))
+        self._largest_block = _VALUES_IN_MEMORY // (edges + 1)
+
+    def __call__(self, arrays: Sequence[Floats]) -> Floats:
+        """Return the values, given one array for each variable. The arrays broadcast."""
+        shape = np.broadcast(*arrays).shape
+        arguments, working_shape = _on_common_axes(arrays, shape)
+        values, states = self._run(self._float_stage, arguments, working_shape)
+        if not all(np.isfinite(argument).all() for argument in arguments):
+            self._fill_in_limits(arguments, values, states)
+        if states.any():
+            self._improve(arguments, values, states)
+        values += 0.0  # This turns −0.0 into 0.0.
+        return values.reshape(shape)
+
+    def _improve(self, arguments: Sequence[Array], values: Floats, states: Array) -> None:
+        """Replace the values that floats could not give, with ever slower arithmetic."""
+        inaccurate = states == _INACCURATE
+        if count := np.count_nonzero(inaccurate):
+            own = [np.broadcast_to(x, values.shape)[inaccurate] if x.ndim else x for x in arguments]
+            values[inaccurate], own_states = self._run(self._double_double_stage, own, (count,))
+            states[inaccurate] = np.where(own_states == _DONE, _DONE, _INACCURATE)
+        inaccurate, near_edge = states == _INACCURATE, states == _NEAR_EDGE
+        binary = [tuple(map(Rational, p)) for p in _coordinates(arguments, inaccurate)]
+        values[inaccurate] = self._by_balls(binary)
+        # The float 0.1 counts as lying on an edge at 1/10, as it does in a table.
+        decimal = [tuple(exact("x", x) for x in p) for p in _coordinates(arguments, near_edge)]
+        values[near_edge] = self._by_balls(decimal)
+
+    def _by_balls(self, points: Sequence[Point]) -> list[float]:
+        """Return the values from ball arithmetic, with NaN where the formula is undefined."""
+        return floats_at(self.form, points, nan_for=UndefinedError)
+
+    def _fill_in_limits(self, arguments: Sequence[Array], values: Floats, states: Array) -> None:
+        """Give NaN where an argument is NaN, and the limit or NaN where one is infinite."""
+        grid = np.array([np.broadcast_to(x, values.shape) for x in arguments])
+        not_finite = ~np.isfinite(grid).all(axis=0)
+        values[not_finite], states[not_finite] = np.nan, _DONE
+        infinite = not_finite & ~np.isnan(grid).any(axis=0)
+        far_values = []
+        for distance in _FAR_DISTANCES:
+            ends = {math.inf: distance, -math.inf: -distance}
+            points = [
+                tuple(Rational(ends.get(x, x)) for x in point)
+                for point in _coordinates(arguments, infinite)
+            ]
+            far_values.append(floats_at(self.form, points, nan_for=ValueError))
+        values[infinite] = np.where(np.equal(*far_values), far_values[0], np.nan)
+
+    def _run(
+        self, stage: Stage, arguments: Sequence[Array], shape: tuple[int, ...]
+    ) -> tuple[Floats, Array]:
+        """Evaluate in one arithmetic, and return the values and the state of each point."""
+        values, states = np.empty(shape), np.empty(shape, np.int8)
+        arithmetic = stage.arithmetic_class()
+        block_size = min(_BLOCK if len(shape) == 1 else _BLOCK_OF_GRID, self._largest_block)
+        with arithmetic.watching():
+            for block in _blocks(shape, block_size):
+                own = [_part_in_block(argument, block) for argument in arguments]
+                evaluation = Evaluation(arithmetic, own, stage.constants)
+                result = self._evaluate(stage, self.form.whole, evaluation, self.form.scales)
+                values[block], states[block] = result
+        return values, states
+
+    def _evaluate(
+        self, stage: Stage, piece: Piece, evaluation: Evaluation, scales: Sequence[Expr]
+    ) -> tuple[Array, Array]:
+        """Return the values and the states of a piece, as arrays that broadcast to its points."""
+        if not piece.tests:
+            return self._evaluate_smooth(stage, piece, evaluation, scales)
+        arguments = evaluation.arguments
+        shape = np.broadcast(*arguments).shape
+        values, states = np.full(shape, np.nan), np.full(shape, _NEAR_EDGE, np.int8)
+        signs = [self._signs(stage, test, evaluation) for test in piece.tests]
+        for subset in partition(signs, arguments):
+            if _UNKNOWN_SIGN not in subset.codes:
+                own = evaluation.on_subset([subset.take(argument) for argument in arguments])
+                own_values, own_states = self._evaluate(
+                    stage, piece.where(subset.codes), own, scales
+                )
+                subset.put(values, own_values)
+                subset.put(states, own_states)
+        return values, states
+
+    def _evaluate_smooth(
+        self, stage: Stage, piece: Piece, evaluation: Evaluation, scales: Sequence[Expr]
+    ) -> tuple[Array, Array]:
+        """Return the values and the states of a piece without sharp edges."""
+        if piece.is_undefined:
+            return np.nan, _DONE
+        values, errors = _real_estimate(stage, piece.formula, evaluation)
+        is_done = errors < _TOLERANCE * abs(values) + _ABSOLUTE_TOLERANCE
+        for bound in (*scales, *piece.domain):
+            bound_values, bound_errors = _real_estimate(stage, bound, evaluation)
+            is_outside = bound_values < -2 * bound_errors
+            if is_outside.any():
+                values, is_done = np.where(is_outside, np.nan, values), is_done | is_outside
+        return values, ~is_done  # False is _DONE, and True is _INACCURATE.
+
+    def _signs(self, stage: Stage, test: Piece, evaluation: Evaluation) -> Array:
+        """Return the signs of a test, with a special code where they are not certain."""
+        if test.is_undefined:
+            return np.int8(_UNKNOWN_SIGN)
+        # A new evaluation is dropped afterwards, so a thousand tests need no more memory than one.
+        own = Evaluation(evaluation.arithmetic, evaluation.arguments, evaluation.constants)
+        values, errors = _real_estimate(stage, test.formula, own)
+        is_certain = (abs(values) > 2 * errors) | ((errors == 0) & (values == 0))
+        return np.where(is_certain, np.sign(values), _UNKNOWN_SIGN).astype(np.int8)
+
+
+def _real_estimate(stage: Stage, formula: Expr, evaluation: Evaluation) -> tuple[Array, Array]:
+    """Return the values of a smooth formula and their errors. An imaginary part is an error."""
+    number = evaluation.value(stage.compiler.node(formula))
+    values, *_, errors = evaluation.arithmetic.as_arrays(number)
+    if values.dtype.kind == "c":
+        return values.real, errors + abs(values.imag)
+    return values, errors
+
+
+def _on_common_axes(
+    arrays: Sequence[Floats], shape: tuple[int, ...]
+) -> tuple[list[Array], tuple[int, ...]]:
+    """Return the arguments as scalars or as arrays with the same number of axes, and their shape.
+
+    There is at least one axis, and only one unless the arrays differ in shape.
+    """
+    if all(array.size == 1 or array.shape == shape for array in arrays):
+        flat = [array.reshape(-1) for array in arrays]
+        return [array[0] if array.size == 1 else array for array in flat], (math.prod(shape),)
+    padded = [array.reshape((1,) * (len(shape) - array.ndim) + array.shape) for array in arrays]
+    return [array.flat[0] if array.size == 1 else array for array in padded], shape
+
+
+def _blocks(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
+    """Yield slices that cut an array along its longest axis into blocks of about `size` values."""
+    if count := math.prod(shape):
+        length = max(shape)
+        step = max(1, size * length // count)
+        whole_axes = (slice(None),) * shape.index(length)
+        for start in range(0, length, step):
+            yield *whole_axes, slice(start, start + step)
+
+
+def _part_in_block(argument: Array, block: tuple[slice, ...]) -> Array:
+    """Return the part of an argument in a block; all of it if it is constant along the cut axis."""
+    return argument[block] if argument.ndim and argument.shape[len(block) - 1] > 1 else argument
+
+
+def _coordinates(arguments: Sequence[Array], mask: Array) -> Iterator[tuple[float, ...]]:
+    """Yield the coordinates of each point that a mask selects."""
+    return zip(*(np.broadcast_to(x, mask.shape)[mask].tolist() for x in arguments), strict=True)

@@ -1,0 +1,90 @@
+"""A formula as a graph of operations, and its evaluation in any kind of arithmetic.
+
+`compiler` builds the graph, in which equal subexpressions share a node. An arithmetic is an object
+with one method for each operation. There are three: for floats, for double-doubles and for balls.
+
+=================  =========================  ==============================================
+Operation          Operands, then details     Value
+=================  =========================  ==============================================
+``constant``       an exact number            that number
+``sum``            any number of terms        their sum, from left to right
+``product``        any number of factors      their product, from left to right
+``negative``       u                          −u
+``power``          u, then an integer n       uⁿ
+``general_power``  u and v                    u^v
+``function``       u, then a name             sqrt, or a function of `balls.FUNCTIONS`, at u
+``maximum``        u and v                    the greater of them
+``erfcx``          u, with Re u ≥ 0           exp(u²)·erfc(u)
+``times_exp``      a and q                    a·exp(q)
+``coefficients``   c_0, c_1, …                a list of them, for the next two operations
+``polynomial``     u and coefficients         Σ c_k·u^k
+``hermite``        u and coefficients         Σ c_k·He_k(u)/√k!, in floats only
+``cases``          tests, then `Branches`     the value of the branch for the tests' signs
+=================  =========================  ==============================================
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+# A function from the signs of some tests, each 1 or −1, to the node that applies there.
+Branches: TypeAlias = Callable[[tuple[int, ...]], "Node"]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Node:
+    """One operation. Bit i of `dependencies` is set if its value depends on argument i."""
+
+    operation: str
+    operands: tuple["Node", ...]
+    details: tuple[Any, ...]
+    dependencies: int
+
+
+class Evaluation:
+    """The values of nodes at one point or array of points, each computed at most once.
+
+    The values of the nodes that depend on no argument are kept in `constants`, which several
+    evaluations can share.
+    """
+
+    def __init__(
+        self, arithmetic: Any, arguments: Sequence[Any], constants: dict[Node, Any]
+    ) -> None:
+        self.arithmetic = arithmetic
+        self.arguments = arguments
+        self.constants = constants
+        self._values: dict[Node, Any] = {}
+        self._parent: Evaluation | None = None
+        self._own_arguments = 0
+
+    def on_subset(self, arguments: Sequence[Any]) -> "Evaluation":
+        """Return the evaluation at some of the points.
+
+        An argument that is the same object as before, such as a scalar, is the same on the subset.
+        The values that depend only on such arguments are shared.
+        """
+        subset = Evaluation(self.arithmetic, arguments, self.constants)
+        subset._parent = self
+        for index, argument in enumerate(arguments):
+            if argument is not self.arguments[index]:
+                subset._own_arguments |= 1 << index
+        return subset
+
+    def value(self, node: Node) -> Any:
+        """Return the value of a node."""
+        known = self._values if node.dependencies else self.constants
+        value = known.get(node)
+        if value is not None:
+            return value
+        if self._parent is not None and not node.dependencies & self._own_arguments:
+            return self._parent.value(node)
+        if node.operation == "argument":
+            value = self.arithmetic.argument(self.arguments[node.details[0]])
+        elif node.operation == "cases":
+            value = self.arithmetic.cases(self, node)
+        else:
+            operands = map(self.value, node.operands)
+            value = getattr(self.arithmetic, node.operation)(*operands, *node.details)
+        known[node] = value
+        return value
