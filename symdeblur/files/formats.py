@@ -27,7 +27,7 @@ from ..atomic import StrPath, check_writable, replacing
 from ..extras import needs
 from .gaps import declared_gaps
 from .metadata import Metadata, merge_metadata
-from .picture import Array, Obstacle, Picture
+from .picture import Array, Obstacle, Picture, unsupported
 
 _SIGNATURES = {
     "PNG": (b"\x89PNG\r\n\x1a\n",),
@@ -106,9 +106,13 @@ def read_image(path: StrPath, *, masked: bool = False) -> NDArray[np.number | np
 
     Notes
     -----
-    A palette is replaced by its colours. Samples of fewer than 8 bits are scaled to 0–255, and odd
-    depths above 8 bits, such as 12, are not scaled. The rows are as stored, whatever the
-    orientation tag says. A .npy file is never unpickled.
+    A palette is replaced by its colours, and YCbCr by RGB. Samples of fewer than 8 bits are scaled
+    to 0–255, and odd depths above 8 bits, such as 12, are not scaled. The rows are as stored,
+    whatever the orientation tag says. A .npy file is never unpickled.
+
+    JPEG may be sequential, progressive or lossless, with Huffman codes, and the first two with
+    arithmetic codes. Hierarchical JPEG and JPEG-LS are refused by name, as are animated PNG and the
+    TIFF compressions that tifffile lacks.
 
     Examples
     --------
@@ -221,8 +225,7 @@ def read_pictures(path: StrPath) -> list[Picture]:
         except MemoryError:
             raise
         except Exception as error:  # decoders meet damage with exceptions of every kind
-            reason = str(error) if type(error) is ValueError else f"it is damaged ({error})"
-            raise ValueError(f"{path} cannot be read as {name}: {reason}") from error
+            raise ValueError(f"{path} cannot be read as {name}: {_reason(error)}") from error
     if damaged := _all_metadata(pictures).damaged:
         warnings.warn(f"{path}: skipped its damaged {', '.join(damaged)}", RuntimeWarning, 3)
     return pictures
@@ -290,6 +293,15 @@ def _recognise(path: StrPath, start: bytes) -> str:
         if start.startswith(signatures):
             return name
     raise ValueError(f"{path} is {'not a PNG, JPEG, TIFF or .npy file' if start else 'empty'}")
+
+
+def _reason(error: Exception) -> str:
+    """Return why a file cannot be read, from what its parser or a decoder raised."""
+    if type(error) is ValueError:  # not a decoder's subclass, so it gives the reason itself
+        return str(error)
+    if isinstance(error, NotImplementedError | ImportError):  # a decoder lacks a feature or a codec
+        return str(unsupported(f"a rare coding ({error})"))
+    return f"it is damaged ({error})"
 
 
 def _all_metadata(pictures: Sequence[Picture]) -> Metadata:

@@ -93,3 +93,8 @@ def check_size(samples: int) -> None:
     if samples <= 0:
         raise ValueError("it holds no pixels")
     limits.enforce("the number of its samples", samples, limits.IMAGE_SAMPLES)
+
+
+def unsupported(coding: str) -> ValueError:
+    """Return the error for a file that may well be valid, but whose coding cannot be decoded."""
+    return ValueError(f"it uses {coding}, which is not supported; convert it with another program")

@@ -15,7 +15,7 @@ ADAM7 = [(0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (
 ADAM7 += [(0, 1, 1, 2)]
 
 
-def parse_chunks(data):
+def chunks_of(data):
     chunks, position = {}, 8
     while position < len(data):
         length, kind = struct.unpack_from(">I4s", data, position)
@@ -35,7 +35,7 @@ def unfiltered(kind, line, above, step):
 
 def decoded(data):
     """A PNG decoder that follows the specification and shares no code with libpng."""
-    chunks = parse_chunks(data)
+    chunks = chunks_of(data)
     width, height, depth, colour, _, _, interlaced = struct.unpack(">IIBBBBB", chunks[b"IHDR"])
     channels = {0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[colour]
     raw, position = zlib.decompress(chunks[b"IDAT"]), 0
@@ -155,7 +155,18 @@ def test_every_pngsuite_file_is_copied_in_place_with_its_chunks_or_a_warning(tmp
         assert main(["blur-image", str(copy), str(copy), "--sigma", "0"]) == 0
         new, warning = copy.read_bytes(), capfd.readouterr().err
         np.testing.assert_array_equal(decoded(new), decoded(old), path.name, strict=True)
-        for kind in (
-            parse_chunks(old).keys() - parse_chunks(new).keys() - {b"PLTE", b"tRNS", b"pHYs"}
-        ):
+        for kind in chunks_of(old).keys() - chunks_of(new).keys() - {b"PLTE", b"tRNS", b"pHYs"}:
             assert kind.decode() in warning, path.name
+
+
+@pytest.mark.parametrize(
+    ("chunks", "name"),
+    [
+        ([(b"CgBI", b"P\0 \2"), header(2, 1), PIXELS], "Apple's CgBI"),
+        ([header(2, 1), (b"NEWc", b"1"), PIXELS], "critical chunk 'NEWc'"),
+    ],
+)
+def test_a_variant_that_cannot_be_read_is_named_and_not_called_damaged(tmp_path, chunks, name):
+    (tmp_path / "a.png").write_bytes(png_of(*chunks))
+    with pytest.raises(ValueError, match=f"it uses .*{name}.*not supported"):
+        read_image(tmp_path / "a.png")

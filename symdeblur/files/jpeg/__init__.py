@@ -38,8 +38,6 @@ def read(stream: BinaryIO) -> list[Picture]:
     if picture.size("S") == 4:  # stored inverted, by Adobe's convention
         full_ink = 2 ** max(bits, 8) - 1
         picture = replace(picture, samples=samples ^ full_ink, colour="CMYK", extras=())
-    elif picture.size("S") not in (1, 3):
-        raise ValueError("its channels are neither grey, RGB nor CMYK")
     return [picture]
 
 

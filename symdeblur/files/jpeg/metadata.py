@@ -19,10 +19,10 @@ from ..metadata import (
     merge_metadata,
     note_without_preview,
 )
-from .structure import Segment
+from .structure import ADOBE, APP0, Segment
 
 APPLICATIONS, _COMMENT = range(0xE0, 0xF0), 0xFE
-_APP0, _APP1, _APP2, _ADOBE = 0xE0, 0xE1, 0xE2, 0xEE
+_APP1, _APP2 = 0xE1, 0xE2
 _JFIF, _VIDEO, _PROFILE = b"JFIF\0", b"AVI1", b"ICC_PROFILE\0"
 _COPIED = {0xEC: "picture info", 0xED: "IPTC or Photoshop data"}
 
@@ -37,7 +37,7 @@ def from_segments(segments: Sequence[Segment]) -> Metadata:
     exif = payloads(_APP1, tags.EXIF_PREFIX)
     from_exif = tags.from_exif(b"".join(exif)) if exif else Metadata()
     metadata = merge_metadata([from_exif, *map(_from_other_segment, segments)])
-    for jfif in payloads(_APP0, _JFIF)[:1]:
+    for jfif in payloads(APP0, _JFIF)[:1]:
         jfif_unit, x, y = struct.unpack_from(">2xBHH", jfif)
         unit = jfif_unit + 1  # as TIFF numbers it
         if unit in (INCH, CENTIMETRE) or (unit == NO_UNIT and not metadata.resolution):
@@ -56,13 +56,13 @@ def _from_other_segment(segment: Segment) -> Metadata:
         return note_without_preview(Note(_COPIED[marker], "JPEG", body, marker))
     if marker == _APP1 and body.startswith(tags.XMP_PREFIX):
         return note_without_preview(Note("XMP", "XMP", body.removeprefix(tags.XMP_PREFIX)))
-    if marker == _APP0 and body.startswith(b"JFXX\0"):
+    if marker == APP0 and body.startswith(b"JFXX\0"):
         return Metadata(lost_minor=("preview",))
     if marker == _APP2 and body.startswith(b"MPF\0"):
         return Metadata(lost_valuable=("further embedded pictures",))
-    known = marker == _ADOBE or body.startswith((_JFIF, _VIDEO, _PROFILE, tags.EXIF_PREFIX))
+    known = marker == ADOBE or body.startswith((_JFIF, _VIDEO, _PROFILE, tags.EXIF_PREFIX))
     if marker in APPLICATIONS and not known and body.strip(b"\0"):
-        return Metadata(lost_minor=(f"segment APP{marker - _APP0}",))
+        return Metadata(lost_minor=(f"segment APP{marker - APP0}",))
     return Metadata()
 
 

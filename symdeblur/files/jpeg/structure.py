@@ -9,25 +9,40 @@ import math
 import re
 import struct
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 import imagecodecs
 import numpy as np
 
-from ..picture import TRUNCATED, Array, check_size
+from ... import limits
+from ..picture import TRUNCATED, Array, check_size, unsupported
+from ..ycbcr import ycbcr_to_rgb
 
 _SEGMENT = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # the markers left out have no length
 _MARKER = re.compile(rb"\xff[^\x00\xff]")  # inside a scan, FF 00 is the byte FF
 _ENDING = re.compile(rb"(\xff+[\xd0-\xd7])?\xff+\xd9")  # some writers add a needless restart
 _PADDINGS = b"\x55\xfe"  # where no marker ends the file, a second one rules out chance
 _END, _SCAN, _RESTART_INTERVAL, _RESTARTS = 0xD9, 0xDA, 0xDD, range(0xD0, 0xD8)
-_HUFFMAN_FRAMES, _ARITHMETIC_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3), (0xC9, 0xCA, 0xCB)
+_HUFFMAN_FRAMES, _ARITHMETIC_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3), (0xC9, 0xCA)
+APP0, ADOBE = 0xE0, 0xEE
+_LINE_COUNT = re.compile(rb"\xff\xdc\x00\x04(..)", re.DOTALL)  # the segment DNL
+# The markers that start an image of a kind that libjpeg does not decode.
+_UNSUPPORTED_FRAMES = {
+    **dict.fromkeys((0xDE, 0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF), "hierarchical coding"),
+    0xCB: "lossless arithmetic coding",
+    **dict.fromkeys((0xF7, 0xF9), "JPEG-LS coding"),
+}
+START_MARKER = b"\xff\xd8"
 _END_MARKER = b"\xff\xd9"
 _PADDING_LENGTH = 64  # more bytes than a decoder reads ahead
 _BLOCK_SIDE = 8
 _COEFFICIENTS = _BLOCK_SIDE**2  # of one block
+
+_Decoder = Callable[[bytes], Array]
 
 
 class Segment(NamedTuple):
@@ -49,10 +64,16 @@ class FrameHeader:
 
     @classmethod
     def parse(cls, marker: int, body: bytes) -> "FrameHeader":
-        """Return the header in a segment, or refuse an image that is too large."""
+        """Return the header in a segment, or refuse an image that libjpeg cannot decode."""
         bits, height, width, count = struct.unpack_from(">BHHB", body)
         check_size(height * width * count)
+        limits.enforce("its longer side", max(height, width), limits.JPEG_SIDE)
+        if count not in (1, 3, 4):
+            raise ValueError("its channels are neither grey, RGB nor CMYK")
         factors = [(body[i], *divmod(body[i + 1], 16)) for i in range(6, 6 + 3 * count, 3)]
+        _, across, down = zip(*factors, strict=True)
+        if any(max(blocks) % n for blocks in (across, down) for n in blocks):
+            raise unsupported("subsampling by a factor that is not a whole number")
         return cls(marker, bits, height, width, factors)
 
     @property
@@ -63,7 +84,7 @@ class FrameHeader:
     @property
     def is_lossless(self) -> bool:
         """Return whether the samples are coded by prediction, and not in blocks of the DCT."""
-        return self.marker in (0xC3, 0xCB)
+        return self.marker == 0xC3
 
     def coded_units(self, components: bytes) -> int:
         """Return the number of minimum coded units in a scan of these components.
@@ -91,7 +112,13 @@ class JpegContents:
 
 def decode_whole(data: bytes) -> JpegContents:
     """Decode a file, or raise ValueError if it lacks pixels. It need not have an end marker."""
+    data = _with_height_in_header(data)
     frame, segments, end = _parse_segments(data)
+    decode: _Decoder = imagecodecs.jpeg8_decode
+    if frame.is_lossless and len(frame.factors) > 1:
+        # libjpeg converts no colours in a lossless image, so it is told that none need converting.
+        stored = "RGB" if len(frame.factors) == 3 else "CMYK"
+        decode = partial(imagecodecs.jpeg8_decode, colorspace=stored, outcolorspace=stored)
     scans, huffman = data[:end].rstrip(b"\xff"), frame.marker in _HUFFMAN_FRAMES
     if not huffman and _END_MARKER not in data[end:]:
         raise ValueError(
@@ -103,29 +130,72 @@ def decode_whole(data: bytes) -> JpegContents:
         scans = scans.rstrip(b"\0")
         if scans.endswith(b"\xff"):
             scans += b"\0"  # this zero belongs to the byte FF
-    samples: Array = imagecodecs.jpeg8_decode(scans + _END_MARKER)
-    if huffman and not _is_complete(scans, samples, _PADDINGS[:1] if ending else _PADDINGS):
+    samples = decode(scans + _END_MARKER)
+    if huffman and not _is_complete(decode, scans, samples, _PADDINGS[:1] if ending else _PADDINGS):
         raise ValueError(TRUNCATED)
     if ending:
         end = ending.end()
     elif huffman:
-        end = _unmarked_end(scans, samples)
+        end = _unmarked_end(decode, scans, samples)
+    if frame.is_lossless and _is_ycbcr(frame, segments):
+        if len(frame.factors) == 4:
+            raise unsupported("lossless coding of YCCK")
+        samples = ycbcr_to_rgb(samples, frame.bits)
     return JpegContents(samples, frame.bits, segments, bool(data[end:].strip(b"\0\xff\r\n ")))
 
 
-def _is_complete(scans: bytes, samples: Array, paddings: bytes = _PADDINGS) -> bool:
+def _with_height_in_header(data: bytes) -> bytes:
+    """Return the file with its height in the frame header, which is where libjpeg needs it.
+
+    A scanner may write a height of 0 there, and give the number of lines after the first scan.
+    """
+    position, height_at = len(START_MARKER), None
+    while found := _SEGMENT.search(data, position):
+        marker, start = found[0][1], found.end()
+        if marker in _HUFFMAN_FRAMES + _ARITHMETIC_FRAMES:
+            height_at = start + 3  # after the length and the precision
+            if data[height_at : height_at + 2] != b"\0\0":
+                break
+        position = start + int.from_bytes(data[start : start + 2])
+        if marker == _SCAN and height_at is not None:
+            lines = _LINE_COUNT.search(data, position)
+            if lines is None:
+                raise ValueError(TRUNCATED)
+            return data[:height_at] + lines[1] + data[height_at + 2 :]
+    return data
+
+
+def _is_ycbcr(frame: FrameHeader, segments: list[Segment]) -> bool:
+    """Return whether the components of a lossless image are luma and chroma.
+
+    Components that are named R, G and B are just that. Otherwise Adobe's segment says, or else
+    JFIF's segment implies YCbCr. With no sign at all, a lossless image was not converted.
+    """
+    names = bytes(number for number, _, _ in frame.factors)
+    if len(names) == 1 or names == b"RGB":
+        return False
+    for marker, body in segments:
+        if marker == ADOBE and body.startswith(b"Adobe"):
+            return any(body[11:12])  # the code of its colour transform
+    is_jfif = any(marker == APP0 and body.startswith(b"JFIF\0") for marker, body in segments)
+    return is_jfif and len(names) == 3
+
+
+def _is_complete(
+    decode: _Decoder, scans: bytes, samples: Array, paddings: bytes = _PADDINGS
+) -> bool:
     """Return whether the scans decode to `samples` whichever of the paddings follows them."""
     try:
         files = (
             scans.rstrip(b"\xff") + bytes([byte] * _PADDING_LENGTH) + _END_MARKER
             for byte in paddings
         )
-        return all(np.array_equal(samples, imagecodecs.jpeg8_decode(file)) for file in files)
+        return all(np.array_equal(samples, decode(file)) for file in files)
     except imagecodecs.Jpeg8Error:
         return False
 
 
-def _unmarked_end(scans: bytes, samples: Array) -> int:
+def _unmarked_end(decode: _Decoder, scans: bytes, samples: Array) -> int:
     """Return where the last scan ends in a file with no end marker, and perhaps with a trailer.
 
     The end is found by bisection, as the shortest prefix that decodes to the same samples. A scan
@@ -135,7 +205,7 @@ def _unmarked_end(scans: bytes, samples: Array) -> int:
 
     def is_too_short(spare: int) -> bool:
         """Return whether pixels are lost without the last `spare` bytes."""
-        return not _is_complete(scans[: max(len(scans) - spare, 0)], samples)
+        return not _is_complete(decode, scans[: max(len(scans) - spare, 0)], samples)
 
     bound = 1
     while not is_too_short(bound):
@@ -145,7 +215,11 @@ def _unmarked_end(scans: bytes, samples: Array) -> int:
     last = scans[end - 1]
     altered = bytes([last | (last + 1)]).replace(b"\xff", b"\xff\0")
     stuffed = scans[end - 2] == 0xFF  # then the last byte stands for FF, and has no zero
-    if end < len(scans) and not stuffed and _is_complete(scans[: end - 1] + altered, samples):
+    if (
+        end < len(scans)
+        and not stuffed
+        and _is_complete(decode, scans[: end - 1] + altered, samples)
+    ):
         raise ValueError(TRUNCATED)
     return end
 
@@ -168,6 +242,8 @@ def _parse_segments(data: bytes) -> tuple[FrameHeader, list[Segment], int]:
             break
         body = data[start + 2 : position]
         segments.append(Segment(marker, body))
+        if marker in _UNSUPPORTED_FRAMES and frame is None:
+            raise unsupported(_UNSUPPORTED_FRAMES[marker])
         if marker in _HUFFMAN_FRAMES + _ARITHMETIC_FRAMES:
             frame = FrameHeader.parse(marker, body)
             # A Huffman code spends at least one bit on each block of 8 x 8 pixels.

@@ -5,6 +5,7 @@ libpng decodes and encodes the samples. The chunks around them are parsed and wr
 
 import struct
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import BinaryIO
 
 import imagecodecs
@@ -12,12 +13,13 @@ import numpy as np
 
 from ... import limits
 from ..depth import bool_to_uint8, stretch_to_full_range
-from ..picture import ALPHA, Obstacle, Picture, check_size
+from ..picture import ALPHA, Obstacle, Picture, check_size, unsupported
 from .chunks import SIGNATURE_END, encode_chunk, parse_chunks
 from .metadata import from_chunks, to_chunks
 
 _HEADER_END = 33  # the signature and the IHDR chunk
 _HAS_COLOUR, _HAS_ALPHA = 2, 4  # bits of the colour type
+_CRITICAL_CHUNKS = (b"IHDR", b"PLTE", b"IDAT", b"IEND")
 _PALETTE = 3  # a colour type
 
 
@@ -25,6 +27,8 @@ def read(stream: BinaryIO) -> list[Picture]:
     """Return the one picture, with a palette as its colours and a transparent colour as alpha."""
     data = stream.read(_HEADER_END)
     header = next(parse_chunks(data))
+    if header.kind == b"CgBI":
+        raise unsupported("Apple's CgBI variant of PNG")
     if header.kind != b"IHDR":
         raise ValueError("it has no header")
     width, height, depth, colour_type = struct.unpack_from(">IIBB", header.body)
@@ -37,6 +41,9 @@ def read(stream: BinaryIO) -> list[Picture]:
 
     data += stream.read()
     chunks = list(parse_chunks(data))
+    for chunk in takewhile(lambda chunk: chunk.kind != b"IDAT", chunks):
+        if chunk.kind[:1].isupper() and chunk.kind not in _CRITICAL_CHUNKS:
+            raise unsupported(f"the critical chunk {chunk.kind.decode('latin-1')!a}")
     bodies = {kind: body for kind, body, intact in chunks if intact}
     frames = int.from_bytes(bodies.get(b"acTL", b"")[:4])
     if frames > 1:
@@ -46,8 +53,8 @@ def read(stream: BinaryIO) -> list[Picture]:
         check_size(width * height * (channels + 1))
     recoded = depth < 8 or colour_type == _PALETTE or has_transparency
     metadata = from_chunks(chunks, recoded, opaque=not (has_transparency or has_alpha))
-    if metadata.damaged:  # libpng gets only the critical chunks, whose names start with a capital
-        needed = (c for c in chunks if c.intact and (c.kind[:1].isupper() or c.kind == b"tRNS"))
+    if metadata.damaged:  # then libpng gets only the chunks that the pixels need
+        needed = (c for c in chunks if c.intact and c.kind in (*_CRITICAL_CHUNKS, b"tRNS"))
         data = b"".join([data[:SIGNATURE_END], *(encode_chunk(c.kind, c.body) for c in needed)])
     return [Picture.of(imagecodecs.png_decode(data), metadata)]
 

@@ -17,6 +17,7 @@ from .. import tags
 from ..metadata import Metadata, merge_metadata
 from ..picture import TRUNCATED, Array, Picture, check_size
 from . import ome
+from .codings import check_coding, decode_page, needs_decode_page, prepare_decoder
 from .metadata import IMAGEJ_TAGS, VENDORS, is_dialect, read_page_metadata
 from .samples import is_palette, prepare_missing_samples, to_picture
 from .structure import check_data, check_directories, check_series, lacks_pages
@@ -38,7 +39,7 @@ def read(stream: BinaryIO) -> list[Picture]:
         if local_xml != xml and any(image.kind == "ome" and lacks_pages(image) for image in series):
             # A microscope that is stopped early leaves whole pages, but fewer than it planned.
             series, shared = [], Metadata(damaged=("OME description, which has more planes",))
-        if series:
+        if series and not any(needs_decode_page(image.keyframe) for image in series):
             return _read_series(file, series)
         pictures = _read_pages(file, shared)
     stack = pictures[0]
@@ -90,12 +91,14 @@ def _read_series(file: TiffFile, series: list[TiffPageSeries]) -> list[Picture]:
     """Return a picture for each series, once it is certain that their data is all there."""
     check_size(sum(math.prod(image.shape) * _samples_per_index(image.keyframe) for image in series))
     for image in series:
+        check_coding(image.keyframe)
         check_series(file, image)
     pictures, shared = [], _stack_metadata(file, series)
     for image in series:
         metadata = merge_metadata(
             [read_page_metadata(image.keyframe), shared, _losses_of_later_pages(image)]
         )
+        prepare_decoder(image.keyframe)
         prepare_missing_samples(image.keyframe, metadata)
         samples = image.asarray(maxworkers=1)
         if samples.shape != image.shape:
@@ -176,6 +179,8 @@ def _read_pages(file: TiffFile, shared: Metadata) -> list[Picture]:
     pages = [page for page in pages if not _is_pyramid_level(page, pages[0])] or all_pages
     masks = dict(_masks(pages, all_pages))
     check_size(sum(page.size * _samples_per_index(page) for page in pages))
+    for page in pages:
+        check_coding(page)
     check_data(file, [*pages, *masks.values()])
 
     present = {
@@ -194,8 +199,9 @@ def _read_pages(file: TiffFile, shared: Metadata) -> list[Picture]:
         page_type = page.shape, page.dtype
         metadata = replace(metadata, no_data=metadata.no_data or no_data.get(page_type, ""))
         no_data[page_type] = metadata.no_data
+        prepare_decoder(page)
         prepare_missing_samples(page, metadata)
-        picture = to_picture(page.asarray(maxworkers=1), page.axes, page, metadata)
+        picture = to_picture(decode_page(page), page.axes, page, metadata)
         if page.offset in masks:
             picture = replace(picture, hidden=masks[page.offset].asarray(maxworkers=1) == 0)
         pictures.append(picture)

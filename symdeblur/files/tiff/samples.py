@@ -10,17 +10,10 @@ from tifffile import COMPRESSION, PHOTOMETRIC, TiffPage
 from ..depth import stretch_to_full_range
 from ..gaps import marker
 from ..metadata import Metadata
-from ..picture import ALPHA, CHANNELS, DATA, PREMULTIPLIED, Array, Colour, Picture
+from ..picture import ALPHA, CHANNELS, DATA, PREMULTIPLIED, Array, Picture
+from .codings import colour_of
 
-_JPEG = (6, 7, 33007, 34892)  # compressions whose YCbCr is decoded to RGB
 _SMOOTH_STEP = 1 / 32  # of its range: the largest mean step in a table that only tints
-_COLOURS: dict[int, Colour] = {
-    PHOTOMETRIC.MINISWHITE: "grey",
-    PHOTOMETRIC.MINISBLACK: "grey",
-    PHOTOMETRIC.PALETTE: "grey",
-    PHOTOMETRIC.RGB: "RGB",
-    PHOTOMETRIC.SEPARATED: "CMYK",
-}
 
 
 def prepare_missing_samples(page: TiffPage, metadata: Metadata) -> None:
@@ -48,16 +41,7 @@ def prepare_missing_samples(page: TiffPage, metadata: Metadata) -> None:
 
 def to_picture(samples: Array, axes: str, page: TiffPage, metadata: Metadata) -> Picture:
     """Return the stored samples of pages like `page` as intensities, with Y, X and S last."""
-    colour = _COLOURS.get(page.photometric)
-    if page.photometric == PHOTOMETRIC.YCBCR and page.compression in _JPEG and not metadata.planar:
-        colour = "RGB"
-    if colour is None or page.samplesperpixel < CHANNELS[colour]:
-        name = getattr(page.photometric, "name", page.photometric)
-        raise ValueError(f"its colour model is {name}; convert it to grey, RGB or CMYK")
-    if page.dtype is None:
-        raise ValueError(f"its samples are of an unknown type, with {page.bitspersample} bits")
-    if page.bitspersample == 24 and page.dtype.kind == "u" and metadata.big_endian:
-        raise ValueError("its samples are big-endian of 24 bits, on whose order programs disagree")
+    colour = colour_of(page)
     order = sorted(range(len(axes)), key=lambda axis: "YXS".find(axes[axis]))
     samples, axes = samples.transpose(order), "".join(axes[axis] for axis in order)
 
