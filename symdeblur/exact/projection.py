@@ -30,6 +30,7 @@ from .blurring.whole_function import blur_function
 from .functions.decomposition import terms_of
 from .functions.powers import HeatPolynomial
 from .functions.space import Space
+from .functions.tails import constant_edge, holds_exponential
 from .functions.terms import Ridge, RidgeTerm, exp_by_euler, normal_form
 from .functions.unevaluated import apply_linear
 from .operators import deblur
@@ -219,14 +220,18 @@ def _projection(order: int, h: Expr, space: Space) -> Expr:
     covariance = identity / 2  # t = 1/4
     parts = [p for term in terms for p in blur_term(term, space, covariance, 1, space.variables)]
     blurred = normal_form(parts, space)
-    taylor = Add(*(_taylor_polynomial(term, space, order, len(blurred)) for term in blurred))
-    return blur_function(taylor, space, covariance, -1)
+    keep_tails = holds_exponential(h, space)
+    series = (_taylor_polynomial(t, space, order, len(blurred), keep_tails) for t in blurred)
+    return blur_function(Add(*series), space, covariance, -1)
 
 
-def _taylor_polynomial(term: RidgeTerm, space: Space, order: int, term_count: int) -> Expr:
+def _taylor_polynomial(
+    term: RidgeTerm, space: Space, order: int, term_count: int, keep_tails: bool
+) -> Expr:
     """Return the Taylor polynomial of a term at the origin, as the product of its factors' series.
 
-    The work is refused if `term_count` terms like this one would be beyond the limits.
+    The work is refused if `term_count` terms like this one would be beyond the limits. With
+    `keep_tails`, an edge beside an exponential is written with erfc, which does not cancel.
     """
     at_origin = term.at(dict.fromkeys(space.variables, S.Zero))
     exponent_increment = expanded(term.exponent - at_origin.exponent)
@@ -234,7 +239,8 @@ def _taylor_polynomial(term: RidgeTerm, space: Space, order: int, term_count: in
         expanded(ridge.line - ridge_at_origin.line)
         for ridge, ridge_at_origin in zip(term.ridges, at_origin.ridges, strict=True)
     ]
-    constants = [_series_constants(ridge, space, order) for ridge in at_origin.ridges]
+    as_tails = keep_tails and exponent_increment != 0
+    constants = [_series_constants(ridge, space, order, as_tails) for ridge in at_origin.ridges]
     ring = Ring(
         space.variables,
         term.amplitude,
@@ -260,7 +266,7 @@ def _taylor_polynomial(term: RidgeTerm, space: Space, order: int, term_count: in
     return exp_by_euler(at_origin.exponent) * ring.to_expr(_times_exp(ring, p, q, order))
 
 
-def _series_constants(ridge: Ridge, space: Space, order: int) -> list[Expr]:
+def _series_constants(ridge: Ridge, space: Space, order: int, as_tail: bool) -> list[Expr]:
     """Return what determines the Taylor series of a ridge about the constant u that is its line.
 
     For a heat polynomial these are the Taylor coefficients. For an edge they are Φ(u), Φ′(u), u
@@ -275,7 +281,8 @@ def _series_constants(ridge: Ridge, space: Space, order: int) -> list[Expr]:
     u, precision = ridge.line, 1 / ridge.variance
     gaussian = exp_by_euler(-precision * u**2 / 2)
     slope = gaussian / sympy.sqrt(sympy.pi) / space.sqrt(2 * ridge.variance)
-    return [ridge.expr(space), slope, u, precision]
+    value = constant_edge(ridge, space) if as_tail else ridge.expr(space)
+    return [value, slope, u, precision]
 
 
 def _edge_series(ring: Ring, y: fmpq_mpoly, order: int, *constants: fmpq_mpoly) -> fmpq_mpoly:

@@ -9,11 +9,12 @@ is how to write an edge Φ. Subtracting a *baseline* from Φ leaves a single fun
     1           −Heaviside(−u)      −erfc(u)/2
 
 For each exponential, the baseline that gives the fewest terms is chosen. So −x + 2x·Φ(x) comes out
-as |x|, and its blur holds x·erf(x).
+as |x|, and its blur holds x·erf(x). Where the input multiplies an edge by an exponential, each
+edge gets the baseline that avoids cancellation in floating point; see `tails`.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import compress, product
 from typing import TypeAlias
 
 import sympy
@@ -24,13 +25,19 @@ from ..variables import depends
 from .edges import Edge, real_erf
 from .exponentials import ExponentialTerm, join_exponentials
 from .space import Space
+from .tails import (
+    ODD,
+    ZERO_ON_THE_LEFT,
+    ZERO_ON_THE_RIGHT,
+    Amplitudes,
+    holds_exponential,
+    tail,
+    tail_baselines,
+    unreflected_erfc,
+)
 from .terms import Ridge, RidgeTerm
 
-# The baselines, named for the shape of Φ − baseline.
-_ZERO_ON_THE_LEFT, _ODD, _ZERO_ON_THE_RIGHT = S.Zero, S.Half, S.One
-
-# The terms that share one exponential: the amplitude of each product of ridges.
-_Amplitudes: TypeAlias = Mapping[tuple[Ridge, ...], Expr]
+_Baselines: TypeAlias = Mapping[Ridge, Expr]
 
 
 def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Expr:
@@ -43,15 +50,14 @@ def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Exp
     for amplitude, exponent, ridges in terms:
         by_exponent.setdefault(exponent, {})[ridges] = amplitude
 
+    input_has_exponential = holds_exponential(original, space)
     products: list[tuple[ExponentialTerm, list[Expr]]] = []
     for exponent, amplitudes in by_exponent.items():
-        forms = {
-            baseline: _relative_to(baseline, amplitudes, space)
-            for baseline in _candidate_baselines(amplitudes, exponent, space)
-        }
-        baseline = min(forms, key=lambda candidate: len(forms[candidate]))
-        for ridges, amplitude in forms[baseline].items():
-            amplitude, functions = _ridge_functions(amplitude, ridges, baseline, space)
+        keep_tails = input_has_exponential and depends(exponent, space.variables)
+        chosen = tail_baselines(amplitudes, exponent, space) if keep_tails else {}
+        baselines, shortest = _shortest_form(amplitudes, chosen, exponent, space)
+        for ridges, amplitude in shortest.items():
+            amplitude, functions = _ridge_functions(amplitude, ridges, baselines, keep_tails, space)
             products.append((ExponentialTerm(amplitude, exponent), functions))
 
     summands = []
@@ -64,35 +70,45 @@ def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Exp
     return Add(*summands)
 
 
-def _has_baseline(ridge: Ridge) -> bool:
-    """Return whether the ridge is a step or a smooth Φ, and not a derivative of one."""
-    return isinstance(ridge, Edge) and not ridge.order
+def _shortest_form(
+    amplitudes: Amplitudes, chosen: _Baselines, exponent: Expr, space: Space
+) -> tuple[_Baselines, Amplitudes]:
+    """Return the baseline of each edge, and the amplitudes relative to these baselines.
+
+    The edges whose baselines are not yet `chosen` share the one that gives the fewest terms.
+    """
+    ridges = {ridge for own in amplitudes for ridge in own if ridge not in chosen}
+    edges = [ridge for ridge in ridges if isinstance(ridge, Edge) and not ridge.order]
+    forms = []
+    for baseline in _candidate_baselines(edges, exponent, space):
+        baselines = {**chosen, **dict.fromkeys(edges, baseline)}
+        forms.append((baselines, _relative_to(baselines, amplitudes, space)))
+    return min(forms, key=lambda form: len(form[1]))
 
 
-def _candidate_baselines(amplitudes: _Amplitudes, exponent: Expr, space: Space) -> Sequence[Expr]:
-    """Return the baselines to try for the terms of one exponential, the preferred one first."""
-    edges = [ridge for ridges in amplitudes for ridge in ridges if _has_baseline(ridge)]
+def _candidate_baselines(edges: Sequence[Edge], exponent: Expr, space: Space) -> Sequence[Expr]:
+    """Return the baselines to try for some edges of one exponential, the preferred one first."""
     if not edges or any(edge.line.has(I) or edge.variance.has(I) for edge in edges):
-        return [_ODD]
+        return [ODD]
     if all(edge.variance == 0 for edge in edges):
-        return [_ZERO_ON_THE_LEFT, _ODD, _ZERO_ON_THE_RIGHT]
+        return [ZERO_ON_THE_LEFT, ODD, ZERO_ON_THE_RIGHT]
     if depends(exponent, space.variables):
-        # Beside a growing exponential, 1 + erf would cancel where erfc does not.
-        return [_ODD, _ZERO_ON_THE_RIGHT, _ZERO_ON_THE_LEFT]
-    return [_ODD, _ZERO_ON_THE_RIGHT]
+        return [ODD, ZERO_ON_THE_RIGHT, ZERO_ON_THE_LEFT]
+    return [ODD, ZERO_ON_THE_RIGHT]
 
 
-def _relative_to(baseline: Expr, amplitudes: _Amplitudes, space: Space) -> _Amplitudes:
+def _relative_to(baselines: _Baselines, amplitudes: Amplitudes, space: Space) -> Amplitudes:
     """Return the amplitudes of the same sum when each edge stands for Φ − baseline.
 
     Each Φ is replaced by (Φ − baseline) + baseline, and the products are multiplied out.
     """
     groups: dict[tuple[Ridge, ...], list[Expr]] = {}
     for ridges, amplitude in amplitudes.items():
-        options = [(r, None) if baseline != 0 and _has_baseline(r) else (r,) for r in ridges]
-        for choice in product(*options):
-            kept = tuple(ridge for ridge in choice if ridge is not None)
-            groups.setdefault(kept, []).append(amplitude * baseline ** (len(ridges) - len(kept)))
+        options = [(True, False) if baselines.get(ridge, 0) != 0 else (True,) for ridge in ridges]
+        for is_kept in product(*options):
+            kept = tuple(compress(ridges, is_kept))
+            replaced = (baselines[r] for r, keep in zip(ridges, is_kept, strict=True) if not keep)
+            groups.setdefault(kept, []).append(amplitude * Mul(*replaced))
     sums = {
         ridges: space.tidy(Add(*parts)) if len(parts) > 1 else parts[0]
         for ridges, parts in groups.items()
@@ -101,18 +117,24 @@ def _relative_to(baseline: Expr, amplitudes: _Amplitudes, space: Space) -> _Ampl
 
 
 def _ridge_functions(
-    amplitude: Expr, ridges: Sequence[Ridge], baseline: Expr, space: Space
+    amplitude: Expr, ridges: Sequence[Ridge], baselines: _Baselines, keep_tails: bool, space: Space
 ) -> tuple[Expr, list[Expr]]:
-    """Return amplitude·Π ridges as a new amplitude and one SymPy function for each ridge."""
+    """Return amplitude·Π ridges as a new amplitude and one SymPy function for each ridge.
+
+    With `keep_tails`, SymPy is kept from rewriting erfc(−u) as 2 − erfc(u).
+    """
     functions = []
     for ridge in ridges:
+        baseline = baselines.get(ridge)
         if not isinstance(ridge, Edge) or ridge.order:
             factor, function = ridge.expr(space).as_independent(*space.variables, as_Add=False)
+        elif not ridge.is_step and keep_tails and baseline != ODD:
+            factor, function = tail(ridge, baseline, space)
         elif not ridge.is_step:
             factor, function = _error_function(ridge, baseline, space)
-        elif baseline == _ZERO_ON_THE_LEFT:
+        elif baseline == ZERO_ON_THE_LEFT:
             factor, function = S.One, Heaviside(expanded(ridge.line))
-        elif baseline == _ZERO_ON_THE_RIGHT:
+        elif baseline == ZERO_ON_THE_RIGHT:
             factor, function = S.NegativeOne, Heaviside(expanded(-ridge.line))
         else:
             factor, function = S.Half, sympy.sign(ridge.line)
@@ -128,10 +150,10 @@ def _ridge_functions(
 def _error_function(edge: Edge, baseline: Expr, space: Space) -> tuple[Expr, Expr]:
     """Return Φ − baseline, for a smooth edge Φ, as a constant factor and a function."""
     u = edge.argument(space)
-    if baseline == _ODD:
+    if baseline == ODD:
         doubled = real_erf(u)
     else:
-        doubled = erfc(-u) if baseline == _ZERO_ON_THE_LEFT else -erfc(u)
+        doubled = erfc(-u) if baseline == ZERO_ON_THE_LEFT else -erfc(u)
     constant, varying = doubled.as_coeff_mul(*space.variables)
     return constant / 2, Mul(*varying)
 
@@ -156,10 +178,13 @@ def _group_by_function(
 def _in_real_functions(f: Expr, all_functions: set[Expr]) -> Iterator[tuple[Expr, Expr]]:
     """Yield pairs (c, g) with f = Σ c·g, where each g is real if the conjugate of f occurs too.
 
-    A sine times an edge gives erf at two conjugate points. Their sum, and i times their
+    A sine times an edge gives erf or erfc at two conjugate points. Their sum, and i times their
     difference, are real. Any other f is yielded as it is.
     """
-    sign, conjugate = f.xreplace({I: -I}).as_coeff_Mul()  # SymPy may pull a sign out of erf.
+    if isinstance(f, erfc):
+        sign, conjugate = S.One, unreflected_erfc(f.args[0].xreplace({I: -I}))
+    else:
+        sign, conjugate = f.xreplace({I: -I}).as_coeff_Mul()  # SymPy may pull a sign out of erf.
     if conjugate == f or conjugate not in all_functions:
         yield S.One, f
         return

@@ -114,7 +114,7 @@ def test_the_textbook_results_have_their_textbook_form():
     assert sd.blur(Heaviside(x)) == (1 + erf(x)) / 2
     assert sd.blur(Abs(x)) == x * erf(x) + exp(-(x**2)) / sqrt(pi)
     assert sd.blur(DiracDelta(x), sigma=3) == sd.gaussian(x, sigma=3)
-    modified = exp(Rational(9, 4) - 3 * x) * erfc(Rational(3, 2) - x) / 2
+    modified = exp(Rational(9, 4) - 3 * x) * erfc(Rational(3, 2) - x, evaluate=False) / 2
     assert sd.blur(exp(-3 * x) * Heaviside(x)) == modified
     assert sd.blur(sympy.SingularityFunction(x, 0, 1)) == sd.blur(Max(x, 0))
     assert sd.deblur(sd.Kernel(3)) == DiracDelta(x) - DiracDelta(x, 2) / 2
