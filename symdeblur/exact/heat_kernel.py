@@ -13,7 +13,8 @@ from sympy import Add, Expr, Matrix, Symbol, exp, pi, sqrt
 from .. import limits
 from ..arguments import shown
 from ..parameters import Scalar, diffusion_time, exact, square_root
-from .algebra.matrices import inverse, tidy
+from .algebra.matrices import inverse
+from .algebra.normal_forms import tidy
 from .algebra.ring import expanded
 
 

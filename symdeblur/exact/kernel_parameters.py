@@ -116,7 +116,7 @@ def total_time(kernel: KernelParameters) -> Expr:
 
 def series_ratio(window: Expr) -> Expr:
     """Return ρ = τ/c = 1 + 1/w², which is 2 for the paper's kernel."""
-    return 1 + 1 / window**2
+    return (1 + window**2) / window**2
 
 
 def series_degree(kernel: KernelParameters) -> Expr:

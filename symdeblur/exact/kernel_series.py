@@ -25,11 +25,9 @@ from .kernel_parameters import KernelParameters, gaussian_sigma, series_ratio
 
 def hermite_summand(kernel: KernelParameters, k: Expr, x: Expr) -> Expr:
     """Return (−ρ/4)^k H_2k(x/√(4c))/k!, term k of the series in one dimension."""
-    number, symbolic = series_ratio(kernel.window).as_coeff_Mul()
+    weight = S.NegativeOne**k * power_by_factors(series_ratio(kernel.window) / 4, k) / factorial(k)
     polynomial = sympy.hermite(2 * k, x / (sqrt(2) * gaussian_sigma(kernel)), evaluate=False)
-    return Mul(
-        S.NegativeOne**k, power_by_factors(number / 4, k), symbolic**k, 1 / factorial(k), polynomial
-    )
+    return weight * polynomial
 
 
 def laguerre_summand(kernel: KernelParameters, k: Expr, dim: int, u: Expr) -> Expr:
@@ -39,7 +37,7 @@ def laguerre_summand(kernel: KernelParameters, k: Expr, dim: int, u: Expr) -> Ex
         polynomial = sympy.laguerre(k, u, evaluate=not keep_name)
     else:
         polynomial = sympy.assoc_laguerre(k, Rational(dim, 2) - 1, u, evaluate=not keep_name)
-    return series_ratio(kernel.window) ** k * polynomial
+    return power_by_factors(series_ratio(kernel.window), k) * polynomial
 
 
 def rational_polynomial(m: int, dim: int, window: Expr) -> fmpq_poly:

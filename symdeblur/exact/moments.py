@@ -8,7 +8,7 @@ so the proofs verify what the functions return.
 from __future__ import annotations
 
 from flint import fmpq
-from sympy import Add, Eq, Expr, Integer, Mod, Piecewise, S, Sum, binomial, factorial
+from sympy import Add, Eq, Expr, Integer, Mod, Piecewise, S, Sum, binomial, cancel, factorial
 
 from .. import limits
 from ..parameters import Index, fresh_index, index
@@ -134,7 +134,7 @@ def moment_ratio(m: Expr, p: Expr, ratio: Expr = _PAPER_RATIO) -> Expr:
             term = term * factor * (p.p - k) / (k + 1)
             total += term
         return to_rational(total)
-    complete_sum = (1 - ratio) ** p
+    complete_sum = S.NegativeOne**p * cancel(ratio - 1) ** p
     if (p <= m) is S.true:
         return complete_sum
     i = fresh_index("i", m, p, ratio)

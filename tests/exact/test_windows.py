@@ -108,7 +108,25 @@ def test_the_commands_take_a_window(capsys):
     assert main(["kernel", "3", "--window", "w"]) == 0
     printed = sympy.sympify(capsys.readouterr().out)
     assert sympy.simplify(printed - sd.Kernel(3, window=w).expr) == 0
-    assert main(["table", "3", "--window", "2", "--start", "0", "--stop", "0", "--step", "1", "--dps", "8"]) == 0
+    assert (
+        main(
+            [
+                "table",
+                "3",
+                "--window",
+                "2",
+                "--start",
+                "0",
+                "--stop",
+                "0",
+                "--step",
+                "1",
+                "--dps",
+                "8",
+            ]
+        )
+        == 0
+    )
     assert mpmath.nstr(13 / (16 * mpmath.sqrt(mpmath.pi)), 8) in capsys.readouterr().out
 
 

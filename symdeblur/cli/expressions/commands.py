@@ -57,7 +57,7 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
     from sympy import Symbol
 
     from ...exact import operators
-    from ...exact.blurring.defining_integral import ADVICE
+    from ...exact.errors import NoClosedForm
     from ...exact.variables import resolve, warn_of_parameters
     from ...typesetting import latex
     from .parser import parse
@@ -72,8 +72,8 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
     found = resolve(expr, variables, {w for w in width.values() if isinstance(w, Symbol)})
     try:
         result = getattr(operators, operation)(expr, *found, **width)
-    except ValueError as error:
-        raise ValueError(str(error).removesuffix(ADVICE)) from None
+    except NoClosedForm as error:  # Its full message advises evaluate=False, a Python keyword.
+        raise ValueError(error.reason) from None
     if not variables:
         warn_of_parameters('--vars "{}"', expr, found, stacklevel=1)
     if arguments.latex:
