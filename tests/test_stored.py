@@ -59,7 +59,8 @@ def test_pickled_verdicts_keep_their_steps_and_facts():
     for name, verdict in stored("verdicts").items():
         for twin in verdict, pickle.loads(pickle.dumps(verdict)):
             found = twin.status, twin.reason, list(twin.facts), list(map(repr, twin.steps))
-            assert found == tuple(recorded[name].values())
+            status, reason, facts, steps = recorded[name].values()
+            assert found == (status, reason, facts, [step.rstrip(" ") for step in steps])
             assert twin.claim.summary[:20] in repr(twin)
             assert sd.latex(twin).startswith(r"\begin")
 

@@ -1,4 +1,11 @@
-"""Expressions as LaTeX that fits a printed page. It knows no kernel, table or proof."""
+"""Write SymPy expressions as LaTeX that fits a printed page.
+
+`printer` turns an expression into one line of LaTeX, `boxes` estimates the width of that line, and
+`lines` breaks it if it is too wide. `text` and `latex_names` make users' words and names safe.
+Kernels, tables and proofs build their own LaTeX on these parts; this layer does not import them.
+"""
+
+from __future__ import annotations
 
 import numbers
 from collections.abc import Sequence
@@ -9,38 +16,99 @@ import sympy
 
 from ..arguments import choice, shown
 from ..parameters import Scalar, exact
-from .boxes import JOINT
-from .lines import display
+from .boxes import FACTOR_GAP
+from .lines import aligned_formulas
 from .printer import Printer, printer_for
 from .text import escape
 
-__all__ = ["Form", "escape", "finished", "latex"]
+__all__ = ["Form", "as_display", "escape", "finished", "latex"]
 
 Form: TypeAlias = Literal["closed", "hermite", "laguerre", "operator", "multiplier", "proof"]
 
 
 class Printable(Protocol):
-    """An object that sets itself, by SymPy's convention.
+    """An object that writes its own LaTeX, by SymPy's convention of a `_latex` method.
 
-    One that has several forms lists them as `_forms`, and gives the finished LaTeX of each
-    by `_typeset(form)`.
+    An object with several forms also lists their names in `_forms`, and returns the finished LaTeX
+    of each from `_typeset(form)`.
     """
 
     def _latex(self, printer: Printer) -> str: ...
 
 
-def latex(obj: Printable | Scalar | sympy.Basic | sympy.MatrixBase, form: Form = "closed") -> str:
-    r"""LaTeX for a Kernel, Table, Claim, Verdict or SymPy expression.
+Typesettable: TypeAlias = Printable | Scalar | sympy.Basic | sympy.MatrixBase
 
-    The result goes inside ``\[ \]``, needs amsmath alone, and renders in MathJax and KaTeX. A long
-    formula is broken over lines that fit a default ``article``. A kernel comes as an equation, in
-    the `form` "closed", "hermite", "laguerre", "operator" or "multiplier". With the form "proof", a
-    verdict comes whole, as paragraphs and displays for the body of a document.
 
-    >>> from symdeblur import Kernel
-    >>> print(latex(Kernel(3)))
+def latex(obj: Typesettable, form: Form = "closed") -> str:
+    r"""Return LaTeX for a kernel, a table, a claim, a verdict or a SymPy expression.
+
+    The result is ASCII and goes between ``\[`` and ``\]``. It needs the package amsmath alone, and
+    also renders in MathJax and KaTeX.
+
+    Parameters
+    ----------
+    obj : Kernel, Table, Claim, Verdict, SymPy expression or number
+        The object to typeset. A kernel is written as an equation; pass ``kernel.expr`` for the
+        right side alone. A Python float stands for its shortest decimal, so 0.1 is 1/10.
+    form : str, default "closed"
+        How to write a kernel or a verdict. Every other object takes the default only.
+        The forms of a kernel are:
+
+        - ``"closed"``: the Gaussian times a polynomial with integer coefficients, or times a
+          double sum if the order is a symbol.
+        - ``"hermite"``: the Gaussian times the paper's sum of Hermite polynomials.
+        - ``"laguerre"``: the Gaussian times a sum of Laguerre polynomials.
+        - ``"operator"``: a sum of derivatives of the Gaussian.
+        - ``"multiplier"``: the Fourier transform of the kernel.
+
+        By default a verdict is one display, which is cut short at the end of a page. Its other
+        form consists of paragraphs and displays, and goes in the body of a document:
+
+        - ``"proof"``: the claim, its status, the argument and the facts that it assumes.
+
+    Returns
+    -------
+    str
+        The LaTeX source.
+
+    Raises
+    ------
+    TypeError
+        If `obj` is none of the kinds above. A string is not parsed.
+    ValueError
+        If `form` is unknown or does not apply to `obj`, or if the formula is so long that
+        typesetting it would exceed the limit on running time.
+
+    See Also
+    --------
+    Kernel : The deblurring kernel, whose forms are listed above.
+    check : Prove or refute a claim, and return the verdict.
+    sympy.latex : SymPy's own printer, which does not break lines.
+
+    Notes
+    -----
+    With m = ⌊N/2⌋ and K(x) = exp(−x²)/√π, the Hermite form of the paper's kernel is
+    D_N(x) = K(x) Σ (−1)^k H_2k(x) / (2^k k!), where k runs from 0 to m.
+
+    A formula that is wider than the text of a default ``article``, 345 pt, comes in an ``aligned``
+    environment. A line breaks before a relation or a sign; failing that, between factors; and as a
+    last resort inside a number. Matrices and case distinctions are not broken.
+
+    A name such as ``t_max``, ``xhat`` or ``\hat{o}`` is set as mathematics. Any name that could
+    inject a command is escaped and set as text. The settings of ``sympy.init_printing`` have no
+    effect on the result.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 4.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> print(sd.latex(sd.Kernel(3)))
     D_{3}(x) = \frac{2 e^{- x^{2}}}{\sqrt{\pi}} \left(1 - x^{2}\right)
-    >>> print(latex(Kernel(3), form="multiplier"))
+    >>> print(sd.latex(sd.Kernel(3), form="multiplier"))
     \widehat{D}_{3}(\omega) = \frac{e^{- \omega^{2}/4}}{2} \left(2 + \omega^{2}\right)
     """
     choice("form", form, get_args(Form))
@@ -49,22 +117,34 @@ def latex(obj: Printable | Scalar | sympy.Basic | sympy.MatrixBase, form: Form =
     if form != "closed":
         kind = "Verdict" if form == "proof" else "Kernel"
         raise ValueError(f"form={shown(form)} is for a {kind}, not for {shown(obj)}; leave it out")
+    return as_display([_single_line(obj)])
+
+
+def as_display(formulas: Sequence[str]) -> str:
+    """Return lines from the printer as one finished display, broken to fit the page."""
+    source = aligned_formulas(formulas).replace(FACTOR_GAP, " ")
+    return source.replace(r"\mathbb{", r"\mathbf{")  # Blackboard bold would need amsfonts.
+
+
+finished = as_display  # TEMPORARY-ALIAS
+
+
+def _single_line(obj: Typesettable) -> str:
+    """Return the LaTeX of an object, before any line is broken."""
     if isinstance(obj, sympy.Basic | sympy.MatrixBase):
-        return finished([printer_for(obj)._print(obj)])
+        return printer_for(obj)._print(obj)
     if hasattr(obj, "_latex") and not isinstance(obj, type):
-        return finished([Printer()._print(obj)])
-    if "context" in getattr(obj, "__dict__", ()) and hasattr(obj, "_mpf_"):
-        # A value of a table has its own count of digits, and stands for that decimal.
+        return Printer()._print(obj)
+    if _is_table_value(obj):
         digits, _, exponent = str(obj).partition("e")
-        return finished([digits + rf" \times 10^{{{exponent.lstrip('+')}}}" * bool(exponent)])
+        return rf"{digits} \times 10^{{{exponent.lstrip('+')}}}" if exponent else digits
     if isinstance(obj, numbers.Complex | Decimal):
-        return finished([Printer()._print(exact("obj", obj))])
+        return Printer()._print(exact("obj", obj))
     raise TypeError(
         f"obj must be a Kernel, Table, Claim, Verdict or SymPy expression, not {shown(obj)}"
     )
 
 
-def finished(rows: Sequence[str]) -> str:
-    """Printed formulas as one display."""
-    # SymPy's blackboard bold needs amsfonts.
-    return display(rows).replace(JOINT, " ").replace(r"\mathbb{", r"\mathbf{")
+def _is_table_value(obj: object) -> bool:
+    """Tell whether this is an mpf with a precision of its own, which prints its certain digits."""
+    return "context" in getattr(obj, "__dict__", ()) and hasattr(obj, "_mpf_")

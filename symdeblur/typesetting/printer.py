@@ -1,10 +1,18 @@
-"""SymPy's LaTeX printer, with safe names, numbers of any length and an author's habits."""
+"""Print a SymPy expression as one line of LaTeX, the way an author would write it.
+
+`Printer` extends SymPy's LaTeX printer. It escapes names, prints integers of any length, orders
+terms and factors as textbooks do, and marks the gaps between factors where `lines` may break. All
+LaTeX of the package is printed by this class or a subclass.
+
+By SymPy's convention, the method `_print_X` prints an expression of class X, and its parameter
+`exp` is the LaTeX of a power to which that expression is raised.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import sympy
 from sympy import Expr, Integer, Mul, Pow, Rational, S
@@ -13,36 +21,61 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.printing.latex import LatexPrinter, accepted_latex_functions
 
 from .. import limits
+from ..costs.typesetting import seconds_to_typeset
 from ..digits import integer_text
-from .boxes import JOINT, is_tall, width
+from .boxes import FACTOR_GAP, is_tall, width
 from .markup import LaplacianPower, OrderedSum
 from .text import escape, math_name
 
-# Their reach runs on to the right, so they stand last or in brackets.
-_OPERATORS = (
-    *(sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative),
+# An operator acts on everything to its right, so in a product it stands last or in brackets.
+OPERATORS = (
+    sympy.Sum,
+    sympy.Product,
+    sympy.Integral,
+    sympy.Limit,
+    sympy.Derivative,
     LaplacianPower,
 )
-# These stand after a fraction, not in its numerator.
-_BESIDE = (*_OPERATORS, OrderedSum, OrthogonalPolynomial, sympy.Piecewise, sympy.binomial)
-_VARIABLE = re.compile(r"(?:[xyzr]|omega|rho)(?:_?[0-9]+|_[xyz])?")
-_WIDE = 110  # points: too much for a numerator or an exponent
-_TERMS_PER_SECOND = 1_000
+# Factors of these kinds stand after a fraction, not in its numerator.
+_AFTER_FRACTION = (*OPERATORS, OrderedSum, OrthogonalPolynomial, sympy.Piecewise, sympy.binomial)
+# The powers of these functions are written as sin²(x).
+_POWER_ON_NAME = (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, AppliedUndef)
+# SymPy lists these as functions, but in LaTeX the command is missing or means something else.
+_NOT_FUNCTION_COMMANDS = {"re", "im", "frac", "root", "sqrt"}
+
+# The names that are taken for variables, such as x, y_2 and omega_x. All others are parameters.
+_VARIABLE_NAME = re.compile(r"(?:[xyzr]|omega|rho)(?:_?[0-9]+|_[xyz])?")
+# A name that has a superscript or several letters side by side needs brackets under a power.
+_COMPOUND_NAME = re.compile(r"\^|\w [^{}]*$")
+
+_WIDEST_EXPONENT = 110  # points; also the widest sum that stands in a numerator
+_WIDEST_RADICAND = 220  # points
+_LONGEST_IN_SMALL_BRACKETS = 40  # characters of source
 
 
 class Printer(LatexPrinter):  # type: ignore[misc]
-    """What the `_latex` methods of tables, claims and verdicts receive.
+    """The package's LaTeX printer, which the `_latex` methods of its objects receive.
 
-    The constants e and i are set upright if `names`, those of the symbols, include their letter.
+    `names` are the names of the symbols in the formula. If they include e or i, the constant with
+    that letter is set upright, to keep the two apart.
     """
 
-    _global_settings: ClassVar[dict[str, Any]] = {}  # not those of sympy.init_printing
+    _global_settings: ClassVar[dict[str, Any]] = {}  # hides those of sympy.init_printing
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         taken = set(names)
         super().__init__({"imaginary_unit": "ri" if "i" in taken else "i"})
-        self._e = r"\mathrm{e}" if "e" in taken else "e"
-        self._slashes = False
+        self._euler_number = r"\mathrm{e}" if "e" in taken else "e"
+        self._uses_slashes = False
+
+    @contextmanager
+    def _with_slashes(self) -> Iterator[None]:
+        """Write fractions with a slash meanwhile, as suits exponents and limits."""
+        before, self._uses_slashes = self._uses_slashes, True
+        try:
+            yield
+        finally:
+            self._uses_slashes = before
 
     # Names
 
@@ -53,23 +86,26 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return str(super()._print(expr, **options))
 
     def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
+        """Return the LaTeX for a symbol's name. SymPy calls this for every kind of symbol."""
         return math_name(string)
 
     def _hprint_Function(self, func: str) -> str:
-        if func in accepted_latex_functions and func not in ("re", "im", "frac", "root", "sqrt"):
+        """Return the LaTeX for a function's name."""
+        if func in accepted_latex_functions and func not in _NOT_FUNCTION_COMMANDS:
             return f"\\{func}"
-        return math_name(func).replace(r"\mathrm", r"\operatorname", func.isalpha())
+        name = math_name(func)
+        return name.replace(r"\mathrm", r"\operatorname", 1) if func.isalpha() else name
 
     def _print_Function(self, expr: Expr, exp: str | None = None) -> str:
         name = type(expr).__name__
         if hasattr(self, f"_print_{name}") and not isinstance(expr, AppliedUndef):
             return str(super()._print_Function(expr, exp))
-        return self._call(self._hprint_Function(name), expr.args, exp)
+        return self._function_call(self._hprint_Function(name), expr.args, exp)
 
     def _print_Str(self, expr: Any) -> str:
         return rf"\text{{{escape(str(expr))}}}"
 
-    emptyPrinter = _print_Str
+    emptyPrinter = _print_Str  # SymPy's fallback for an object that it has no method for
 
     # Numbers
 
@@ -79,40 +115,44 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, number: Rational) -> str:
         if number.q == 1:
             return integer_text(number.p)
-        return self._signed(number, integer_text(abs(number.p)), [integer_text(number.q)])
+        return _minus(number) + self._quotient(
+            integer_text(abs(number.p)), [integer_text(number.q)]
+        )
 
     def _print_Exp1(self, expr: Expr, exp: str | None = None) -> str:
-        return self._e
+        return self._euler_number
 
     # Sums
 
     def _print_Add(self, expr: Expr, order: str | None = None) -> str:
-        limits.enforce_cost("typesetting", len(expr.args) / _TERMS_PER_SECOND, "print plain text")
+        """Print a sum by falling degree in its variables, but 1 − x rather than −x + 1."""
+        limits.enforce_cost("typesetting", seconds_to_typeset(len(expr.args)), "print plain text")
         if expr.has(sympy.Order):
-            return self._terms(expr.as_ordered_terms())
+            return self._sum_of(expr.as_ordered_terms())
         terms = expr.as_ordered_terms(order=order or "grlex")
-        terms.sort(key=lambda term: -_degree(term))
-        if len(terms) == 2 and [_is_negative(term) for term in terms] == [True, False]:
+        terms.sort(key=_degree_in_variables, reverse=True)
+        if len(terms) == 2 and _has_minus(terms[0]) and not _has_minus(terms[1]):
             terms.reverse()
-        return self._terms(terms)
+        return self._sum_of(terms)
 
     def _print_OrderedSum(self, expr: Expr) -> str:
-        return self._terms(expr.args)
+        return self._sum_of(expr.args)
 
     def _print_Poly(self, poly: sympy.Poly) -> str:
-        return self._terms([Mul(c, *map(Pow, poly.gens, powers)) for powers, c in poly.terms()])
+        return self._sum_of([Mul(c, *map(Pow, poly.gens, powers)) for powers, c in poly.terms()])
 
-    def _terms(self, terms: Sequence[Expr]) -> str:
+    def _sum_of(self, terms: Sequence[Expr]) -> str:
+        """Print terms in the order given, with a sign between each two."""
         pieces = []
         for term in terms:
-            text = self._print(term)
+            source = self._print(term)
             if self._needs_add_brackets(term):
-                text = self._add_parens(text)
-            pieces.append(f"- {text[1:].lstrip()}" if text.startswith("-") else f"+ {text}")
+                source = self._add_parens(source)
+            pieces.append(f"- {source[1:].lstrip()}" if source.startswith("-") else f"+ {source}")
         return " ".join(pieces).removeprefix("+ ")
 
     def _print_Sum(self, expr: sympy.Sum) -> str:
-        with self._inline():
+        with self._with_slashes():
             signs = [
                 rf"\sum_{{{self._print(k)}={self._print(low)}}}^{{{self._print(high)}}}"
                 for k, low, high in reversed(expr.limits)
@@ -121,232 +161,280 @@ class Printer(LatexPrinter):  # type: ignore[misc]
 
     def _print_SimplexSum(self, expr: sympy.Sum) -> str:
         indices = expr.variables[::-1]
-        with self._inline():
-            bound = self._print(expr.limits[-1][2])
-        total = " + ".join(shortened(self._each(indices), r"\cdots"))
+        _, _, largest_total = expr.limits[-1]
+        with self._with_slashes():
+            bound = self._print(largest_total)
+        total = " + ".join(shortened(self._each_factor(indices), r"\cdots"))
         factors = [Mul(*(f for f in expr.function.args if f.has(k))) for k in indices]
-        summand = rf"\,{JOINT}".join(shortened([self._print(f) for f in factors], r"\cdots"))
+        summand = rf"\,{FACTOR_GAP}".join(shortened([self._print(f) for f in factors], r"\cdots"))
         return rf"\sum_{{{total} \leq {bound}}} {summand}"
 
     def _print_LaplacianPower(self, expr: Expr) -> str:
-        return rf"\Delta^{{{self._print(expr.args[0])}}} {self._operand(expr.args[1])}"
+        k, f = expr.args[:2]
+        return rf"\Delta^{{{self._print(k)}}} {self._operand(f)}"
 
     def _operand(self, expr: Expr) -> str:
-        text = self._print(expr)
-        return self._add_parens(text) if expr.is_Add or text.startswith("-") else text
+        """Print what an operator such as Σ acts on, in brackets if it is a sum or has a sign."""
+        source = self._print(expr)
+        return self._add_parens(source) if expr.is_Add or source.startswith("-") else source
 
     # Products and powers
 
     def _print_Mul(self, expr: Expr) -> str:
-        number, *factors = Mul.make_args(expr)
-        if not number.is_Number:
-            number, factors = S.One, [number, *factors]
-        elif number == 1 or not (number.is_Rational and number):
+        """Print a product as one fraction, followed by the factors that are too large for it."""
+        if not _is_ordinary_product(expr):
             return str(super()._print_Mul(expr))
-        if not expr.is_commutative or any(f.is_Number or f.is_Mul for f in factors):
-            return str(super()._print_Mul(expr))
+        coefficient, *factors = Mul.make_args(expr)
+        if not coefficient.is_Number:
+            coefficient, factors = S.One, [coefficient, *factors]
 
-        top, bottom, beside = _fraction(abs(number), factors)
-        if bottom:
-            gaussian = any(isinstance(f, sympy.exp) for f in top)
-            moved = [f for f in top if f.is_Add and (gaussian or width(self._print(f)) > _WIDE)]
-            top, beside = [f for f in top if f not in moved], moved + beside
-        if not bottom or (self._slashes and not beside):
-            return self._signed(number, self._factors(top + beside), self._each(bottom))
-        fraction = self._signed(
-            number,
-            self._factors(top, alone=True),
-            [self._factors(bottom, alone=True)],
-            stacked=True,
-        )
-        return JOINT.join([fraction, *self._each(beside)])
+        above, below, after = _arrange_factors(abs(coefficient), factors)
+        if below:
+            # A polynomial follows the fraction if it is long, or if it multiplies a Gaussian.
+            has_exponential = any(isinstance(f, sympy.exp) for f in above)
+            sums = (f for f in above if f.is_Add)
+            moved = [f for f in sums if has_exponential or width(self._print(f)) > _WIDEST_EXPONENT]
+            above = [f for f in above if f not in moved]
+            after = moved + after
+        if not below or (self._uses_slashes and not after):
+            numerator = self._product_of(above + after)
+            return _minus(coefficient) + self._quotient(numerator, self._each_factor(below))
+        fraction = rf"\frac{{{self._fraction_part(above)}}}{{{self._fraction_part(below)}}}"
+        return FACTOR_GAP.join([_minus(coefficient) + fraction, *self._each_factor(after)])
 
-    def _signed(self, number: Expr, top: str, bottom: list[str], stacked: bool = False) -> str:
-        sign, below = "- " if number.p < 0 else "", _joined(bottom)
-        if not bottom:
-            return sign + top
-        if self._slashes and not stacked:
-            return f"{sign}{top}/{self._add_parens(below) if len(bottom) > 1 else below}"
-        return rf"{sign}\frac{{{top}}}{{{below}}}"
+    def _quotient(self, numerator: str, divisors: list[str]) -> str:
+        """Join a printed numerator and the printed factors of a denominator, if there are any."""
+        if not divisors:
+            return numerator
+        denominator = _side_by_side(divisors)
+        if not self._uses_slashes:
+            return rf"\frac{{{numerator}}}{{{denominator}}}"
+        if len(divisors) > 1:
+            denominator = self._add_parens(denominator)
+        return f"{numerator}/{denominator}"
 
-    def _factors(self, factors: list[Expr], alone: bool = False) -> str:
-        if alone and len(factors) == 1:
-            return self._print(factors[0])
-        return _joined(self._each(factors)) or "1"
+    def _fraction_part(self, factors: list[Expr]) -> str:
+        """Print the factors above or below a bar, where a single factor needs no brackets."""
+        return self._print(factors[0]) if len(factors) == 1 else self._product_of(factors)
 
-    def _each(self, factors: list[Expr]) -> list[str]:
-        several = sum(isinstance(f, _OPERATORS) for f in factors) > 1
-        texts = []
-        for i, factor in enumerate(factors, 1):
-            closed = several or i < len(factors) or self._slashes
-            if isinstance(factor, _OPERATORS):
-                bracket = closed
+    def _product_of(self, factors: list[Expr]) -> str:
+        """Print factors in the order given."""
+        return _side_by_side(self._each_factor(factors)) or "1"
+
+    def _each_factor(self, factors: list[Expr]) -> list[str]:
+        """Print each factor of a product, with the brackets that it needs in its place."""
+        has_several_operators = sum(isinstance(f, OPERATORS) for f in factors) > 1
+        sources = []
+        for position, factor in enumerate(factors, 1):
+            if isinstance(factor, OPERATORS):
+                is_last = position == len(factors)
+                needs_brackets = has_several_operators or not is_last or self._uses_slashes
             else:
-                bracket = self._needs_mul_brackets(factor, last=True)
-            texts.append(self._add_parens(self._print(factor)) if bracket else self._print(factor))
-        return texts
+                needs_brackets = self._needs_mul_brackets(factor, last=True)
+            source = self._print(factor)
+            sources.append(self._add_parens(source) if needs_brackets else source)
+        return sources
 
     def _print_Pow(self, expr: Pow) -> str:
-        if expr.exp.is_Rational and expr.exp.p < 0 and expr.is_commutative:
+        base, exponent = expr.args
+        if exponent.is_Rational and exponent.p < 0 and expr.is_commutative:
             return self._print_Mul(expr)
-        base = self._print(expr.base)
-        # A line can break inside brackets, but not under a root sign.
-        if expr.exp.is_Rational and expr.exp.p == 1 < expr.exp.q and width(base) <= 2 * _WIDE:
-            degree = "" if expr.exp.q == 2 else f"[{integer_text(expr.exp.q)}]"
-            return rf"\sqrt{degree}{{{base}}}"
-        with self._inline():
-            exponent = self._print(expr.exp)
-        if (
-            isinstance(expr.base, (sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, AppliedUndef))
-            and expr.exp.is_Integer
-        ):
-            return self._print(expr.base, exp=exponent)
-        simple = (expr.base.is_Integer and expr.base.p >= 0) or (
-            expr.base.is_Atom and not expr.base.is_Number and not re.search(r"\^|\w [^{}]*$", base)
-        )
-        return f"{base if simple else self._add_parens(base)}^{{{exponent}}}"
+        base_source = self._print(base)
+        is_root = exponent.is_Rational and exponent.p == 1 and exponent.q > 1
+        # A line can break inside brackets but not under a root sign, so a long root is a power.
+        if is_root and width(base_source) <= _WIDEST_RADICAND:
+            degree = "" if exponent.q == 2 else f"[{integer_text(exponent.q)}]"
+            return rf"\sqrt{degree}{{{base_source}}}"
+        with self._with_slashes():
+            exponent_source = self._print(exponent)
+        if isinstance(base, _POWER_ON_NAME) and exponent.is_Integer:
+            return self._print(base, exp=exponent_source)
+        is_natural = base.is_Integer and base.p >= 0
+        is_letter = base.is_Atom and not base.is_Number and not _COMPOUND_NAME.search(base_source)
+        if not (is_natural or is_letter):
+            base_source = self._add_parens(base_source)
+        return f"{base_source}^{{{exponent_source}}}"
 
     def _print_ExpBase(self, expr: Expr, exp: str | None = None) -> str:
-        with self._inline():
+        """Print e^u, or exp(u) if the exponent is long."""
+        with self._with_slashes():
             exponent = self._print(expr.args[0])
-        if width(exponent) > _WIDE:
-            return self._call(r"\exp", expr.args, exp)
-        return str(self._do_exponent(f"{self._e}^{{{exponent}}}", exp))
-
-    @contextmanager
-    def _inline(self) -> Iterator[None]:
-        """Fractions in exponents and limits are written with a slash."""
-        before, self._slashes = self._slashes, True
-        try:
-            yield
-        finally:
-            self._slashes = before
+        if width(exponent) > _WIDEST_EXPONENT:
+            return self._function_call(r"\exp", expr.args, exp)
+        return str(self._do_exponent(f"{self._euler_number}^{{{exponent}}}", exp))
 
     # Functions
 
     def _print_hermite(self, expr: Expr, exp: str | None = None) -> str:
-        return self._call(f"H_{{{self._print(expr.args[0])}}}", expr.args[1:], exp)
+        return self._polynomial("H", expr, exp)
 
     def _print_hermite_prob(self, expr: Expr, exp: str | None = None) -> str:
-        return self._call(rf"\mathit{{He}}_{{{self._print(expr.args[0])}}}", expr.args[1:], exp)
-
-    def _print_FallingFactorial(self, expr: Expr, exp: str | None = None) -> str:
-        """Knuth's notation, since the literature on H_n reads SymPy's (n)_k as the rising one."""
-        n, k = map(self._print, expr.args)
-        simple = expr.args[0].is_Symbol and n.isalpha()
-        power = rf"{n if simple else self._add_parens(n)}^{{\underline{{{k}}}}}"
-        return power if exp is None else f"{self._add_parens(power)}^{{{exp}}}"
+        return self._polynomial(r"\mathit{He}", expr, exp)
 
     def _print_laguerre(self, expr: Expr, exp: str | None = None) -> str:
-        return self._call(f"L_{{{self._print(expr.args[0])}}}", expr.args[1:], exp)
+        return self._polynomial("L", expr, exp)
+
+    def _polynomial(self, letter: str, expr: Expr, exp: str | None) -> str:
+        """Print a member of a family of polynomials, with its degree as a subscript."""
+        degree, x = expr.args
+        return self._function_call(f"{letter}_{{{self._print(degree)}}}", [x], exp)
 
     def _print_assoc_laguerre(self, expr: Expr, exp: str | None = None) -> str:
-        with self._inline():
-            name = f"L_{{{self._print(expr.args[0])}}}^{{({self._print(expr.args[1])})}}"
-        return self._call(name, expr.args[2:], exp)
+        degree, parameter, x = expr.args
+        with self._with_slashes():
+            name = f"L_{{{self._print(degree)}}}^{{({self._print(parameter)})}}"
+        return self._function_call(name, [x], exp)
+
+    def _print_FallingFactorial(self, expr: Expr, exp: str | None = None) -> str:
+        """Use Knuth's notation, since the literature on H_n reads SymPy's (n)_k as rising."""
+        n, k = map(self._print, expr.args)
+        is_letter = expr.args[0].is_Symbol and n.isalpha()
+        power = rf"{n if is_letter else self._add_parens(n)}^{{\underline{{{k}}}}}"
+        return power if exp is None else f"{self._add_parens(power)}^{{{exp}}}"
 
     def _print_binomial(self, expr: Expr, exp: str | None = None) -> str:
-        with self._inline():
+        with self._with_slashes():
             return str(super()._print_binomial(expr, exp))
 
     def _print_floor(self, expr: Expr, exp: str | None = None) -> str:
-        with self._inline():
+        with self._with_slashes():
             return str(super()._print_floor(expr, exp))
 
-    def _call(self, name: str, arguments: Sequence[Expr], exp: str | None) -> str:
+    def _function_call(self, name: str, arguments: Sequence[Expr], exp: str | None) -> str:
+        """Print f(x, y), with any power on the name unless the name has a superscript already."""
         brackets = self._add_parens(", ".join(map(self._print, arguments)))
         if brackets.startswith(r"\left"):
-            brackets = f"{{{brackets}}}"  # or TeX would set it apart from the name
+            brackets = f"{{{brackets}}}"  # Without braces, TeX puts a space after the name.
         if exp is None:
             return name + brackets
         return f"{name}{brackets}^{{{exp}}}" if "^" in name else f"{name}^{{{exp}}}{brackets}"
 
     def _add_parens(self, s: str) -> str:
-        grows = is_tall(s) or len(s) > 40 or ("^" in s and not self._slashes)
-        return rf"\left({s}\right)" if grows else f"({s})"
+        """Put brackets around LaTeX source. They grow only if it is tall or long."""
+        has_power = "^" in s and not self._uses_slashes
+        if is_tall(s) or has_power or len(s) > _LONGEST_IN_SMALL_BRACKETS:
+            return rf"\left({s}\right)"
+        return f"({s})"
 
 
 def printer_for(*expressions: sympy.Basic) -> Printer:
-    """A printer that keeps its constants apart from the symbols of these expressions."""
+    """Return a printer that keeps e and i apart from the symbols of these expressions."""
     return Printer(symbol.name for e in expressions for symbol in e.atoms(sympy.Symbol))
 
 
 def shortened(items: Sequence[str], dots: str = r"\ldots") -> Sequence[str]:
-    """The first and last of a numbered list that is longer than three."""
+    """Return a list of up to three items whole, and a longer list as first, dots and last."""
     return items if len(items) <= 3 else [items[0], dots, items[-1]]
 
 
-def _is_negative(term: Expr) -> bool:
+def _minus(number: Rational) -> str:
+    """Return the sign to write before the absolute value of a number."""
+    return "- " if number.p < 0 else ""
+
+
+def _has_minus(term: Expr) -> bool:
+    """Tell whether the numerical coefficient of a term is negative."""
     return bool(term.as_coeff_Mul()[0].is_extended_negative)
 
 
 def _is_variable(expr: Expr) -> bool:
-    return bool(expr.is_Symbol and _VARIABLE.fullmatch(expr.name))
+    """Tell whether this is a symbol such as x, y or ω, as opposed to a parameter."""
+    return bool(expr.is_Symbol and _VARIABLE_NAME.fullmatch(expr.name))
 
 
-def _degree(term: Expr) -> int:
-    """The degree in x, y, ω and the like, which order a sum before any parameter does."""
+def _degree_in_variables(term: Expr) -> int:
+    """Return the total degree of a term in x, y, ω and the like. Parameters do not count."""
     powers = (factor.as_base_exp() for factor in Mul.make_args(term))
-    return sum(int(e) for base, e in powers if e.is_Integer and _is_variable(base))
+    return sum(int(power) for base, power in powers if power.is_Integer and _is_variable(base))
 
 
-def _fraction(number: Rational, factors: list[Expr]) -> tuple[list[Expr], list[Expr], list[Expr]]:
-    """The factors above the bar, below it and beside it, each in the order of printing."""
-    p, q = number.p, number.q
-    top: list[Expr] = []
-    bottom: list[Expr] = []
-    beside: list[Expr] = []
-    for factor in sorted(factors, key=_rank):
+def _is_ordinary_product(expr: Expr) -> bool:
+    """Tell whether a product is commutative and evaluated, and has a rational coefficient.
+
+    SymPy prints all other products, such as 2·3 or 1·x, with their factors as they were typed.
+    """
+    first, *others = Mul.make_args(expr)
+    if first.is_Number and (not first.is_Rational or first in (0, 1)):
+        return False
+    return bool(
+        expr.is_commutative
+        and not first.is_Mul
+        and not any(f.is_Number or f.is_Mul for f in others)
+    )
+
+
+class _Arrangement(NamedTuple):
+    """The factors of a product above the bar, below it and after it, in the order of printing."""
+
+    above: list[Expr]
+    below: list[Expr]
+    after: list[Expr]
+
+
+def _arrange_factors(coefficient: Rational, factors: list[Expr]) -> _Arrangement:
+    """Decide where each factor of a product stands. The coefficient must be positive."""
+    numerator, denominator = coefficient.p, coefficient.q
+    above: list[Expr] = []
+    below: list[Expr] = []
+    after: list[Expr] = []
+    for factor in sorted(factors, key=_factor_order):
         base, exponent = factor.args if factor.is_Pow else (factor, S.One)
-        if _is_negative(exponent):
-            bottom.append(base if exponent == -1 else Pow(base, -exponent, evaluate=False))
-        elif exponent == S.Half and base.is_Integer and base.p > 0 and q % base.p == 0:
-            q //= base.p  # √2/2 = 1/√2
-            bottom.append(factor)
+        if _has_minus(exponent):
+            below.append(base if exponent == -1 else Pow(base, -exponent, evaluate=False))
+        elif exponent == S.Half and base.is_Integer and base.p > 0 and denominator % base.p == 0:
+            denominator //= base.p  # √2/2 = 1/√2
+            below.append(factor)
+        elif isinstance(factor, _AFTER_FRACTION):
+            after.append(factor)
         else:
-            (beside if isinstance(factor, _BESIDE) else top).append(factor)
-    top, bottom = _one_root(top), _one_root(bottom)
-    return [Integer(p)] * (p != 1) + top, [Integer(q)] * (q != 1) + bottom, beside
+            above.append(factor)
+    above, below = _merge_roots(above), _merge_roots(below)
+    if numerator != 1:
+        above.insert(0, Integer(numerator))
+    if denominator != 1:
+        below.insert(0, Integer(denominator))
+    return _Arrangement(above, below, after)
 
 
-def _one_root(factors: list[Expr]) -> list[Expr]:
-    """√2 √π as √(2π), which holds when all but one of the radicands are positive."""
+def _merge_roots(factors: list[Expr]) -> list[Expr]:
+    """Write √2 √π as √(2π), which is valid if at most one radicand may fail to be positive."""
     roots = [f for f in factors if f.is_Pow and f.exp == S.Half and f.base.is_Atom]
-    if len(roots) < 2 or sum(not f.base.is_positive for f in roots) > 1:
+    if len(roots) < 2 or sum(not root.base.is_positive for root in roots) > 1:
         return factors
-    root = Pow(Mul(*(f.base for f in roots)), S.Half, evaluate=False)
-    return [root if f is roots[0] else f for f in factors if f is roots[0] or f not in roots]
+    merged = [f for f in factors if f not in roots]
+    radicand = Mul(*(root.base for root in roots))
+    merged.insert(factors.index(roots[0]), Pow(radicand, S.Half, evaluate=False))
+    return merged
 
 
-def _rank(factor: Expr) -> tuple[int, list[str]]:
-    """Constants come first, then factorials, parameters, variables, functions and brackets."""
+def _factor_order(factor: Expr) -> tuple[int, list[tuple[int, str]]]:
+    """Return the key that sorts the factors of a product: by kind, then by their symbols."""
     base = factor.base if factor.is_Pow else factor
-    kinds = [
+    kinds_in_order = [
         base.is_Number,
-        base.is_Atom and base.is_number,
+        base.is_Atom and base.is_number,  # π
         isinstance(base, sympy.factorial),
         base.is_Symbol and not _is_variable(base),
         base.is_Symbol,
         isinstance(base, sympy.exp),
-        not (base.is_Add or isinstance(base, _OPERATORS)),
+        not (base.is_Add or isinstance(base, OPERATORS)),  # other functions
         base.is_Add,
-        True,
+        True,  # operators
     ]
-    # Shorter names first, so that x2 stands before x10.
-    return kinds.index(True), sorted(
-        f"{len(s.name):4}{s.name}" if s.is_Symbol else "" for s in factor.free_symbols
-    )
+    names = (s.name if s.is_Symbol else "" for s in factor.free_symbols)
+    # Shorter names come first, so that x2 stands before x10.
+    return kinds_in_order.index(True), sorted((len(name), name) for name in names)
 
 
-def _joined(factors: list[str]) -> str:
-    """Factors side by side, with a dot wherever two numbers would run together."""
+def _side_by_side(factors: list[str]) -> str:
+    """Join printed factors, with a dot or a thin space wherever two would run together."""
     pieces = factors[:1]
-    for previous, text in pairwise(factors):
-        if previous[-1].isdigit() and (text[0].isdigit() or text.startswith(r"\frac")):
+    for previous, factor in pairwise(factors):
+        if previous[-1].isdigit() and (factor[0].isdigit() or factor.startswith(r"\frac")):
             pieces.append(r" \cdot ")
-        elif text[0].isdigit() or previous.endswith("!") or previous.startswith(r"\sqrt"):
-            pieces.append(rf"\,{JOINT}")
+        elif factor[0].isdigit() or previous.endswith("!") or previous.startswith(r"\sqrt"):
+            pieces.append(rf"\,{FACTOR_GAP}")
         else:
-            pieces.append(JOINT)
-        pieces.append(text)
+            pieces.append(FACTOR_GAP)
+        pieces.append(factor)
     return "".join(pieces)

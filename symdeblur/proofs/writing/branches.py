@@ -1,10 +1,13 @@
-"""A verified proof as a tree, with letters that a reader can keep apart."""
+"""Arrange what the checker has verified as a tree, ready to be written down.
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, is_dataclass, replace
+The checker returns a flat list of events. Each is one rule applied to one goal, and carries the
+path to its case. A `Branch` nests them, and a `Link` holds the branches of one equation.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, count, permutations
-from typing import TypeVar, cast
+from itertools import chain, permutations
 
 from sympy import Basic, Expr, Function, Symbol
 
@@ -12,48 +15,60 @@ from ..checker.goals import Goal, Term
 from ..checker.reading import Reader
 from ..checker.reductions.series import Summed
 from ..checker.rules import Event, Lemma, Use
+from .letters import renamed, unused_name
 
-_T = TypeVar("_T")
+_INDEX_LETTERS = "jlmpqrs"
+_VARIABLE_LETTERS = "uvwyz"
 
 
 @dataclass(frozen=True)
 class Branch:
-    """Events in a row, from a goal. If the last leaves several goals, `cases` has one for each."""
+    """The proof of a goal: a sequence of events, then a branch for each goal the last one leaves.
+
+    `cases` is empty unless the last event leaves several goals. Iterating over a branch yields all
+    its events, those of its cases included.
+    """
 
     goal: Goal
-    events: tuple[Event, ...]
-    cases: tuple["Branch", ...]
+    events: tuple[Event, ...] = ()
+    cases: tuple["Branch", ...] = ()
 
     @classmethod
     def of(cls, goal: Goal, events: Sequence[Event], path: tuple[int, ...] = ()) -> "Branch":
-        """From the checker's list."""
+        """Build the branch at a path from the checker's flat list of events."""
         own = tuple(event for event in events if event.path == path)
-        goals = own[-1].after if own and len(own[-1].after) > 1 else ()
-        cases = (cls.of(case, events, (*path, i)) for i, case in enumerate(goals))
-        return cls(own[0].before if own else goal, own, tuple(cases))
+        if not own:
+            return cls(goal)
+        case_goals = own[-1].after if len(own[-1].after) > 1 else ()
+        cases = (cls.of(case, events, (*path, i)) for i, case in enumerate(case_goals))
+        return cls(own[0].before, own, tuple(cases))
 
     def __iter__(self) -> Iterator[Event]:
         return chain(self.events, *self.cases)
 
     def terms(self) -> list[Term]:
-        """Every term that it ever holds, once."""
+        """Return every term that occurs in any of its goals, each once."""
         goals = [self.goal, *(goal for event in self for goal in event.after)]
         return list(dict.fromkeys(term for goal in goals for term in goal.terms))
 
     def letters(self) -> set[str]:
-        """The names of its symbols and functions."""
+        """Return the names of all its symbols and functions."""
         terms = self.terms()
         symbols = self.goal.free.union(*(term.symbols for term in terms))
         functions = {f.func.__name__ for term in terms for f in term.body.atoms(Function)}
-        return {s.name for s in symbols} | functions
+        return {symbol.name for symbol in symbols} | functions
 
 
 @dataclass(frozen=True)
 class Link:
-    """One equation: `read(equation, assuming)` gave `goals` and `reader`, and each has a proof.
+    """The verified proof of one equation. A chain a = b = c has two links.
 
-    If the user `claimed` one with infinite series, this is what is left once their `sums` are put
-    in. Each sum comes with a link for each of its obligations. `names` are abbreviations.
+    The parser, `reader`, has turned `equation` under `assuming` into `goals`, and `proofs` has the
+    events for each goal. `label` names the link within its claim, and may be empty.
+
+    If the user's equation has infinite series, it is kept in `claimed`, and `equation` is what
+    remains once they are summed. `sums` then has the certificate for each series, with a link for
+    each equation that the certificate needs. `names` are abbreviations that `equation` uses.
     """
 
     label: str
@@ -68,65 +83,57 @@ class Link:
 
     @cached_property
     def branches(self) -> list[Branch]:
-        """The proof of each goal."""
+        """Return the proof of each goal as a tree."""
         return list(map(Branch.of, self.goals, self.proofs))
 
 
-def renamed(part: _T, names: Mapping[Symbol, Symbol]) -> _T:
-    """A branch, or any part of one. The lemmas that it cites keep their own symbols."""
-    if isinstance(part, Basic):
-        return cast(_T, part.xreplace(names))
-    if isinstance(part, tuple | list | frozenset):
-        return cast(_T, type(part)(renamed(item, names) for item in part))
-    if is_dataclass(part) and not isinstance(part, Lemma | type):
-        given = (f.name for f in fields(part) if f.init)
-        return replace(part, **{name: renamed(getattr(part, name), names) for name in given})
-    return part
+def plain_letters(branch: Branch, users_names: frozenset[str]) -> dict[Symbol, Symbol]:
+    """Return a plain letter for each numbered symbol, such as k1, that the checker has bound.
 
-
-def unused(candidates: Iterable[str], taken: Container[str]) -> str:
-    """The first name that is not taken; failing that, the very first with a number."""
-    first, *others = candidates
-    numbered = (f"{first}{i}" for i in count(1))
-    return next(name for name in chain([first], others, numbered) if name not in taken)
-
-
-def plain_letters(branch: Branch, own: frozenset[str]) -> dict[Symbol, Symbol]:
-    """Letters for the k1 and x2 that the checker binds. The user's `own` names stay.
-
-    Two symbols get the same letter only if they never meet in a term.
+    The user's own names stay. Two symbols get the same letter only if no term holds both.
     """
     terms = branch.terms()
-    bound = dict.fromkeys(s for term in terms for s in term.bound)
+    bound = dict.fromkeys(symbol for term in terms for symbol in term.bound)
     free = branch.goal.free.union(*(event.before.free for event in branch))
-    outside = branch.letters() - {s.name for s in bound} | {s.name for s in free}
-    names: dict[Symbol, Symbol] = {}
-    for s in bound:
-        if s.name not in own and (stem := s.name.rstrip("0123456789")) not in ("", s.name):
-            met = {
-                names.get(other, other).name for t in terms if s in t.bound for other in t.symbols
-            }
-            letter = unused([stem, *("jlmpqrs" if s.is_integer else "uvwyz")], outside | met)
-            names[s] = type(s)(letter, **s.assumptions0)
-    return names
+    reserved = (branch.letters() - {s.name for s in bound}) | {s.name for s in free}
+    letters: dict[Symbol, Symbol] = {}
+    for symbol in bound:
+        stem = symbol.name.rstrip("0123456789")
+        if symbol.name in users_names or stem in ("", symbol.name):
+            continue
+        neighbours = (other for term in terms if symbol in term.bound for other in term.symbols)
+        taken = reserved | {letters.get(other, other).name for other in neighbours}
+        alternatives = _INDEX_LETTERS if symbol.is_integer else _VARIABLE_LETTERS
+        name = unused_name([stem, *alternatives], taken)
+        letters[symbol] = type(symbol)(name, **symbol.assumptions0)
+    return letters
 
 
-def own_proof(events: Sequence[Event], lemmas: Mapping[Lemma, list[Event]]) -> Sequence[Event]:
-    """The proof of the lemma first cited, if the goal is that lemma with its indices renamed."""
-    if not (events and isinstance(use := events[0].rule, Use) and lemmas[use.lemma]):
+def direct_proof(events: Sequence[Event], lemmas: Mapping[Lemma, list[Event]]) -> Sequence[Event]:
+    """Return a proof that does not begin by citing the very statement that it proves.
+
+    If the goal is the first lemma cited, up to the names of its integers, the result is the proof
+    of that lemma in the letters of the goal. Otherwise it is `events`.
+    """
+    first_rule = events[0].rule if events else None
+    if not isinstance(first_rule, Use) or not lemmas[first_rule.lemma]:
         return events
-    proof, goal = lemmas[use.lemma], events[0].before
-    old, new = ({s for s in g.free if s.is_integer} for g in (proof[0].before, goal))
-    kept = {s.name for e in proof for t in e.before.terms for s in t.symbols - old}
-    if len(old) == len(new) and kept.isdisjoint(s.name for s in new):
-        for order in permutations(sorted(new, key=str)):
-            names = dict(zip(sorted(old, key=str), order, strict=True))
-            if _outline(renamed(proof[0].before, names)) == _outline(goal):
-                return renamed(proof, names)
+    lemma_proof = lemmas[first_rule.lemma]
+    goal, lemma_goal = events[0].before, lemma_proof[0].before
+    old = sorted((s for s in lemma_goal.free if s.is_integer), key=str)
+    new = sorted((s for s in goal.free if s.is_integer), key=str)
+    terms = (term for event in lemma_proof for term in event.before.terms)
+    other_names = {s.name for term in terms for s in term.symbols.difference(old)}
+    if len(old) != len(new) or any(s.name in other_names for s in new):
+        return events
+    for permutation in permutations(new):
+        letters = dict(zip(old, permutation, strict=True))
+        if _comparable(renamed(lemma_goal, letters)) == _comparable(goal):
+            return renamed(lemma_proof, letters)
     return events
 
 
-def _outline(goal: Goal) -> tuple[object, ...]:
-    """A goal, but for the order of its conditions."""
+def _comparable(goal: Goal) -> tuple[object, ...]:
+    """Return a value that is equal for two goals that differ only in the order of conditions."""
     terms = [(t.body, set(t.guards), t.indices, t.variables) for t in goal.terms]
     return goal.free, set(goal.region), terms

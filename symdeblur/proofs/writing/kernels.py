@@ -1,278 +1,357 @@
-"""Finding K and D_N in a formula, to call them by name.
+"""Recognise the Gaussian K and the kernel D_N in a formula, so that a proof can call them by name.
 
-A name takes the place of what is divided out exactly, so a poor guess makes a formula clumsy but
-never false.
+In a product, each term −x²/4t of an exponent is a candidate for K_t(x). It is accepted if the
+product also holds the factor 1/√(4πt). If another factor is then proportional to the polynomial of
+a `Kernel`, the two together are D_N. A name only ever replaces what is divided out exactly, so a
+poor guess makes a formula clumsy, but never false. Claims and proofs use this through `Names`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
 import sympy
-from sympy import (
-    Add,
-    Basic,
-    Expr,
-    Function,
-    IndexedBase,
-    Mul,
-    Rational,
-    S,
-    Sum,
-    Symbol,
-    exp,
-    factorial,
-    pi,
-    sqrt,
-)
+from sympy import Add, Basic, Expr, Function, IndexedBase, Mul, Rational, S, Sum, Symbol, exp, pi
 from sympy.core.function import AppliedUndef
 
+from ...exact.heat_kernel import gaussian
 from ...exact.kernel import Kernel
 from ...typesetting.printer import Printer
 from ..checker.effort import FAILURES
 from .layout.paragraphs import Phrase, listing, say
-from .layout.printers import Text
+from .layout.text_printer import TextPrinter
 from .notation import Equation, Scaled, rebuilt
 
-USUAL = Rational(1, 4)  # the paper's t, which no name shows
+PAPERS_TIME = Rational(1, 4)  # A name shows its diffusion time t only if it is another.
 
-_MOST_GAUSSIANS = 5  # in one product
-_HIGHEST_ORDER = 60  # of a polynomial that is compared with a kernel's
+# Limits on the search, which tries every subset of the Gaussians and builds a kernel to compare.
+_MOST_GAUSSIANS = 5
+_HIGHEST_DEGREE = 60
 
 
-class _Name(Function):  # type: ignore[misc]
-    """The first `scripts` arguments end with the width t, and the others are a point."""
+class _FunctionByName(Function):  # type: ignore[misc]
+    """K or D, printed by name. Its arguments are its parameters, and then a point."""
 
-    letter, scripts = "", 0
-
-    def _lowered(self) -> tuple[Expr, ...]:
-        return tuple(self.args[: self.scripts - (self.args[self.scripts - 1] == USUAL)])
+    letter = ""
+    parameter_count = 0
 
     @property
-    def symbol(self) -> Expr:
-        """The name with no point."""
-        return self.func(*self.args[: self.scripts])
+    def time(self) -> Expr:
+        """Return the diffusion time t, which is the last parameter."""
+        return self.args[self.parameter_count - 1]
 
-    def _text(self, printer: Text) -> str:
-        scripts = [part for e in self._lowered() for part in (",", e)][1:]
-        name = self.letter + (printer._script("_", *scripts) if scripts else "")
-        point = self.args[self.scripts :]
-        return (
-            name + "^iso" * (len(point) > 1) + f"({printer.stringify(point, ', ')})" * bool(point)
-        )
+    @property
+    def point(self) -> tuple[Expr, ...]:
+        """Return the coordinates at which the kernel is evaluated."""
+        return tuple(self.args[self.parameter_count :])
+
+    @property
+    def without_point(self) -> Expr:
+        """Return the bare name, such as D_N."""
+        return self.func(*self.args[: self.parameter_count])
+
+    def _subscripts(self) -> list[Expr]:
+        parameters = list(self.args[: self.parameter_count])
+        return parameters[:-1] if self.time == PAPERS_TIME else parameters
+
+    def _text(self, printer: TextPrinter) -> str:
+        name = self.letter
+        if subscripts := self._subscripts():
+            name += printer._subscript_list(subscripts)
+        if len(self.point) > 1:
+            name += "^iso"
+        return f"{name}({printer.stringify(self.point, ', ')})" if self.point else name
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
-        with printer._inline():
-            scripts = ",".join(map(printer._print, self._lowered()))
-        point = self.args[self.scripts :]
-        name = self.letter + f"_{{{scripts}}}" * bool(scripts) + r"^{\text{iso}}" * (len(point) > 1)
-        return printer._call(name, point, exp) if point else name
+        name = self.letter
+        if subscripts := self._subscripts():
+            with printer._with_slashes():
+                name += f"_{{{','.join(map(printer._print, subscripts))}}}"
+        if len(self.point) > 1:
+            name += r"^{\text{iso}}"
+        return printer._function_call(name, self.point, exp) if self.point else name
 
 
-class Blur(_Name):
-    """K_t(x), from t and x."""
+class GaussianByName(_FunctionByName):
+    """K_t(x), from the arguments t and x."""
 
-    letter, scripts = "K", 1
-
-
-class Deblur(_Name):
-    """D_N for the width t, from N, t and x. With several coordinates, the radial kernel."""
-
-    letter, scripts = "D", 2
+    letter = "K"
+    parameter_count = 1
 
 
-class _Bell(NamedTuple):
-    """The term −x²/4t of an exponent."""
+class KernelByName(_FunctionByName):
+    """D_{N,t}(x), from the arguments N, t and x. With several coordinates it is isotropic."""
+
+    letter = "D"
+    parameter_count = 2
+
+    @property
+    def order(self) -> Expr:
+        """Return N."""
+        return self.args[0]
+
+
+@dataclass(frozen=True)
+class Names:
+    """The names in the statement of a claim. Its proof uses no others, so they are defined once."""
+
+    kernels: frozenset[_FunctionByName] = frozenset()
+    taken: frozenset[str] = frozenset()  # the names of the user's symbols and functions
+    sequences: frozenset[IndexedBase] = frozenset()  # a[k], which the checker holds as a(k)
+    includes_polynomials: bool = True  # whether to name a kernel of numeric order too
+
+    @classmethod
+    def of(cls, statement: Basic) -> "Names":
+        """Find the names in a statement. No kernel is named if the user has a K or a D."""
+        taken = {symbol.name for symbol in statement.atoms(Symbol)}
+        taken |= {f.func.__name__ for f in statement.atoms(Function)}
+        has_clash = any(name.split("_")[0] in ("K", "D") for name in taken)
+        kernels = () if has_clash else _with_kernels(statement, None).atoms(_FunctionByName)
+        functions = {f.name for f in statement.atoms(AppliedUndef)}
+        sequences = (base for base in statement.atoms(IndexedBase) if base.name not in functions)
+        return cls(frozenset(kernels), frozenset(taken), frozenset(sequences))
+
+    def apply(self, formula: Basic) -> Basic:
+        """Return an equal formula that uses these names wherever they fit."""
+        if self.sequences:
+            formula = _with_subscripts(formula, {base.name: base for base in self.sequences})
+        return _with_kernels(formula, self) if self.kernels else formula
+
+    def allows_time(self, t: Expr) -> bool:
+        """Tell whether the definitions cover a Gaussian of this diffusion time."""
+        return self._has_papers_time if t == PAPERS_TIME else self._has_other_times
+
+    @property
+    def dimensions(self) -> set[int]:
+        """Return the dimensions in which a kernel D is named."""
+        return {len(kernel.point) for kernel in self._deblurring_kernels}
+
+    def definitions(self) -> Phrase:
+        """Return the sentences that say what the names mean, if there are any names."""
+        if not self.kernels:
+            return ()
+        order, k = sympy.symbols("N k", integer=True, nonnegative=True)
+        t = Symbol("t", positive=True) if self._has_other_times else PAPERS_TIME
+        x = Symbol("x")
+        equations = [Equation(GaussianByName(t, x), gaussian(x, t=t))]
+        for dim in sorted(self.dimensions):
+            point = sympy.symbols("x y z")[:dim] if dim <= 3 else sympy.symbols(f"x1:{dim + 1}")
+            series = Sum(_kernel_summand(k, point, t), (k, 0, sympy.floor(order / 2)))
+            value = Scaled(Mul(*(GaussianByName(t, coordinate) for coordinate in point)), series)
+            equations.append(Equation(KernelByName(order, t, *point), value))
+
+        sentences = say("Here {}.", listing(equations))
+        if self._has_other_times and self._has_papers_time:
+            sentences += say(" Where no width is shown, {}.", Equation(t, PAPERS_TIME))
+        if any(kernel.order.is_Integer for kernel in self._deblurring_kernels):
+            sentences += say(" An even order gives the same kernel as the next odd one.")
+        return sentences
+
+    @property
+    def _deblurring_kernels(self) -> list[KernelByName]:
+        return [kernel for kernel in self.kernels if isinstance(kernel, KernelByName)]
+
+    @property
+    def _has_other_times(self) -> bool:
+        return any(kernel.time != PAPERS_TIME for kernel in self.kernels)
+
+    @property
+    def _has_papers_time(self) -> bool:
+        """Tell whether t = 1/4 may occur. A proof about D at any time rescales to that one."""
+        times = {kernel.time for kernel in self.kernels}
+        return PAPERS_TIME in times or bool(self._deblurring_kernels)
+
+
+def _with_subscripts(e: Basic, bases: dict[str, IndexedBase]) -> Basic:
+    """Write a(k) as a[k], for each function that has the name of one of these bases."""
+    arguments = [_with_subscripts(argument, bases) for argument in e.args]
+    if isinstance(e, AppliedUndef) and e.name in bases:
+        return bases[e.name][tuple(arguments)]
+    return rebuilt(e, arguments)
+
+
+def _with_kernels(e: Basic, defined: Names | None) -> Basic:
+    """Name the kernels in every product: those that are `defined`, or all if that is None."""
+    if not e.has(pi):
+        return e
+    if e.args:
+        e = rebuilt(e, [_with_kernels(argument, defined) for argument in e.args])
+    if e.is_Mul and e.is_commutative:
+        with suppress(*FAILURES):  # A product that SymPy cannot take apart stays as it is.
+            return _product_with_kernels(e, defined)
+    return e
+
+
+class _GaussianTerm(NamedTuple):
+    """A `term` of an exponent that equals −x²/4t."""
 
     term: Expr
     x: Expr
     t: Expr
 
 
-@dataclass(frozen=True)
-class Names:
-    """The names that a claim holds. Its proof uses no others, so they are defined once."""
+class _KernelMatch(NamedTuple):
+    """A factor times the Gaussians of `group` equals `constant` times `kernel`."""
 
-    found: frozenset[_Name] = frozenset()
-    taken: frozenset[str] = frozenset()  # by the user
-    sequences: frozenset[IndexedBase] = frozenset()  # a[k], which the checker may hold as a(k)
-    polynomials: bool = True  # whether a kernel of a known order is named, too
-
-    @classmethod
-    def of(cls, statement: Basic) -> "Names":
-        """Those in a statement."""
-        taken = {s.name for s in statement.atoms(Symbol)}
-        taken |= {f.func.__name__ for f in statement.atoms(Function)}
-        clash = {"K", "D"} & {name.split("_")[0] for name in taken}
-        found = () if clash else _named(statement, None).atoms(_Name)
-        calls = {f.name for f in statement.atoms(AppliedUndef)}
-        sequences = (base for base in statement.atoms(IndexedBase) if base.name not in calls)
-        return cls(frozenset(found), frozenset(taken), frozenset(sequences))
-
-    def __call__(self, e: Basic) -> Basic:
-        """A formula with the names in it."""
-        e = _indexed(e, {base.name: base for base in self.sequences}) if self.sequences else e
-        return _named(e, self) if self.found else e
-
-    @property
-    def has_widths(self) -> bool:
-        """Whether some t is not the paper's."""
-        return any(f.args[f.scripts - 1] != USUAL for f in self.found)
-
-    @property
-    def has_usual(self) -> bool:
-        """Whether the paper's t is named. A proof about D at any width comes to it."""
-        return any(isinstance(f, Deblur) or f.args[0] == USUAL for f in self.found)
-
-    @property
-    def dimensions(self) -> set[int]:
-        """Those of the kernels D."""
-        return {len(f.args) - 2 for f in self.found if isinstance(f, Deblur)}
-
-    def definitions(self) -> Phrase:
-        """A sentence that says what the names mean, if there are any."""
-        if not self.found:
-            return ()
-        order, k = sympy.symbols("N k", integer=True)
-        t = Symbol("t", positive=True) if self.has_widths else USUAL
-        x = Symbol("x")
-        equations = [Equation(Blur(t, x), exp(-(x**2) / (4 * t)) / sqrt(4 * pi * t))]
-        for d in sorted(self.dimensions):
-            point = sympy.symbols("x y z"[: 2 * d] if d <= 3 else f"x1:{d + 1}", seq=True)
-            series = Sum(_summand(k, point, t), (k, 0, sympy.floor(order / 2)))
-            value = Scaled(Mul(*(Blur(t, c) for c in point)), series)
-            equations.append(Equation(Deblur(order, t, *point), value))
-        remarks = say(" Where no width is shown, {}.", Equation(t, USUAL))
-        remarks *= self.has_widths and self.has_usual
-        if any(isinstance(f, Deblur) and f.args[0].is_Integer for f in self.found):
-            remarks += say(" An even order gives the same kernel as the next odd one.")
-        return say("Here {}.{}", listing(equations), remarks)
+    group: tuple[_GaussianTerm, ...]
+    kernel: KernelByName
+    constant: Expr
 
 
-def _summand(k: Expr, point: tuple[Expr, ...], t: Expr) -> Expr:
-    """The terms of D/K."""
-    if len(point) == 1:
-        value = sympy.hermite(2 * k, point[0] / (2 * sqrt(t)), evaluate=False)
-        return (-1) ** k * value / (2**k * factorial(k))
-    square = Add(*(x**2 for x in point)) / (4 * t)
-    return 2**k * sympy.assoc_laguerre(k, Rational(len(point), 2) - 1, square)
+def _product_with_kernels(product: Expr, defined: Names | None) -> Expr:
+    """Return a product with K or D_N in place of the factors that make them up."""
+    exponentials = [factor for factor in product.args if isinstance(factor, exp)]
+    exponent_terms = [term for factor in exponentials for term in _split_exponent(factor.exp)]
+    candidates = [found for found in map(_as_gaussian_term, exponent_terms) if found]
+    if defined:
+        candidates = [candidate for candidate in candidates if defined.allows_time(candidate.t)]
+    if not candidates and any(h.args[1] == 0 for h in product.atoms(sympy.hermite)):
+        candidates = [_GaussianTerm(S.Zero, S.Zero, PAPERS_TIME)]  # D_N(0) has no exponential.
+    if not candidates:
+        return product
+    rest = Mul(*(factor for factor in product.args if factor not in exponentials))
+    gaussians, rest = _normalised_gaussians(candidates[:_MOST_GAUSSIANS], rest)
+    if not gaussians:
+        return product
 
-
-def _indexed(e: Basic, bases: dict[str, IndexedBase]) -> Basic:
-    parts = [_indexed(part, bases) for part in e.args]
-    if isinstance(e, AppliedUndef) and e.name in bases:
-        return bases[e.name][tuple(parts)]
-    return rebuilt(e, parts)
-
-
-def _named(e: Basic, known: Names | None) -> Basic:
-    """With every name that fits, or only with those that are `known`."""
-    if not e.has(pi):
-        return e
-    if e.args:
-        e = rebuilt(e, [_named(part, known) for part in e.args])
-    with suppress(*FAILURES):  # What SymPy cannot take apart has no name.
-        return _product(e, known) if e.is_Mul and e.is_commutative else e
-    return e
-
-
-def _product(e: Expr, known: Names | None) -> Expr:
-    waves = [f for f in e.args if isinstance(f, exp)]
-    terms = [term for f in waves for term in _terms(f.exp)]
-    bells = [bell for bell in map(_bell, terms) if bell]
-    if known:
-        bells = [b for b in bells if (known.has_usual if b.t == USUAL else known.has_widths)]
-    if not bells and any(h.args[1] == 0 for h in e.atoms(sympy.hermite)):
-        bells = [_Bell(S.Zero, S.Zero, USUAL)]
-    if not bells:
-        return e
-    rest = Mul(*(f for f in e.args if f not in waves))
-    chosen, rest = _normalised(bells[:_MOST_GAUSSIANS], rest)
-    if not chosen:
-        return e
-    left, names = list(chosen), []
+    unmatched = list(gaussians)
+    kernels = []
     for factor in Mul.make_args(rest):
-        if known and factor.is_Add and not known.polynomials:
-            continue
-        dimensions = known.dimensions if known else range(1, len(left) + 1)
-        groups = (group for d in dimensions for group in combinations(left, d))
-        if match := next((m for group in groups for m in _kernel(factor, group)), None):
-            group, order, ratio = match
-            names.append(Deblur(order, group[0].t, *(bell.x for bell in group)))
-            rest, left = rest / factor * ratio, [bell for bell in left if bell not in group]
-    if any(bell.x == 0 for bell in left):
-        return e
-    wave = exp(Add(*terms) - Add(*(bell.term for bell in chosen)))
-    return Mul(rest, wave, *names, *(Blur(bell.t, bell.x) for bell in left))
+        match = _find_kernel(factor, unmatched, defined)
+        if match:
+            kernels.append(match.kernel)
+            rest = rest / factor * match.constant
+            unmatched = [found for found in unmatched if found not in match.group]
+    if any(found.x == 0 for found in unmatched):  # K(0) would be an odd name for 1/√π.
+        return product
+    exponential = exp(Add(*exponent_terms) - Add(*(found.term for found in gaussians)))
+    return Mul(rest, exponential, *kernels, *(GaussianByName(g.t, g.x) for g in unmatched))
 
 
-def _terms(exponent: Expr) -> list[Expr]:
-    """Also those of a sum over a common divisor. Squares stay whole."""
-    found = []
+def _split_exponent(exponent: Expr) -> list[Expr]:
+    """Return the terms of an exponent. (x² + y²)/t gives two terms, and (x + y)²/t gives one."""
+    terms = []
     for term in Add.make_args(exponent):
-        sums = [f for f in Mul.make_args(term) if f.is_Add and all(map(_square, f.args))]
-        found += [term / sums[0] * part for part in sums[0].args] if len(sums) == 1 else [term]
-    return found
+        sums = [f for f in Mul.make_args(term) if f.is_Add and all(map(_squared_factors, f.args))]
+        if len(sums) == 1:
+            terms += [term / sums[0] * square for square in sums[0].args]
+        else:
+            terms.append(term)
+    return terms
 
 
-def _square(e: Expr) -> list[Expr]:
-    """The factors that are squared."""
-    return [f.base for f in Mul.make_args(e) if f.is_Pow and f.exp == 2]
+def _squared_factors(product: Expr) -> list[Expr]:
+    """Return each x for which x² is a factor."""
+    return [f.base for f in Mul.make_args(product) if f.is_Pow and f.exp == 2]
 
 
-def _bell(term: Expr) -> _Bell | None:
-    for x in sorted(_square(term), key=lambda x: bool(x.is_positive)):
+def _as_gaussian_term(term: Expr) -> _GaussianTerm | None:
+    """Write a term as −x²/4t with t > 0, if possible. A positive symbol is tried last as x."""
+    for x in sorted(_squared_factors(term), key=lambda x: bool(x.is_positive)):
         t = -(x**2) / (4 * term)
-        t = sympy.factor(t) if t.is_Add else t
+        if t.is_Add:
+            t = sympy.factor(t)
         if t.is_positive and not x.is_number and t.free_symbols.isdisjoint(x.free_symbols):
-            return _Bell(term, x, t)
+            return _GaussianTerm(term, x, t)
     return None
 
 
-def _normalised(bells: list[_Bell], rest: Expr) -> tuple[tuple[_Bell, ...], Expr]:
-    """As many as have their 1/√(4πt) among the other factors, and what is left of those."""
-    sums = [f for f in Mul.make_args(rest) if isinstance(f, Sum)]
-    inside = Mul(*(pi ** f.function.as_powers_dict()[pi] for f in sums if f.function.is_Mul))
-    roots = Mul(inside, *(f for f in Mul.make_args(rest) if f.is_Pow or f is pi))
-    for size in range(len(bells), 0, -1):
-        for chosen in combinations(bells, size):
-            divisor = Mul(*(sqrt(4 * pi * bell.t) for bell in chosen))
-            if _clutter(roots * divisor) < _clutter(roots):
-                return chosen, rest * divisor
+def _normalised_gaussians(
+    candidates: list[_GaussianTerm], rest: Expr
+) -> tuple[tuple[_GaussianTerm, ...], Expr]:
+    """Return the most Gaussians whose factors 1/√(4πt) are in `rest`, and `rest` without those.
+
+    The factors count as present if dividing them out leaves fewer roots and powers of π.
+    """
+    factors = Mul.make_args(rest)
+    summands = [f.function for f in factors if isinstance(f, Sum) and f.function.is_Mul]
+    pi_in_sums = Mul(*(pi ** summand.as_powers_dict()[pi] for summand in summands))
+    powers = Mul(pi_in_sums, *(f for f in factors if f.is_Pow or f is pi))
+    for count in range(len(candidates), 0, -1):
+        for chosen in combinations(candidates, count):
+            norm = Mul(*(sympy.sqrt(4 * pi * candidate.t) for candidate in chosen))
+            if _root_count(powers * norm) < _root_count(powers):
+                return chosen, rest * norm
     return (), rest
 
 
-def _clutter(e: Expr) -> Expr:
-    """How many roots a product holds. Powers of π count by their size, and thrice above the bar."""
-    powers = dict(f.as_base_exp() for f in Mul.make_args(e))
-    of_pi = powers.pop(pi, S.Zero)
-    roots = sum(bool(p.is_Rational and p.q > 1) for p in powers.values())
-    return roots + (max(6 * of_pi, -2 * of_pi) if of_pi.is_Rational else 0)
+def _root_count(product: Expr) -> Expr:
+    """Count the roots in a product. Each √π counts once below the bar, and three times above it.
+
+    The higher count above the bar keeps a bare exp(−x²) from being written as √π K(x).
+    """
+    exponents = dict(factor.as_base_exp() for factor in Mul.make_args(product))
+    of_pi = exponents.pop(pi, S.Zero)
+    count = sum(1 for exponent in exponents.values() if exponent.is_Rational and exponent.q > 1)
+    if not of_pi.is_Rational:
+        return count
+    roots_of_pi = 2 * abs(of_pi)
+    return count + (3 * roots_of_pi if of_pi > 0 else roots_of_pi)
 
 
-def _kernel(
-    factor: Expr, group: tuple[_Bell, ...]
-) -> Iterator[tuple[tuple[_Bell, ...], Expr, Expr]]:
-    """The order N and the constant c, if a factor is c D_N/K at the point of these Gaussians."""
-    point, t = tuple(bell.x for bell in group), group[0].t
-    moving = set().union(*(x.free_symbols for x in point))
-    if any(bell.t != t for bell in group):
-        return
-    if isinstance(factor, Sum) and len(factor.limits) == 1 and factor.limits[0][1] == 0:
-        k, _, top = factor.limits[0]
-        order = 2 * top.args[0] if isinstance(top, sympy.floor) else 2 * top + int(top.is_Integer)
-        for signed in {point, tuple(-x for x in point)}:  # H_2k is even
-            ratio = sympy.powsimp(factor.function / _summand(k, signed, t))
-            if not ratio.has(k, *moving):
-                yield group, order, ratio
-    elif factor.is_Add and moving and factor.is_polynomial(*moving):
-        with suppress(*FAILURES):
-            degree = sympy.total_degree(factor, *moving)
-            if degree % 2 == 0 and 0 < degree <= _HIGHEST_ORDER:
-                kernel = Kernel(int(degree) + 1, dim=len(point), isotropic=len(point) > 1)
-                scaled = [x / (2 * sqrt(t)) for x in point]
-                ratio = sympy.cancel(factor / kernel.polynomial.as_expr(*scaled))
-                if not ratio.has(*moving):
-                    yield group, degree + 1, ratio
+def _find_kernel(
+    factor: Expr, gaussians: Sequence[_GaussianTerm], defined: Names | None
+) -> _KernelMatch | None:
+    """Find Gaussians of one width that, times this factor, are a multiple of some D_N."""
+    if isinstance(factor, Sum):
+        match_group = _match_series
+    elif factor.is_Add and (defined is None or defined.includes_polynomials):
+        match_group = _match_polynomial
+    else:
+        return None
+    for dim in defined.dimensions if defined else range(1, len(gaussians) + 1):
+        for group in combinations(gaussians, dim):
+            if len({found.t for found in group}) == 1 and (match := match_group(factor, group)):
+                return match
+    return None
+
+
+def _match_series(series: Sum, group: tuple[_GaussianTerm, ...]) -> _KernelMatch | None:
+    """Compare a sum from 0 with the sum in D_N, term by term."""
+    (k, low, high), *other_limits = series.limits
+    if other_limits or low != 0:
+        return None
+    if isinstance(high, sympy.floor):
+        order = 2 * high.args[0]
+    else:
+        order = 2 * high + 1 if high.is_Integer else 2 * high
+    point, t = [found.x for found in group], group[0].t
+    variables = sympy.Tuple(*point).free_symbols
+    for signed_point in point, [-x for x in point]:  # H_2k is even, and may hold either sign.
+        constant = sympy.powsimp(series.function / _kernel_summand(k, signed_point, t))
+        if not constant.has(k, *variables):
+            return _KernelMatch(group, KernelByName(order, t, *point), constant)
+    return None
+
+
+def _match_polynomial(polynomial: Expr, group: tuple[_GaussianTerm, ...]) -> _KernelMatch | None:
+    """Compare a polynomial of degree 2m with that of D_(2m+1)."""
+    point, t = [found.x for found in group], group[0].t
+    variables = sympy.Tuple(*point).free_symbols
+    if not (variables and polynomial.is_polynomial(*variables)):
+        return None
+    with suppress(*FAILURES):
+        degree = sympy.total_degree(polynomial, *variables)
+        if degree % 2 == 0 and 0 < degree <= _HIGHEST_DEGREE:
+            kernel = Kernel(int(degree) + 1, dim=len(point), isotropic=len(point) > 1)
+            rescaled_point = [x / (2 * sympy.sqrt(t)) for x in point]
+            constant = sympy.cancel(polynomial / kernel.polynomial.as_expr(*rescaled_point))
+            if not constant.has(*variables):
+                return _KernelMatch(group, KernelByName(degree + 1, t, *point), constant)
+    return None
+
+
+def _kernel_summand(k: Symbol, point: Sequence[Expr], t: Expr) -> Expr:
+    """Return the kth term of the sum D_N/K at a point, as the exact layer writes it."""
+    order = sympy.Dummy("N", integer=True, nonnegative=True)
+    kernel = Kernel(order, t=t, dim=len(point), isotropic=len(point) > 1)
+    series = next(f for f in Mul.make_args(kernel(*point)) if isinstance(f, Sum))
+    index = {series.variables[0]: k}
+    # A plain substitution would let SymPy rewrite H_2k(0) and H_2k(−x).
+    polynomials = {
+        h: rebuilt(h, [argument.xreplace(index) for argument in h.args])
+        for h in series.function.atoms(sympy.hermite)
+    }
+    return series.function.xreplace(index | polynomials)

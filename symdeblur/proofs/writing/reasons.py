@@ -1,256 +1,295 @@
-"""What each of the checker's rules is called, what a reader needs of it, and what it assumes."""
+"""Put the checker's rules into words: what each is called, and what a reader needs to follow it.
+
+`reason_for` has one case for each rule. The numbered steps and the prose both take their wording
+from it, so a new rule needs words in this module only.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from itertools import combinations
+from typing import NamedTuple
 
-from sympy import (
-    Basic,
-    Derivative,
-    Expr,
-    Function,
-    Mul,
-    Pow,
-    S,
-    Symbol,
-    erf,
-    erfc,
-    exp,
-    gamma,
-    hermite,
-)
+from sympy import Basic, Derivative, Expr, Function, Pow, Symbol, erf, erfc, exp, gamma, hermite
 
 from ..checker import rules
 from ..checker.goals import Term
-from ..checker.primitives import Derived, public, span
+from ..checker.primitives import NthDerivative, integration_range, to_sympy
 from ..checker.rules import Event, Lemma
 from ..checker.sequences import Recurrent
-from .branches import Branch, unused
-from .layout.step import Line
+from .branches import Branch
+from .kernels import Names
+from .layout.step import Clause
+from .letters import unused_name
 from .notation import (
     Equation,
     Listed,
-    Naming,
     Replaced,
-    balanced,
-    familiar,
-    in_order,
-    is_negative,
-    total,
+    has_minus_sign,
+    ordered_sum,
+    terms_as_equation,
+    terms_as_sum,
+    tidied,
 )
+
+
+class TermChange(NamedTuple):
+    """The terms that an event takes out of its goal, and the terms that it puts in."""
+
+    removed: list[Term]
+    added: list[Term]
+
+    @classmethod
+    def of(cls, event: Event) -> "TermChange":
+        """Compare the goal before an event with the first goal after it."""
+        before = Counter(event.before.terms)
+        after = Counter(event.after[0].terms if event.after else ())
+        return cls(list((before - after).elements()), list((after - before).elements()))
+
+    @property
+    def sign(self) -> int:
+        """Return −1 if all removed terms are negative, so that the change is shown negated."""
+        return -1 if all(map(has_minus_sign, self.removed)) else 1
 
 
 @dataclass(frozen=True)
 class Reason:
-    """An event, read as "by `means` `link` `detail`", with its certificate as `since`.
+    """The wording of one event: "By <name> <preposition> <detail>, <result>, <justification>".
 
-    If it is `local`, it puts equal terms for equal terms; else what it leaves suffices. A `silent`
-    rule only cuts a sum into pieces, which a reader follows without being told.
+    An example is "By Lemma 2 with n ↦ 2k, … = …".
     """
 
     event: Event
-    means: str
+    name: str
+    preposition: str = ""
     detail: Basic | None = None
-    method: str = ""
-    since: Sequence[Line] = ()
-    local: bool = True
-    silent: bool = False
-    link: str = ""
+    justification: Sequence[Clause] = ()  # states the certificate, such as an antiderivative
+    method: str = ""  # the technique, for a summary of the proof; empty if the rule is routine
+    # Whether the rule replaces terms by equal terms. Otherwise it leaves goals that suffice.
+    is_equation: bool = True
+    # Whether the rule only splits a sum or puts in a value, which a reader follows untold.
+    is_silent: bool = False
 
     @cached_property
-    def change(self) -> tuple[list[Term], list[Term]]:
-        """The terms that go, and those that come."""
-        return _change(self.event)
+    def change(self) -> TermChange:
+        """Return the terms that the event removes and adds."""
+        return TermChange.of(self.event)
 
     @property
-    def cancels(self) -> bool:
-        """Whether terms add up to zero by algebra."""
-        return isinstance(self.event.rule, rules.Rewrite) and not self.change[1]
+    def is_cancellation(self) -> bool:
+        """Tell whether the event shows by algebra that some terms add up to zero."""
+        return isinstance(self.event.rule, rules.Rewrite) and not self.change.added
 
-    def equation(self, names: Naming) -> Equation:
-        """What a local rule shows, with the sign that leaves fewer minuses."""
-        flip, region = _sign(self.change[0]) < 0, self.event.before.region
-        old, new = ([-t if flip else t for t in terms] for terms in self.change)
+    def equation(self, names: Names) -> Equation:
+        """Return the equation between the removed and the added terms, with few minus signs."""
+        old, new = self.change
+        if self.change.sign < 0:
+            old, new = [-term for term in old], [-term for term in new]
+        region = self.event.before.region
         if not new:
-            return balanced(old, region, names)
-        return Equation(total(old, region, names), total(new, region, names))
+            return terms_as_equation(old, region, names.apply)
+        return Equation(*(terms_as_sum(side, region, names.apply) for side in (old, new)))
 
 
-def _change(event: Event) -> tuple[list[Term], list[Term]]:
-    before = Counter(event.before.terms)
-    after = Counter(event.after[0].terms if event.after else ())
-    return list((before - after).elements()), list((after - before).elements())
+def reason_for(event: Event, cite: Callable[[Lemma], str] = lambda lemma: lemma.name) -> Reason:
+    """Return the wording of an event. `cite` gives the words that refer to a lemma.
 
-
-def _sign(terms: Sequence[Term]) -> int:
-    return -1 if all(map(is_negative, terms)) else 1
-
-
-def reason(event: Event, cite: Callable[[Lemma], str] = lambda lemma: lemma.name) -> Reason:
-    """For any rule. One that has no words here is still told truly, by the goals that it leaves."""
-    old, new = _change(event)
-    # The equation has the negative terms on its right if nothing comes in their place.
-    mixed = not new and len({is_negative(t) for t in old}) > 1
-    verb = " is" if len(old) == 1 else "s differ by" if mixed else "s add up to"
+    A rule that has no case here is named after its class, and told by the goals that it leaves.
+    """
     match event.rule:
         case rules.Rewrite():
             return Reason(event, "algebra")
-        case rules.Use(lemma=lemma, values=values):
-            given = [
-                Replaced(s, public(v)) for s, v in values if s.name != getattr(v, "name", None)
-            ]
-            method = lemma.name.removeprefix("the ")
-            return Reason(
-                event, cite(lemma), Listed(*given) if given else None, method, link="with"
-            )
+        case rules.Use() as rule:
+            return _lemma_reason(event, rule, cite(rule.lemma))
         case rules.Split(term=int()) | rules.Fix(term=int()):
-            return Reason(event, "the range of the sum", silent=True)
+            return Reason(event, "the range of the sum", is_silent=True)
         case rules.Fix(symbol=n, value=value):
-            return Reason(event, "the condition", Equation(n, value), local=False, silent=True)
-        case rules.Residues(symbol=k, modulus=q, term=int(at)):
-            term, region = event.before.terms[at], event.before.region
-            met = [q * k + r for r in range(q) if term.at({k: q * k + r}, region)]
-            if len(met) == 1:
-                return Reason(event, "the change of index", Replaced(k, met[0]))
-            return Reason(event, "the parity of" if q == 2 else f"the residue modulo {q} of", k)
+            fixed = Equation(n, value)
+            return Reason(event, "the condition", detail=fixed, is_equation=False, is_silent=True)
+        case rules.Residues(symbol=k, modulus=modulus, term=int(position)):
+            return _residues_reason(event, event.before.terms[position], k, modulus)
         case rules.Termwise(symbol=k):
-            return Reason(event, "comparing the summands", k, local=False, link="at each")
+            return Reason(event, "comparing the summands", "at each", k, is_equation=False)
         case rules.Change(symbol=v, scale=scale, offset=offset, power=power):
-            value = Replaced(public(v), public(scale * v**power + offset))
+            change = Replaced(to_sympy(v), to_sympy(scale * v**power + offset))
             if v.is_integer:
-                return Reason(event, "the change of index", value)
-            return Reason(event, "the substitution", value, "substitution")
-        case rules.Telescope(index=k, antidifference=g):
-            since = difference(event, f"since the summand{verb}", k, _sign(old) * g)
-            return Reason(event, "telescoping", method="telescoping", since=since)
+                return Reason(event, "the change of index", detail=change)
+            return Reason(event, "the substitution", detail=change, method="substitution")
+        case rules.Telescope() as rule:
+            return _telescoping_reason(event, rule)
         case rules.Parts() as rule:
-            return _parts(event, rule, old, verb)
+            return _parts_reason(event, rule)
         case rules.Fold(variable=x):
-            move = "folding the line" if span(x)[0] != 0 else "joining the two half-lines"
-            return Reason(event, f"{move} at 0", method="symmetry")
+            name = (
+                "folding the line at 0" if _is_whole_line(x) else "joining the two half-lines at 0"
+            )
+            return Reason(event, name, method="symmetry")
         case rules.Euler():
             return Reason(event, "Euler's integral", method="Euler's integral")
         case rules.Leibniz():
             return Reason(event, "Leibniz's rule", method="Leibniz's rule")
-        case rules.Differentiate(derivative=derivative, index=j, formula=g) if g is not None:
-            since = _derivatives(derivative, j, g)
-            return Reason(event, "the formula for the derivatives", None, "differentiation", since)
-        case rules.Differentiate():
-            return Reason(event, "carrying out one differentiation", method="differentiation")
+        case rules.Differentiate() as rule:
+            return _differentiation_reason(event, rule)
     name = re.sub("(?<=.)(?=[A-Z])", " ", type(event.rule).__name__).lower()
-    return Reason(event, f"the rule of {name}", method=name, local=False)
+    return Reason(event, f"the rule of {name}", method=name, is_equation=False)
 
 
-def _parts(event: Event, rule: rules.Parts, old: Sequence[Term], verb: str) -> Reason:
-    x, g = rule.variable, rule.antiderivative
-    where, line = public(x) if len(old[0].variables) > 1 else None, span(x)[0] != 0
-    if g == 0 and rule.gaussian != 0 and not rule.remainder:
-        return Reason(event, "Gauss's integral", where, "Gauss's integral", link="in")
-    means = "parts" if line or rule.remainder else "the fundamental theorem of calculus"
-    means += " and Gauss's integral" * (rule.gaussian != 0)
-    words = "since the integrands differ by" if rule.remainder else f"since the integrand{verb}"
-    words += " a multiple of the Gaussian plus" * (rule.gaussian != 0)
-    # A Gaussian times a polynomial of a known degree is routine to find.
-    plain = all(p.exp.is_Integer for p in g.atoms(Pow) if p.base.has(x))
-    plain = plain and all(isinstance(f, exp) for f in g.atoms(Function) if f.has(x))
-    routine = plain and line and len(old) == 1 and not rule.remainder
-    since = [] if routine else [(f"{words} the derivative of", familiar(_sign(old) * g))]
-    return Reason(event, means, where, "integration by parts", since, link="in")
+def _lemma_reason(event: Event, rule: rules.Use, label: str) -> Reason:
+    """Return "Lemma 2 with n ↦ 2k". A symbol that keeps its letter is not mentioned."""
+    values = [
+        Replaced(symbol, to_sympy(value))
+        for symbol, value in rule.values
+        if symbol.name != getattr(value, "name", None)
+    ]
+    detail = Listed(*values) if values else None
+    return Reason(event, label, "with", detail, method=rule.lemma.name.removeprefix("the "))
 
 
-def _derivatives(derivative: Derived, index: Symbol, g: Expr) -> list[Line]:
-    f, dummy, _, _ = derivative.args
-    taken = {s.name for s in (f.free_symbols | g.free_symbols) - {dummy, index}}
-    x = Symbol(unused([dummy.name, *"xyzu"], taken))
-    j = Symbol(unused("jlm", taken | {x.name}), integer=True)
-    formula = Equation(public(Derived(f, dummy, j, x)), familiar(g.xreplace({dummy: x, index: j})))
-    return [("since induction on", j), ("shows that", formula)]
+def _residues_reason(event: Event, term: Term, k: Symbol, modulus: int) -> Reason:
+    """Return the reason for splitting a sum by residues: k ↦ 2k, if only one class has terms."""
+    classes = (modulus * k + residue for residue in range(modulus))
+    occupied = [value for value in classes if term.at({k: value}, event.before.region)]
+    if len(occupied) == 1:
+        return Reason(event, "the change of index", detail=Replaced(k, occupied[0]))
+    name = "the parity of" if modulus == 2 else f"the residue modulo {modulus} of"
+    return Reason(event, name, detail=k)
 
 
-def difference(event: Event, words: str, k: Expr, g: Expr) -> list[Line]:
-    """That something is G(k + 1) − G(k)."""
-    f = Function(unused("GTR", Branch(event.before, (), ()).letters()))
-    return [(words, f(k + 1) - f(k)), ("where", Equation(f(k), familiar(g)))]
+def _telescoping_reason(event: Event, rule: rules.Telescope) -> Reason:
+    change = TermChange.of(event)
+    words = f"since {_subject_and_verb('summand', change)}"
+    clauses = difference_clauses(event, words, rule.index, change.sign * rule.antidifference)
+    return Reason(event, "telescoping", justification=clauses, method="telescoping")
 
 
-def algebra(terms: Sequence[Term]) -> str:
-    """What makes terms cancel: a recurrence, if they hold neighbouring members of a sequence."""
-    members = set().union(*(term.body.atoms(hermite, Recurrent) for term in terms))
-    kinds = {
-        a.func
-        for a, b in combinations(members, 2)
-        if a.func == b.func and all((p - q).is_Integer for p, q in zip(a.args, b.args, strict=True))
-    }
-    if kinds == {hermite}:
-        return "the recurrence of the Hermite polynomials"
-    if kinds:
-        return "the defining recurrences"
-    if all(any(term.body.has(f) for term in terms) for f in (erf, erfc)):
-        return "the definition of erfc"
-    offsets = {g.args[0].as_coeff_Add()[0] for term in terms for g in term.body.atoms(gamma)}
-    whole = all(c.is_Integer for c in offsets)
-    return "algebra" if whole else "the identities of the gamma function"
+def _parts_reason(event: Event, rule: rules.Parts) -> Reason:
+    """Return the reason for an integral that is done by an antiderivative or Gauss's integral."""
+    change = TermChange.of(event)
+    x, antiderivative = rule.variable, rule.antiderivative
+    variable = to_sympy(x) if len(change.removed[0].variables) > 1 else None
+    if antiderivative == 0 and rule.gaussian != 0 and not rule.remainder:
+        return Reason(event, "Gauss's integral", "in", variable, method="Gauss's integral")
+
+    name = "parts" if _is_whole_line(x) or rule.remainder else "the fundamental theorem of calculus"
+    if rule.remainder:
+        words = "since the integrands differ by"
+    else:
+        words = f"since {_subject_and_verb('integrand', change)}"
+    if rule.gaussian != 0:
+        name += " and Gauss's integral"
+        words += " a multiple of the Gaussian plus"
+    is_single_integral = _is_whole_line(x) and len(change.removed) == 1 and not rule.remainder
+    clauses: list[Clause] = []
+    # A reader can find an antiderivative that is a Gaussian times a polynomial of known degree.
+    if not (is_single_integral and _is_elementary(antiderivative, x)):
+        clauses.append((f"{words} the derivative of", tidied(change.sign * antiderivative)))
+    return Reason(event, name, "in", variable, clauses, method="integration by parts")
 
 
-def may_vanish(e: Expr) -> bool:
-    """Whether the checker, which takes e for not 0, may mean that for generic values alone."""
-    factors = (f.base if f.is_Pow else f for f in Mul.make_args(e) if not isinstance(f, exp))
-    generic = (f for f in factors if not all(s.is_integer for s in f.free_symbols))
-    return any(not (f.is_positive or isinstance(f, gamma)) for f in generic)
+def _differentiation_reason(event: Event, rule: rules.Differentiate) -> Reason:
+    if rule.formula is None:
+        return Reason(event, "carrying out one differentiation", method="differentiation")
+    order, formula = derivative_formula(rule)
+    clauses = [("since", formula), ("as follows by induction on", order)]
+    name = "the formula for the derivatives"
+    return Reason(event, name, justification=clauses, method="differentiation")
 
 
-def divisors(branch: Branch) -> set[Expr]:
-    """What its terms and certificates divide by, and `may_vanish`."""
-    names = "antidifference", "antiderivative"
-    formulas = [getattr(event.rule, name, S.One) for event in branch for name in names]
-    formulas += [term.body for term in branch.terms()]
-    powers = (p for e in formulas for p in e.atoms(Pow) if p.exp.is_negative)
-    return {
-        p.base for p in powers if p.base.free_symbols <= branch.goal.free and may_vanish(p.base)
-    }
+def _subject_and_verb(noun: str, change: TermChange) -> str:
+    """Return "the summand is", or its plural with the verb that suits the equation as shown."""
+    if len(change.removed) == 1:
+        return f"the {noun} is"
+    # If no term is added, the equation has the negative terms on its right side.
+    if not change.added and len(set(map(has_minus_sign, change.removed))) > 1:
+        return f"the {noun}s differ by"
+    return f"the {noun}s add up to"
 
 
-def is_fork(event: Event) -> bool:
-    """Whether an event only divides the goal into cases."""
+def _is_whole_line(x: Symbol) -> bool:
+    """Tell whether a variable of integration runs from −∞ to ∞."""
+    low, _ = integration_range(x)
+    return bool(low != 0)
+
+
+def _is_elementary(e: Expr, x: Symbol) -> bool:
+    """Tell whether x occurs only in exponentials and in powers with a given integer exponent."""
+    has_plain_powers = all(power.exp.is_Integer for power in e.atoms(Pow) if power.base.has(x))
+    return has_plain_powers and all(isinstance(f, exp) for f in e.atoms(Function) if f.has(x))
+
+
+def derivative_formula(rule: rules.Differentiate) -> tuple[Symbol, Equation]:
+    """Return a letter j, and the rule's formula for the jth derivative, which it must have."""
+    assert rule.formula is not None
+    f, variable, _, _ = rule.derivative.args
+    others = (f.free_symbols | rule.formula.free_symbols) - {variable, rule.index}
+    taken = {symbol.name for symbol in others}
+    x = Symbol(unused_name([variable.name, *"xyzu"], taken))
+    j = Symbol(unused_name("jlm", taken | {x.name}), integer=True)
+    value = tidied(rule.formula.xreplace({variable: x, rule.index: j}))
+    return j, Equation(to_sympy(NthDerivative(f, variable, j, x)), value)
+
+
+def difference_clauses(event: Event, words: str, k: Expr, antidifference: Expr) -> list[Clause]:
+    """Return the clauses "<words> G(k + 1) − G(k), where G(k) = …"."""
+    g = Function(unused_name("GTR", Branch(event.before).letters()))
+    return [(words, g(k + 1) - g(k)), ("where", Equation(g(k), tidied(antidifference)))]
+
+
+def induction_recurrence(rule: rules.Induction, name: str) -> tuple[Expr, Equation]:
+    """Return the difference of the two sides as a function E(n), and the recurrence for it.
+
+    The function has this name, and its arguments are the integers that the recurrence shifts.
+    """
+    function = Function(name)
+    symbols = sorted({n for earlier in rule.earlier for n, _ in earlier.shift}, key=str)
+    terms = []
+    for earlier in rule.earlier:
+        shifts = dict(earlier.shift)
+        value = function(*(n + shifts.get(n, 0) for n in symbols))
+        if earlier.along is not None:
+            value = Derivative(value, to_sympy(earlier.along))
+        terms.append(tidied(earlier.coefficient * value))
+    return function(*symbols), Equation(
+        to_sympy(rule.lead) * function(*symbols), ordered_sum(terms)
+    )
+
+
+def is_case_split(event: Event) -> bool:
+    """Tell whether an event does nothing but divide the whole goal into cases."""
     return isinstance(event.rule, rules.Split | rules.Residues) and event.rule.term is None
 
 
-def recurrence(rule: rules.Induction, letter: str) -> tuple[Expr, Equation]:
-    """The goal's sum as a function of the indices that move, and the recurrence for it."""
-    error, earlier = Function(letter), []
-    symbols = sorted({n for e in rule.earlier for n, _ in e.shift}, key=str)
-    for e in rule.earlier:
-        value = error(*(n + dict(e.shift).get(n, 0) for n in symbols))
-        value = value if e.along is None else Derivative(value, public(e.along))
-        earlier.append(familiar(e.coefficient * value))
-    return error(*symbols), Equation(public(rule.lead) * error(*symbols), in_order(earlier))
+class Cancellation(Enum):
+    """What makes some terms add up to zero. Each value is the words that follow "by"."""
+
+    ALGEBRA = "algebra"
+    GAMMA_IDENTITIES = "the identities of the gamma function"
+    DEFINITION_OF_ERFC = "the definition of erfc"
+    HERMITE_RECURRENCE = "the recurrence of the Hermite polynomials"
+    OTHER_RECURRENCES = "the defining recurrences"
+
+    @classmethod
+    def of(cls, terms: Sequence[Term]) -> "Cancellation":
+        """Tell from the functions in the terms which identities a reader will need."""
+        members = set().union(*(term.body.atoms(hermite, Recurrent) for term in terms))
+        shifted = {a.func for a, b in combinations(members, 2) if _are_shifts(a, b)}
+        if shifted:
+            return cls.HERMITE_RECURRENCE if shifted == {hermite} else cls.OTHER_RECURRENCES
+        if all(any(term.body.has(f) for term in terms) for f in (erf, erfc)):
+            return cls.DEFINITION_OF_ERFC
+        gammas = (g for term in terms for g in term.body.atoms(gamma))
+        are_factorials = all(g.args[0].as_coeff_Add()[0].is_Integer for g in gammas)
+        return cls.ALGEBRA if are_factorials else cls.GAMMA_IDENTITIES
+
+    @property
+    def is_recurrence(self) -> bool:
+        """Tell whether the terms cancel by the recurrence of some sequence."""
+        return self in (Cancellation.HERMITE_RECURRENCE, Cancellation.OTHER_RECURRENCES)
 
 
-def facts(event: Event) -> set[str]:
-    """The keys of the textbook facts that a rule rests on."""
-    rule = event.rule
-    induction = isinstance(rule, rules.Induction)
-    old, new = ([], []) if induction or is_fork(event) else _change(event)
-    algebra = not isinstance(
-        rule, rules.Split | rules.Residues | rules.Fix | rules.Change | rules.Induction
-    )
-    change = isinstance(rule, rules.Change) and not rule.symbol.is_integer
-    x = getattr(rule, "symbol" if change else "variable", None)
-    line = x is not None and span(x)[0] != 0
-    used = {
-        "induction": induction,
-        "linearity": induction or any(t.bound for t in old),
-        "fubini": any(len(t.variables) > 1 for t in old),
-        "continuity": algebra and any(not s.is_integer for s in event.before.free),
-        "gamma": algebra and any(t.body.has(gamma) for t in (*old, *new)),
-        "hermite": algebra and any(t.body.has(hermite) for t in (*old, *new)),
-        "substitution": change and line,
-        "change": change and not line,
-        "parts": isinstance(rule, rules.Parts) and rule.antiderivative != 0 and line,
-        "erf": isinstance(rule, rules.Parts) and rule.antiderivative.has(erf, erfc),
-        "gauss": isinstance(rule, rules.Parts) and rule.gaussian != 0,
-    }
-    return {key for key, needed in used.items() if needed} | set(getattr(rule, "facts", ()))
+def _are_shifts(a: Expr, b: Expr) -> bool:
+    """Tell whether two members belong to one sequence, with arguments that differ by integers."""
+    return a.func == b.func and all((p - q).is_Integer for p, q in zip(a.args, b.args, strict=True))

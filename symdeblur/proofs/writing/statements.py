@@ -1,97 +1,138 @@
-"""A claim and the reason for its verdict, in sentences."""
+"""State a claim in sentences: "For all integers n ≥ 0, assuming …, <equation>. Here K(x) = …".
+
+`Claim` calls this for its own text, and the prose of a proof for the lemmas that it cites.
+"""
 
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Symbol
+from sympy.core.relational import Relational
 
 from ...typesetting.text import math_name
-from ..checker.primitives import public
+from ..checker.primitives import to_sympy
 from .kernels import Names
 from .layout.media import Part
-from .layout.paragraphs import Phrase, displayed, listing, say
+from .layout.paragraphs import Phrase, displayed, joined, listing, say
 from .notation import Equation, Listed
 
-# How the symbols that are declared so are introduced, in the plural.
-_DOMAINS: list[tuple[dict[str, bool], str, type | None]] = [
-    ({"integer": True, "nonnegative": True}, "integers", sympy.Ge),
-    ({"integer": True, "positive": True}, "integers", sympy.Gt),
-    ({"integer": True}, "integers", None),
-    ({"positive": True}, "real", sympy.Gt),
-    ({"nonnegative": True}, "real", sympy.Ge),
-    ({"real": True}, "real", None),
-    ({"complex": True}, "complex", None),
-    ({}, "complex", None),
+
+class _Domain(NamedTuple):
+    """How the symbols with some assumptions are introduced, as in "integers m, n ≥ 0"."""
+
+    assumptions: dict[str, bool]
+    words: str
+    relation_to_zero: type[Relational] | None = None
+
+
+_DOMAINS = [
+    _Domain({"integer": True, "nonnegative": True}, "integers", sympy.Ge),
+    _Domain({"integer": True, "positive": True}, "integers", sympy.Gt),
+    _Domain({"integer": True}, "integers"),
+    _Domain({"positive": True}, "real", sympy.Gt),
+    _Domain({"nonnegative": True}, "real", sympy.Ge),
+    _Domain({"real": True}, "real"),
+    _Domain({"complex": True}, "complex"),
+    _Domain({}, "complex"),
 ]
-_SIGNS = {"=": "=", "<": "<", ">": ">", "≤": r"\leq", "≥": r"\geq", "<=": r"\leq", ">=": r"\geq"}
+_RELATIONS = {
+    "=": "=",
+    "<": "<",
+    ">": ">",
+    "≤": r"\leq",
+    "≥": r"\geq",
+    "<=": r"\leq",
+    ">=": r"\geq",
+}
+_RATIONAL = r"-?\d{1,20}(?:/\d{1,20})?"
+_ONE_LETTER_WORDS = {"a", "A", "I"}
 
 
 def statement(claimed: Basic, assuming: Basic, names: Names) -> Phrase:
-    """For which values what is claimed, and what its names mean."""
-    *rows, last = map(displayed, _rows(claimed, names))
-    stops = "{}" + " {}," * len(rows) + " {}. {}"
-    if any(row.text.startswith("=") for row in [*rows, last]):
-        stops = stops.replace(",", "")
-    return say(stops, quantified(claimed, assuming), *rows, last, names.definitions())
+    """Return the sentences that say what is claimed, for which values, and what its names mean.
+
+    `claimed` is a relation, or a Tuple or a conjunction of relations.
+    """
+    relations = claimed.args if isinstance(claimed, sympy.Tuple | sympy.And) else (claimed,)
+    rows = [
+        named_equation(r, names) if isinstance(r, sympy.Eq) else names.apply(r) for r in relations
+    ]
+    separator = ", "
+    if _is_chain(relations):  # "a", "= b", "= c"
+        rows = [rows[0].args[0], *(Equation(row.args[1]) for row in rows)]
+        separator = " "
+    formulas = joined(map(displayed, rows), separator)
+    return say("{} {}. {}", quantifiers(claimed, assuming), formulas, names.definitions())
 
 
-def quantified(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
-    """The opening "For all …," of a statement, if it needs one."""
-    labels = {base.label for base in claimed.atoms(sympy.IndexedBase)}
-    symbols = {s for s in claimed.free_symbols | assuming.free_symbols if s.is_Symbol} - labels
-    domains = [] if claimed.is_Symbol else list(_domains(symbols))
+def _is_chain(relations: tuple[Basic, ...]) -> bool:
+    """Tell whether there are several equations, each of which begins where the last one ends."""
+    if len(relations) < 2 or not all(isinstance(relation, sympy.Eq) for relation in relations):
+        return False
+    return all(first.rhs == second.lhs for first, second in pairwise(relations))
+
+
+def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
+    """Return the opening "For all …, assuming …," of a statement, as far as it needs one."""
+    sequence_names = {base.label for base in claimed.atoms(sympy.IndexedBase)}
+    symbols = {s for s in claimed.free_symbols | assuming.free_symbols if s.is_Symbol}
+    # A claim that is no formula at all is held as one symbol, and has nothing to quantify.
+    domains = [] if claimed.is_Symbol else list(_introductions(symbols - sequence_names))
     opening = say("For all {},", listing(domains)) if domains else ()
     if assuming is sympy.true:
         return opening
-    conditions = listing(sorted(sympy.And.make_args(assuming), key=str))
-    return opening + say(" assuming {}," if domains else "Assuming {},", conditions)
+    assumptions = listing(sorted(sympy.And.make_args(assuming), key=str))
+    return opening + say(" assuming {}," if domains else "Assuming {},", assumptions)
 
 
-def _domains(symbols: set[Symbol]) -> Iterator[Phrase]:
-    left = sorted(symbols, key=lambda s: (s.name.lower(), s.name.isupper()))
-    for declared, words, relation in _DOMAINS:
-        model = Symbol("x", **declared).assumptions0
-        if found := [s for s in left if s.assumptions0 == model]:
-            left = [s for s in left if s not in found]
-            found[-1] = relation(found[-1], 0, evaluate=False) if relation else found[-1]
-            yield say("{} {}", words, Listed(*found))
-    if left:
-        yield say("{} as declared", Listed(*left))
-
-
-def _rows(claimed: Basic, names: Names) -> Iterator[Basic]:
-    """Each relation, or each side of a chain."""
-    links = claimed.args if isinstance(claimed, sympy.Tuple) else [claimed]
-    equations = len(links) > 1 and all(isinstance(link, sympy.Eq) for link in links)
-    chain = equations and all(a.rhs == b.lhs for a, b in pairwise(links))
-    for i, link in enumerate(links):
-        named = named_equation(link, names) if isinstance(link, sympy.Eq) else names(link)
-        if chain and i == 0:
-            yield named.args[0]
-        yield Equation(named.args[1]) if chain else named
+def _introductions(symbols: set[Symbol]) -> Iterator[Phrase]:
+    """Yield a phrase such as "real s, t > 0" for each domain that some of the symbols have."""
+    remaining = sorted(symbols, key=lambda s: (s.name.lower(), s.name.isupper()))
+    for domain in _DOMAINS:
+        implied_assumptions = Symbol("x", **domain.assumptions).assumptions0
+        members = [s for s in remaining if s.assumptions0 == implied_assumptions]
+        remaining = [s for s in remaining if s not in members]
+        if members and domain.relation_to_zero:
+            members[-1] = domain.relation_to_zero(members[-1], 0, evaluate=False)
+        if members:
+            yield say("{} {}", domain.words, Listed(*members))
+    if remaining:
+        yield say("{} as declared", Listed(*remaining))
 
 
 def named_equation(equation: Basic, names: Names) -> Equation:
-    """With the names in it, but not on both sides alike, since D_N = D_N would say nothing."""
-    left, right = map(public, equation.args)
-    return Equation(names(left), right if names(left) == names(right) else names(right))
+    """Return an equation with the names in it. If it would read D_N = D_N, the right side stays."""
+    left, right = map(to_sympy, equation.args)
+    named_left, named_right = names.apply(left), names.apply(right)
+    return Equation(named_left, right if named_left == named_right else named_right)
 
 
 def with_formulas(words: str, claimed: Basic) -> Phrase:
-    """Words, in which the claim's letters and conditions such as n = 2 are set as mathematics."""
-    known = sorted({s.name for s in claimed.atoms(Symbol) if s.name.isidentifier()}, key=len)
-    atom = "|".join([*map(re.escape, known[::-1]), r"-?\d{1,20}(?:/\d{1,20})?"])
-    alone = [name for name in known if len(name) == 1 and name not in "aAI"]
-    signs = "|".join(_SIGNS)
-    choices = [rf"(?:{atom})(?: (?:{signs}) (?:{atom}))+", "D_N", *map(re.escape, alone)]
-    choices += [r"a(?=[,;:.]|$)"] * ("a" in known)  # where it cannot be the article
-    pieces = re.split(rf"(?<!\S)({'|'.join(choices)})(?=[,;:.]?(?:\s|$))", words)
-    parts = (Part("formula", p, _tex(p)) if i % 2 else p for i, p in enumerate(pieces))
-    return say("{}" * len(pieces), *parts)
+    """Return plain text with the claim's letters, and conditions such as n = 2, as mathematics.
+
+    A summary or a reason is a string, so its formulas have to be found by their look. This affects
+    the font alone.
+    """
+    names = {symbol.name for symbol in claimed.atoms(Symbol) if symbol.name.isidentifier()}
+    operand = "|".join([*map(re.escape, sorted(names, key=len, reverse=True)), _RATIONAL])
+    condition = rf"(?:{operand})(?: (?:{'|'.join(_RELATIONS)}) (?:{operand}))+"
+    letters = [re.escape(name) for name in names - _ONE_LETTER_WORDS if len(name) == 1]
+    if "a" in names:
+        letters.append(r"a(?=[,;:.]|$)")  # Before punctuation it cannot be the article.
+    formula = "|".join([condition, "D_N", *letters])
+
+    pieces = re.split(rf"(?<!\S)({formula})(?=[,;:.]?(?:\s|$))", words)
+    # re.split puts the matches at the odd positions.
+    return joined(
+        Part("formula", piece, _condition_latex(piece)) if i % 2 else piece
+        for i, piece in enumerate(pieces)
+    )
 
 
-def _tex(formula: str) -> str:
-    words = formula.split(" ")
-    return " ".join(_SIGNS.get(w) or (math_name(w) if w.isidentifier() else w) for w in words)
+def _condition_latex(condition: str) -> str:
+    """Return the LaTeX for names, numbers and relations with spaces between them."""
+    tokens = condition.split(" ")
+    return " ".join(math_name(t) if t.isidentifier() else _RELATIONS.get(t, t) for t in tokens)

@@ -14,7 +14,7 @@ from symdeblur.proofs.checker.facts import FACTS
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.search import lemmas
 from symdeblur.proofs.writing import evidence
-from symdeblur.proofs.writing.citations import KNOWN, fact
+from symdeblur.proofs.writing.citations import KNOWN_LEMMAS, fact_phrase
 
 N, k, m, n = sympy.symbols("N k m n", integer=True, nonnegative=True)
 t, x = Symbol("t", positive=True), Symbol("x")
@@ -116,7 +116,7 @@ def test_a_users_sequence_keeps_its_notation_and_assumes_no_other():
 
 
 def test_nothing_is_written_until_it_is_asked_for(monkeypatch):
-    monkeypatch.setattr(evidence, "Narrator", None)
+    monkeypatch.setattr(evidence, "StepWriter", None)
     assert sd.check("observation1").status == "proved"
 
 
@@ -124,6 +124,9 @@ def test_nothing_is_written_until_it_is_asked_for(monkeypatch):
 class CancelAll:
     def apply(self, goal):
         return [goal.becomes(())]
+
+    def facts_used(self, goal):
+        return set()
 
 
 def test_a_rule_without_words_is_told_by_the_goal_that_it_leaves():
@@ -138,22 +141,24 @@ def test_a_rule_without_words_is_told_by_the_goal_that_it_leaves():
 
 def test_the_lemmas_that_are_cited_by_their_place_exist():
     patterns = (p for p in vars(lemmas).values() if isinstance(p, lemmas.Pattern))
-    assert KNOWN.keys() <= {pattern.name for pattern in patterns}
+    assert KNOWN_LEMMAS.keys() <= {pattern.key for pattern in patterns}
 
 
 def test_the_numbers_of_the_lemmas_are_the_papers():
-    for pattern, name in ((lemmas.POWERS, "lemma1"), (lemmas.MOMENTS, "lemma2")):
+    for pattern, name in ((lemmas.GAUSSIAN_MOMENTS, "lemma1"), (lemmas.HERMITE_MOMENTS, "lemma2")):
         assert pattern.lemma.statement == sd.claims[name].statement
-        assert KNOWN[pattern.name][0] == sd.claims[name].place
+        assert KNOWN_LEMMAS[pattern.key].label == sd.claims[name].place
     y, blurred = Symbol("y"), sd.claims["observation1"].statement
     factor = sqrt(sympy.pi) * exp(y**2)
-    left, right = (side.subs(lemmas.b, 2 * y) for side in lemmas.TRANSFORM.lemma.statement.args)
+    left, right = (
+        side.subs(lemmas.b, 2 * y) for side in lemmas.LAPLACE_TRANSFORM.lemma.statement.args
+    )
     assert sympy.simplify(left.function / blurred.lhs.function) == right / blurred.rhs == factor
 
 
 @pytest.mark.parametrize("sentence", FACTS.values())
 def test_an_assumed_fact_has_its_formulas_as_mathematics(sentence):
-    parts = fact(sentence)
+    parts = fact_phrase(sentence)
     assert "".join(part.text for part in parts) == sentence
     assert all(re.fullmatch("[A-Za-z0 ,'–-]*", part.text) for part in parts if not part.tex)
 

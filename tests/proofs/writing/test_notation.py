@@ -9,8 +9,9 @@ import sympy
 from sympy import Function, I, Integral, Rational, S, Sum, Symbol, exp, factorial, floor, gamma, pi
 from sympy.parsing.sympy_parser import parse_expr
 
-from symdeblur.proofs.writing.layout.printers import in_ascii, tex, text
-from symdeblur.proofs.writing.notation import Between, Equation, Parity, conditions, familiar
+from symdeblur.proofs.writing.layout.latex_printer import to_latex
+from symdeblur.proofs.writing.layout.text_printer import to_ascii, to_text
+from symdeblur.proofs.writing.notation import Between, Equation, Parity, conditions, tidied
 
 j, k, n = sympy.symbols("j k n", integer=True)
 x = Symbol("x")
@@ -18,12 +19,12 @@ POINT = {j: 3, k: 2, n: 7, x: Rational(5, 7)}
 
 
 def written(e):
-    return text(e).replace("\t", " ")
+    return to_text(e).replace("\t", " ")
 
 
 def reread(source):
     """By the usual rules: a space multiplies, as does a number before a letter."""
-    source = re.sub(r" ([-+]) ", r"\1", in_ascii(source)).replace(" ", "*").replace("^", "**")
+    source = re.sub(r" ([-+]) ", r"\1", to_ascii(source)).replace(" ", "*").replace("^", "**")
     source = re.sub(r"(\d)([a-z])", r"\1*\2", source)
     return parse_expr(source, {"Gamma": gamma, **{s.name: s for s in POINT}})
 
@@ -47,7 +48,7 @@ def expressions():
 def test_a_formula_read_back_has_the_value_of_the_term():
     for e in expressions():
         value = complex(e.subs(POINT))
-        for shown in (e, familiar(e)):
+        for shown in (e, tidied(e)):
             assert complex(reread(written(shown)).subs(POINT)) == pytest.approx(value, 1e-9, 0), e
 
 
@@ -72,7 +73,7 @@ def test_what_could_be_misread_is_set_apart(formula, expected):
 
 
 def test_a_coefficient_is_typeset_before_the_function():
-    assert tex(Function("E")(n) * (n - 1)).split() == ["(n", "-", r"1)\,", "E(n)"]
+    assert to_latex(Function("E")(n) * (n - 1)).split() == ["(n", "-", r"1)\,", "E(n)"]
 
 
 def is_true(condition, point):

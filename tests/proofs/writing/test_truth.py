@@ -10,9 +10,17 @@ import symdeblur as sd
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import verify
 from symdeblur.proofs.search.prover import prove
-from symdeblur.proofs.writing.branches import Branch, plain_letters, renamed
-from symdeblur.proofs.writing.kernels import Blur, Deblur, Names
-from symdeblur.proofs.writing.notation import Between, Equation, Parity, Restricted, Scaled, total
+from symdeblur.proofs.writing.branches import Branch, plain_letters
+from symdeblur.proofs.writing.kernels import GaussianByName, KernelByName, Names
+from symdeblur.proofs.writing.letters import renamed
+from symdeblur.proofs.writing.notation import (
+    Between,
+    Equation,
+    Parity,
+    Restricted,
+    Scaled,
+    terms_as_sum,
+)
 
 N = Symbol("N", integer=True, nonnegative=True)
 t, x, y = Symbol("t", positive=True), Symbol("x"), Symbol("y")
@@ -48,9 +56,9 @@ def meaning(e, point):
     if isinstance(e, Integral):
         return meaning(e.function, point)
     parts = [meaning(part, point) for part in e.args]
-    if isinstance(e, Blur):
+    if isinstance(e, GaussianByName):
         return sd.gaussian(parts[1], t=parts[0])
-    if isinstance(e, Deblur):
+    if isinstance(e, KernelByName):
         order, time, *at = parts
         return sd.Kernel(order, t=time, dim=len(at), isotropic=len(at) > 1)(*at)
     return (sympy.Mul if isinstance(e, Scaled) else e.func)(*parts) if parts else point.get(e, e)
@@ -69,7 +77,10 @@ def test_the_formula_for_a_term_has_its_value(name):
     pairs = {(term, event.before.region) for event in branch for term in event.before.terms}
     compared = 0
     for term, region in pairs:
-        formula, symbols = total([term], region, names), sorted(goal.free | term.symbols, key=str)
+        formula, symbols = (
+            terms_as_sum([term], region, names.apply),
+            sorted(goal.free | term.symbols, key=str),
+        )
         others = {s: Rational(i + 2, 7) for i, s in enumerate(symbols) if not s.is_integer}
         integers = [s for s in goal.free if s.is_integer]
         for values in itertools.product([S(0), S(1), S(4)], repeat=len(integers)):
@@ -85,20 +96,20 @@ def test_the_formula_for_a_term_has_its_value(name):
 @pytest.mark.parametrize(
     ("e", "name"),
     [
-        (sd.gaussian(x - y), Blur),
-        (3 * y * sd.gaussian(x, y, sigma=t), Blur),
-        (sd.gaussian(x, t=t + 1), Blur),
-        (sd.Kernel(N)(x - y), Deblur),
-        (sd.Kernel(N)(0), Deblur),
-        (sd.Kernel(2 * N, sigma=t)(x) * sd.gaussian(y, t=2), Deblur),
-        (sd.Kernel(N, dim=2, t=t)(x, y), Deblur),
-        (sd.Kernel(N, dim=2, isotropic=True)(x, y), Deblur),
-        (x * sd.Kernel(9, sigma=2)(x), Deblur),
-        (sd.Kernel(4, t=t)(x), Deblur),
+        (sd.gaussian(x - y), GaussianByName),
+        (3 * y * sd.gaussian(x, y, sigma=t), GaussianByName),
+        (sd.gaussian(x, t=t + 1), GaussianByName),
+        (sd.Kernel(N)(x - y), KernelByName),
+        (sd.Kernel(N)(0), KernelByName),
+        (sd.Kernel(2 * N, sigma=t)(x) * sd.gaussian(y, t=2), KernelByName),
+        (sd.Kernel(N, dim=2, t=t)(x, y), KernelByName),
+        (sd.Kernel(N, dim=2, isotropic=True)(x, y), KernelByName),
+        (x * sd.Kernel(9, sigma=2)(x), KernelByName),
+        (sd.Kernel(4, t=t)(x), KernelByName),
     ],
 )
 def test_a_name_has_the_value_of_what_it_replaces(e, name):
-    named, point = Names.of(e)(e), {N: S(5), t: Rational(2, 3), x: Rational(3, 7), y: S.Half}
+    named, point = Names.of(e).apply(e), {N: S(5), t: Rational(2, 3), x: Rational(3, 7), y: S.Half}
     assert named.has(name)
     assert not named.has(sympy.exp, Sum)
     assert agree(meaning(named, point), meaning(e, point))

@@ -1,4 +1,8 @@
-"""Plain text, LaTeX and MathJax: how each writes, measures and breaks words and formulas."""
+"""The media in which a proof is shown: Unicode text, ASCII, LaTeX and a notebook's MathJax.
+
+A `Medium` says how to write, measure and break a `Part`, so that one algorithm in `rows` serves all
+four. Claims, verdicts and steps inherit their `repr` and their LaTeX from `Readable`.
+"""
 
 import re
 import sys
@@ -9,60 +13,70 @@ from typing import Literal, NamedTuple
 from sympy import Basic
 
 from ....typesetting import escape
-from ....typesetting.boxes import JOINT, boxes, width
-from ....typesetting.lines import LINE, broken
+from ....typesetting.boxes import DIGIT_WIDTH, parse_boxes, width
+from ....typesetting.lines import LINE_WIDTH, break_row
 from ....typesetting.printer import Printer
-from .printers import in_ascii, tex, text
+from .latex_printer import to_latex
+from .text_breaks import break_text
+from .text_printer import to_ascii, to_text
 
-_COLUMNS = 100
-_BREAK = re.compile(
-    r"([(\[{⌊])|([)\]}⌋])"  # brackets, then the places for a break from best to worst
-    rf"|( (?=[=≤≥<>]+ ))|( (?=[-+−] )|(?<=[,;]) )|({JOINT}|/(?=\())"
-)
+_TEXT_COLUMNS = 100
+_NOTEBOOK_WIDTH = 1.3 * LINE_WIDTH  # A notebook's cell is wider than a printed page.
 
 
 class Part(NamedTuple):
-    """Some words, or a formula as text and as LaTeX with a JOINT between its factors.
+    """A run of words in one style, or one formula.
 
-    A "formula" stands in its sentence if it is small; "inline" always does, and "display" never.
+    Words have only a `text`. A formula also has `tex`, and both have FACTOR_GAP between factors.
+    The kind "formula" stands in its sentence if it is small, and on rows of its own otherwise. The
+    kind "inline" always stands in its sentence, and "display" never does. Pickles store these three
+    fields.
     """
 
     kind: Literal["words", "bold", "italic", "code", "inline", "formula", "display"]
     text: str
     tex: str = ""
 
+    @property
+    def is_formula(self) -> bool:
+        """Tell whether this is mathematics, as opposed to words."""
+        return bool(self.tex)
+
 
 def printed(formula: Basic | Part) -> Part:
-    """A formula, ready for every medium."""
-    return formula if isinstance(formula, Part) else Part("formula", text(formula), tex(formula))
+    """Return a formula as a part, printed both as text and as LaTeX."""
+    if isinstance(formula, Part):
+        return formula
+    return Part("formula", to_text(formula), to_latex(formula))
 
 
 @dataclass(frozen=True)
 class Medium:
-    """Lengths are in columns for text, and else in points."""
+    """How one kind of output is written. Lengths are in columns for text, and in points else."""
 
-    room: float
-    column: float  # the width of one character
-    space: str
-    margin: Callable[[str], str]
-    write: Callable[[Part], str]
-    width: Callable[[str], float]
-    broken: Callable[[str, float], list[str]]
+    is_text: bool
+    line_width: float
+    character_width: float
+    write: Callable[[Part], str]  # the source for a part
+    write_margin: Callable[[str], str]  # the source for spaces, a bullet or a step's number
+    measure: Callable[[str], float]  # the width of some source
+    break_formula: Callable[[str, float], list[str]]  # the rows of a source, for a given room
 
     def room_beside(self, margin: str) -> float:
-        """What a margin leaves of a row, less a place for a comma."""
-        return self.room - self.column * (len(margin) + 1)
+        """Return the width that a margin leaves of a row, less the place for a final comma."""
+        return self.line_width - self.character_width * (len(margin) + 1)
 
 
 class Readable:
-    """Text, LaTeX and a notebook's display, for whatever can give its rows in a medium."""
+    """A base class that gives text, LaTeX and a notebook's display to whatever defines `_rows`."""
 
     def _rows(self, medium: Medium) -> list[str]:
+        """Return the source of each row of this object in a medium."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
         page = "\n".join(self._rows(TEXT))
-        return page if _printable(page) else "\n".join(self._rows(ASCII))
+        return page if _stdout_can_encode(page) else "\n".join(self._rows(ASCII))
 
     def _latex(self, printer: Printer) -> str:
         return aligned(self._rows(LATEX))
@@ -72,11 +86,24 @@ class Readable:
 
 
 def aligned(rows: Iterable[str]) -> str:
-    """Rows one below the other, flush left."""
-    return "\\begin{aligned}\n" + " \\\\\n".join(f"&{r}" for r in rows) + "\n\\end{aligned}"
+    """Return LaTeX that sets rows one below the other, flush left."""
+    return "\\begin{aligned}\n" + " \\\\\n".join(f"&{row}" for row in rows) + "\n\\end{aligned}"
 
 
-def _printable(page: str) -> bool:
+def latex_writer(plain: str, **styles: str) -> Callable[[Part], str]:
+    """Return a function that writes a part as LaTeX.
+
+    `styles` has a %-template for each kind of words, and `plain` is the template for the rest.
+    """
+
+    def write(part: Part) -> str:
+        return part.tex if part.is_formula else styles.get(part.kind, plain) % escape(part.text)
+
+    return write
+
+
+def _stdout_can_encode(page: str) -> bool:
+    """Tell whether printing this text would succeed."""
     try:
         page.encode(getattr(sys.stdout, "encoding", None) or "utf-8")
     except UnicodeEncodeError:
@@ -84,56 +111,39 @@ def _printable(page: str) -> bool:
     return True
 
 
-def _broken_text(source: str, room: float) -> list[str]:
-    """Break in as few brackets as can be: at a relation, else a sign, else between factors."""
-    places, depths = [], [0]
-    for match in _BREAK.finditer(source):
-        if match[1]:  # the conditions under a sum stay together
-            depths.append(depths[-1] + (3 if source.endswith("_", 0, match.start()) else 1))
-        elif match[2]:
-            depths = depths[:-1] or [0]
-        else:
-            places.append((depths[-1], match.lastindex, -match.start()))
-    found, start, sign = [], 0, ""
-    room -= 6  # for the indent and the sign of the later rows
-    while len(source) - start > room and (ahead := [p for p in places if -p[2] > start]):
-        near = [p for p in ahead if -p[2] - start <= room]
-        worthwhile = [p for p in near if -p[2] - start > room / (8 if p[:2] == (0, 3) else 3)]
-        end = -min(worthwhile or near[-1:] or ahead[:1])[2]
-        found.append(sign + source[start:end])
-        start, sign = end + 1, {JOINT: "  · ", "/": "  / "}.get(source[end], "")
-    return [*found, sign + source[start:]]
-
-
 def _latex_margin(margin: str) -> str:
-    """Half an em for each character, which is the width of a digit."""
+    """Return LaTeX for a margin. A space becomes half an em, which is the width of a digit."""
     source = re.sub(" +", lambda spaces: rf"\kern{len(spaces[0]) / 2:g}em ", margin)
+    # The full stop after a step's number and the dash of a list are text, not mathematics.
     return re.sub(r"(?<=\d)\.(?=\\)|-", lambda mark: rf"\text{{{mark[0]}}}~", source)
 
 
-def in_styles(plain: str, **styles: str) -> Callable[[Part], str]:
-    """Writes LaTeX, with a pattern for each kind of words."""
-    return lambda part: part.tex or styles.get(part.kind, plain) % escape(part.text)
-
-
-TEXT = Medium(_COLUMNS, 1, " ", str, lambda part: part.text, len, _broken_text)
+TEXT = Medium(
+    is_text=True,
+    line_width=_TEXT_COLUMNS,
+    character_width=1,
+    write=lambda part: part.text,
+    write_margin=str,
+    measure=len,
+    break_formula=break_text,
+)
 ASCII = replace(
     TEXT,
-    write=lambda part: in_ascii(part.text),
-    broken=lambda source, room: list(map(in_ascii, _broken_text(source, room))),
+    write=lambda part: to_ascii(part.text),
+    break_formula=lambda source, room: list(map(to_ascii, break_text(source, room))),
 )
 LATEX = Medium(
-    LINE,
-    5,
-    "~",  # MathJax expands "\ " as a macro, and KaTeX counts each \hspace
-    _latex_margin,
-    in_styles(r"\text{%s}", bold=r"\textbf{%s}", italic=r"\textit{%s}"),
-    width,
-    lambda source, room: broken(boxes(source), room),
+    is_text=False,
+    line_width=LINE_WIDTH,
+    character_width=DIGIT_WIDTH,
+    write=latex_writer(r"\text{%s}", bold=r"\textbf{%s}", italic=r"\textit{%s}"),
+    write_margin=_latex_margin,
+    measure=width,
+    break_formula=lambda source, room: break_row(parse_boxes(source), room),
 )
-# To MathJax 2, \textbf is a macro too, and it expands none in a long formula.
+# MathJax 2 takes \textbf and \textit for macros, and it expands no macro in a long formula.
 MATHJAX = replace(
     LATEX,
-    room=1.3 * LINE,
-    write=in_styles(r"\text{%s}", bold=r"{\bf\text{%s}}", italic=r"{\it\text{%s}}"),
+    line_width=_NOTEBOOK_WIDTH,
+    write=latex_writer(r"\text{%s}", bold=r"{\bf\text{%s}}", italic=r"{\it\text{%s}}"),
 )

@@ -1,7 +1,10 @@
-"""The numbered steps of a proof, and the plain data that a pickle keeps of them."""
+"""The numbered steps of a proof, and the plain data that a pickle keeps of them.
+
+A verdict holds its proof twice: as `Step`s, one for each verified rule, and as paragraphs of prose
+for a reader. `Steps` carries both.
+"""
 
 import re
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,47 +12,41 @@ from typing import TypedDict
 
 from sympy import Basic
 
-from ....typesetting.boxes import JOINT
 from .media import Medium, Part, Readable, printed
 from .paragraphs import Paragraph, Phrase, say
+from .rows import RowFiller, split_words
 
-# Words, and the formula that follows them if there is one. The words may begin with a margin of
-# spaces and a step's number. In lower case, they go on with the sentence of the formula before.
-Line = tuple[str, Basic | Part | None]
+# A clause: some words, and the formula that follows them if there is one. The words may begin with
+# a margin of spaces and a step's number. A clause in lower case continues the sentence before it.
+Clause = tuple[str, Basic | Part | None]
 
-_MARGIN = re.compile(r"( *(?:\d+\. )? *)(.*)", re.DOTALL)
+_MARGIN_AND_WORDS = re.compile(r"( *(?:\d+\. )? *)(.*)", re.DOTALL)
+# Stored clauses do not record their punctuation. Those that begin with these words take no comma.
+_STORED_WITHOUT_COMMA = "shows ", "at ", "by "
 
-_VERBS = "shows ", "at ", "by "  # no comma comes before these
-
-_Triple = tuple[str, str, str]
-_Writing = Callable[[], Iterable[Paragraph]]
+_StoredClause = tuple[str, str, str]  # the words, and the formula as text and as LaTeX
+_StoredStep = tuple[list[_StoredClause], list[str], str]  # clauses, keys of facts, and method
+_StoredParagraph = tuple[str, list[tuple[str, str, str]]]  # the margin, and the fields of each Part
 
 
 class Stored(TypedDict):
-    """What pickles hold, so it can grow but never change.
+    """What a pickle holds of a proof. Keys may be added to it, but none may ever change."""
 
-    A step is its lines, the keys of its facts and its method. A line is words, then a formula as
-    text and as LaTeX. A paragraph of the proof is its margin and the fields of each Part.
-    """
-
-    steps: list[tuple[list[_Triple], list[str], str]]
-    proof: list[tuple[str, list[_Triple]]]
+    steps: list[_StoredStep]
+    proof: list[_StoredParagraph]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Step(Readable):
-    """One verified step, with the keys of the assumed facts that it uses.
+    """One verified step of a proof. Two steps are equal if they read the same.
 
-    On the main line of a proof, `method` names its certificate. Steps that read alike are equal.
+    `lines` are its clauses, and `facts` the keys of the textbook facts that it assumes. `method`
+    names the technique, such as "induction", and is empty for routine steps and inside lemmas.
     """
 
-    lines: tuple[Line, ...]
+    lines: tuple[Clause, ...]
     facts: frozenset[str] = frozenset()
     method: str = ""
-
-    @cached_property
-    def _triples(self) -> list[_Triple]:
-        return [(w, "", "") if f is None else (w, *printed(f)[1:]) for w, f in self.lines]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Step) and self._stored() == other._stored()
@@ -57,104 +54,135 @@ class Step(Readable):
     def __hash__(self) -> int:
         return hash(tuple(words for words, _ in self.lines))
 
-    def _stored(self) -> tuple[list[_Triple], list[str], str]:
-        return self._triples, sorted(self.facts), self.method
+    @cached_property
+    def _printed_lines(self) -> list[tuple[str, Part | None]]:
+        return [(words, None if f is None else printed(f)) for words, f in self.lines]
+
+    def _stored(self) -> _StoredStep:
+        clauses = [
+            (words, "", "") if formula is None else (words, formula.text, formula.tex)
+            for words, formula in self._printed_lines
+        ]
+        return clauses, sorted(self.facts), self.method
 
     def _rows(self, medium: Medium) -> list[str]:
-        """A formula stands beside its words if it fits there, and else below them."""
-        page: list[tuple[str, str]] = []  # margins, and what follows them
-
-        def extend(piece: str) -> bool:
-            margin, row = page[-1]
-            row += medium.space * bool(row) + piece
-            if fits := medium.width(row) <= medium.room_beside(margin):
-                page[-1] = margin, row
-            return fits
-
-        unfinished = displayed = split = False
-        for line, text, tex in self._triples:
-            margin, words = _MARGIN.findall(line)[0]
-            indent, parts = " " * len(margin), _wrapped(words, margin, medium) or [""]
-            source = medium.write(Part("formula", text, tex)) if text else ""
-            whole = medium.space.join([*parts, source])
-            if goes_on := unfinished and words[:1].islower() and not margin.strip():
-                page[-1] = page[-1][0], page[-1][1] + "," * (not words.startswith(_VERBS))
-            if goes_on and not split and extend(whole):
-                continue
-            below = medium.width(whole) > medium.room_beside(margin)
-            if not (goes_on and below and not displayed and extend(medium.space.join(parts))):
-                page += [(margin, parts[0]), *((indent, part) for part in parts[1:])]
-            unfinished, split = bool(text), False
-            if displayed := unfinished and not extend(source):
-                if page[-1][1]:
-                    indent += "  "
-                else:
-                    page.pop()
-                first, *rest = medium.broken(source, medium.room_beside(indent))
-                split = bool(rest)
-                page += [(indent, first), *((indent + "  ", row) for row in rest)]
-        return [(medium.margin(margin) + row).replace(JOINT, " ") for margin, row in page]
+        layout = _StepLayout(medium)
+        for line, formula in self._printed_lines:
+            margin, words = _MARGIN_AND_WORDS.findall(line)[0]
+            layout.add_clause(margin, words, formula)
+        return layout.filler.sources()
 
 
-def _wrapped(words: str, margin: str, medium: Medium) -> list[str]:
-    columns = int(medium.room_beside(margin) / medium.column)
-    rows = textwrap.wrap(words, columns, break_on_hyphens=False, break_long_words=False)
-    return [medium.write(Part("words", row)) for row in rows]
+class _StepLayout:
+    """The rows of a step. A clause stays whole on a row if it can, so a step is easy to scan.
+
+    A formula stands beside its words if it fits there, and is displayed below them otherwise.
+    """
+
+    def __init__(self, medium: Medium) -> None:
+        self.filler = RowFiller(medium)
+        self.ends_in_formula = False
+        self.display_height = 0  # the number of rows of that formula, if it is displayed
+
+    def add_clause(self, margin: str, text: str, formula: Part | None) -> None:
+        """Add a clause, on the last row if it continues the sentence there and fits."""
+        filler = self.filler
+        indent = " " * len(margin)
+        words = split_words(say("{}", text))
+        whole = words if formula is None else [*words, [formula]]
+        continues = self.ends_in_formula and _continues_sentence(text) and margin == indent
+        if continues and not text.startswith(_STORED_WITHOUT_COMMA):
+            filler.append_comma()
+        if continues and self.display_height <= 1 and filler.fits(whole):
+            filler.append(whole)
+            return
+
+        needs_display = filler.width_of(whole) > filler.medium.room_beside(margin)
+        if not (continues and needs_display and self.display_height == 0 and filler.fits(words)):
+            filler.start_row(margin)
+        for word in words:
+            if not filler.fits([word]):
+                filler.continue_below(indent)
+            filler.append([word])
+        self.ends_in_formula = formula is not None
+        self.display_height = 0
+        if formula is None:
+            return
+        if filler.fits([[formula]]):
+            filler.append([[formula]])
+        else:
+            self.display_height = filler.display(
+                [formula], indent if filler.is_blank else f"{indent}  "
+            )
 
 
-def phrase(lines: Sequence[Line]) -> Phrase:
-    """Lines as running words, with no full stop."""
+def running_text(clauses: Sequence[Clause]) -> Phrase:
+    """Join clauses, with a comma or a full stop after each formula but the last."""
     parts: Phrase = ()
-    for words, formula in lines:
-        new = not words.lstrip()[:1].islower()
-        stop = ". " if new else " " if words.startswith(_VERBS) else ", "
-        parts += say("{}", (stop if parts and parts[-1].tex else " ") + words.strip())
-        parts += () if formula is None else say(" {}", formula)
+    for words, formula in clauses:
+        if parts and parts[-1].is_formula and not words.startswith(_STORED_WITHOUT_COMMA):
+            separator = ", " if _continues_sentence(words) else ". "
+        else:
+            separator = " "
+        parts += say("{}", separator + words.strip())
+        if formula is not None:
+            parts += say(" {}", formula)
     return parts
 
 
+def _continues_sentence(words: str) -> bool:
+    return words.lstrip()[:1].islower()
+
+
 class Steps(tuple[Step, ...]):
-    """Steps that come with the `proof` for a reader, which is written on first use."""
+    """The steps of a proof, together with its `prose`, which is written on first use."""
 
-    _write: _Writing | None
+    _write_prose: Callable[[], Iterable[Paragraph]] | None
 
-    def __new__(cls, steps: Iterable[Step], write: _Writing | None = None) -> "Steps":
-        """`write` gives the paragraphs. Without it, they are the steps themselves."""
+    def __new__(
+        cls, steps: Iterable[Step], write_prose: Callable[[], Iterable[Paragraph]] | None = None
+    ) -> "Steps":
         self = super().__new__(cls, steps)
-        self._write = write
+        self._write_prose = write_prose
         return self
 
     def __reduce__(self) -> tuple[type, tuple[list[Step]]]:
         return tuple, (list(self),)
 
     @cached_property
-    def proof(self) -> list[Paragraph]:
-        """With the routine folded away."""
-        if self._write is None:
-            return [Paragraph("", phrase(step.lines)) for step in self]
-        return list(self._write())
+    def prose(self) -> list[Paragraph]:
+        """Return the proof for a reader. Without `write_prose`, each step is a paragraph."""
+        if self._write_prose is None:
+            return [Paragraph("", running_text(step.lines)) for step in self]
+        return list(self._write_prose())
 
 
-def paragraphs(steps: Sequence[Step]) -> list[Paragraph]:
-    """The proof for a reader. Steps that come without one, as those of 0.1.0, are all shown."""
-    return (steps if isinstance(steps, Steps) else Steps(steps)).proof
+def prose_of(steps: Sequence[Step]) -> list[Paragraph]:
+    """Return the proof for a reader, also for a plain tuple such as a pickle of 0.1.0 holds."""
+    return (steps if isinstance(steps, Steps) else Steps(steps)).prose
+
+
+paragraphs = prose_of  # TEMPORARY-ALIAS
 
 
 def stored(steps: Sequence[Step]) -> Stored:
-    """As lists, tuples and strings."""
-    proof = [(margin, [(*part,) for part in parts]) for margin, parts in paragraphs(steps)]
-    return {"steps": [step._stored() for step in steps], "proof": proof}  # type: ignore[typeddict-item]
+    """Return steps and their prose as lists, tuples and strings."""
+    proof: list[_StoredParagraph] = [
+        (margin, [(part.kind, part.text, part.tex) for part in parts])
+        for margin, parts in prose_of(steps)
+    ]
+    return {"steps": [step._stored() for step in steps], "proof": proof}
 
 
 def restored(data: Stored) -> Steps:
-    """The steps again, with their formulas as they were printed."""
+    """Return the steps that `stored` was given, with their formulas as they were printed."""
 
-    def line(words: str, text: str, tex: str) -> Line:
+    def clause(words: str, text: str, tex: str) -> Clause:
         return words, Part("formula", text, tex) if text else None
 
     steps = (
-        Step(tuple(line(*triple) for triple in lines), frozenset(facts), method)
-        for lines, facts, method in data["steps"]
+        Step(tuple(clause(*fields) for fields in clauses), frozenset(facts), method)
+        for clauses, facts, method in data["steps"]
     )
-    proof = [Paragraph(margin, tuple(map(Part._make, parts))) for margin, parts in data["proof"]]
-    return Steps(steps, lambda: proof)
+    prose = [Paragraph(margin, tuple(map(Part._make, parts))) for margin, parts in data["proof"]]
+    return Steps(steps, lambda: prose)

@@ -1,83 +1,137 @@
-"""What becomes of one side: "By Lemma 2, the left side equals …"."""
+"""Tell consecutive events on one side as a computation: "By Lemma 2, the left side equals …".
 
-from collections.abc import Sequence
+Several events share a sentence if the results between them are routine, or too long to be worth
+reading. `exposition` gathers the events and calls `write_computation`.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...checker import rules
-from ..kernels import Deblur
-from ..layout.paragraphs import listing, say
-from ..notation import Replaced
-from ..reasons import Reason
-from .assumptions import Role
-from .draft import Draft, same
-from .views import SIDES, Sides
+from sympy import Expr
 
-_REPEATED = 15  # operations in the largest side that is shown a second time
-_BOUND = 3  # sums and integrals in the largest formula that is shown on the way
+from ...checker import rules
+from ..kernels import KernelByName
+from ..layout.paragraphs import Phrase, listing, say
+from ..notation import Replaced
+from ..reasons import Reason, derivative_formula
+from .assumptions import Role
+from .draft import Draft, are_same
+from .views import Side, Sides
+
+_LARGEST_REPEATED = 15  # operations: a larger formula is referred to, not shown a second time
+_MOST_NESTED = 3  # sums and integrals in an intermediate result that is still shown
 
 
 @dataclass(frozen=True)
-class Move:
-    """An event that acts on one side."""
+class SideRewrite:
+    """An event that changes one side alone, with both sides before it and after it."""
 
-    why: Reason
+    reason: Reason
     before: Sides
     after: Sides
     roles: Sequence[Role]
 
 
-def is_move(why: Reason) -> bool:
-    """Whether its certificate, if it has one, makes sense without the terms that it acts on."""
-    return not why.since or isinstance(why.event.rule, rules.Differentiate)
+def fits_a_computation(reason: Reason) -> bool:
+    """Tell whether an event can be understood without seeing the very terms that it acts on."""
+    return not reason.justification or isinstance(reason.event.rule, rules.Differentiate)
 
 
-def compute(draft: Draft, side: int, run: Sequence[Move], last_run: bool) -> bool:
-    """Tell the moves on a side, and whether there was anything to tell."""
-    if all((move.why.silent or move.why.cancels) and not move.roles for move in run):
+def write_computation(
+    draft: Draft, side: Side, rewrites: Sequence[SideRewrite], is_final: bool
+) -> bool:
+    """Write what becomes of a side, and tell whether anything was worth writing.
+
+    `is_final` says that no computation of the other side follows.
+    """
+    if all((r.reason.is_silent or r.reason.is_cancellation) and not r.roles for r in rewrites):
         return False
-    region, subject = run[0].why.event.before.region, SIDES[side]
-    last = draft.side(run[0].before, side, region)
-    reasons: list[Reason] = []
-    roles: list[Role] = []
-    for move, following in zip(run, [*run[1:], None], strict=True):
-        why = move.why
-        if _drops_zeros(why) and why.detail is not None:
-            roles = [role.at(*why.detail.args) for role in roles]
-        reasons, roles = reasons + [why] * (not why.silent), [*roles, *move.roles]
-        if why.since and (derivatives := why.since[-1][1]) not in draft.stated:
-            draft.stated.add(derivatives)
-            draft.add("By induction on {}, {}.", why.since[0][1], derivatives)
-            subject = SIDES[side]
-        if following and _goes_on(move, following.why, side, bool(roles)):
-            continue
-        formula, means = draft.side(move.after, side, region), draft.means(*reasons)
-        if len(formula.atoms(Deblur)) < len(last.atoms(Deblur)):
-            opened = min(last.atoms(Deblur) - formula.atoms(Deblur), key=str)
-            means.insert(0, say("the definition of {}", opened.symbol))
-        start = say("By {},", listing(means)) if means else say("Written out,")
-        repeated = last_run and not following and formula.count_ops() > _REPEATED
-        if met := draft.latest not in (None, last) and same(draft.latest, formula):
-            draft.add("{} so does {}.", start, subject)
-        elif met := repeated and same(draft.side(move.after, 1 - side, region), formula):
-            draft.add("{} {} equals {}.", start, subject, SIDES[1 - side])
+    region = rewrites[0].reason.event.before.region
+    previous = draft.side_formula(rewrites[0].before, side, region)
+    subject = side.words
+    for group in _sentence_groups(rewrites, side):
+        if _state_derivative_formulas(draft, group):
+            subject = side.words
+        last = group[-1]
+        formula = draft.side_formula(last.after, side, region)
+        opening = _opening(draft, group, previous, formula)
+        may_refer = is_final and last is rewrites[-1] and formula.count_ops() > _LARGEST_REPEATED
+
+        if draft.last_value not in (None, previous) and are_same(draft.last_value, formula):
+            draft.add("{} so does {}.", opening, subject)
+            draft.sides_are_equal = True
+        elif may_refer and are_same(draft.side_formula(last.after, side.other, region), formula):
+            draft.add("{} {} equals {}.", opening, subject, side.other.words)
+            draft.sides_are_equal = True
         else:
-            draft.add("{} {} equals {}.", start, subject, formula)
-        draft.latest, draft.met = None if met else formula, met
-        draft.tell(roles)
-        last, subject, reasons, roles = formula, SIDES[side] if roles else "this", [], []
+            draft.add("{} {} equals {}.", opening, subject, formula)
+            draft.last_value = formula
+        roles = _roles_in_final_indices(group)
+        draft.add_roles(roles)
+        previous = formula
+        subject = side.words if roles else "this"
     return True
 
 
-def _drops_zeros(why: Reason) -> bool:
-    """Whether it puts 2k for k, or the like, in a sum whose other terms are 0."""
-    return isinstance(why.event.rule, rules.Residues) and isinstance(why.detail, Replaced)
+def _sentence_groups(rewrites: Sequence[SideRewrite], side: Side) -> Iterator[list[SideRewrite]]:
+    """Split the rewrites into groups, each of which is told in one sentence."""
+    group: list[SideRewrite] = []
+    for rewrite in rewrites:
+        if group and _is_worth_showing(group, rewrite.reason, side):
+            yield group
+            group = []
+        group.append(rewrite)
+    yield group
 
 
-def _goes_on(move: Move, following: Reason, side: int, assuming: bool) -> bool:
-    """Whether the result of a move is better left out: as routine, or as too long to read."""
-    if following.silent or _drops_zeros(following):
+def _is_worth_showing(group: Sequence[SideRewrite], following: Reason, side: Side) -> bool:
+    """Tell whether to show the result of a group before going on to the following event."""
+    if following.is_silent or _skips_zero_terms(following):
+        return False
+    if any(rewrite.roles for rewrite in group):  # The remark on an assumption refers to it.
         return True
-    terms = move.after[side]
-    long = len(terms) > 1 or sum(len(term.bound) for term in terms) > _BOUND
-    routine = not move.why.method and not _drops_zeros(move.why)
-    return not assuming and (long or routine or following.means == move.why.means)
+    reason, terms = group[-1].reason, group[-1].after[side]
+    is_long = len(terms) > 1 or sum(len(term.bound) for term in terms) > _MOST_NESTED
+    is_routine = not reason.method and not _skips_zero_terms(reason)
+    return not (is_long or is_routine or following.name == reason.name)
+
+
+def _skips_zero_terms(reason: Reason) -> bool:
+    """Tell whether an event substitutes 2k for k, or the like, where the other terms are zero."""
+    return isinstance(reason.event.rule, rules.Residues) and isinstance(reason.detail, Replaced)
+
+
+def _state_derivative_formulas(draft: Draft, group: Sequence[SideRewrite]) -> bool:
+    """State each new formula for nth derivatives that the group uses. Tell if there was any."""
+    has_stated = False
+    for rewrite in group:
+        rule = rewrite.reason.event.rule
+        if isinstance(rule, rules.Differentiate) and rule.formula is not None:
+            order, formula = derivative_formula(rule)
+            if formula not in draft.stated_formulas:
+                draft.stated_formulas.add(formula)
+                draft.add("By induction on {}, {}.", order, formula)
+                has_stated = True
+    return has_stated
+
+
+def _opening(draft: Draft, group: Sequence[SideRewrite], before: Expr, after: Expr) -> Phrase:
+    """Return the words "By A and B," for the rewrites that lead from one formula to the next."""
+    reasons = draft.reason_phrases(*(r.reason for r in group if not r.reason.is_silent))
+    kernels_before = before.atoms(KernelByName)
+    kernels_after = after.atoms(KernelByName)
+    if len(kernels_after) < len(kernels_before):
+        expanded = min(kernels_before - kernels_after, key=str)
+        reasons.insert(0, say("the definition of {}", expanded.without_point))
+    return say("By {},", listing(reasons)) if reasons else say("Written out,")
+
+
+def _roles_in_final_indices(group: Sequence[SideRewrite]) -> list[Role]:
+    """Return the roles of assumptions in a group, in the indices of the result that is shown."""
+    roles: list[Role] = []
+    for rewrite in group:
+        reason = rewrite.reason
+        if _skips_zero_terms(reason) and reason.detail is not None:
+            roles = [role.after_substitution(*reason.detail.args) for role in roles]
+        roles += rewrite.roles
+    return roles

@@ -1,4 +1,9 @@
-"""The proof of a whole claim: its links, what was done in reading each, and what they cite."""
+"""Write the proof of a whole claim, one equation after another, and then the lemmas that it cites.
+
+Before any rule applies, the checker's parser has already summed series, substituted variables and
+unfolded definitions. This module tells the reader of that work, and leaves each goal to
+`exposition`. `evidence` calls it.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,168 +12,240 @@ import sympy
 from sympy import Basic, Function, S, Symbol
 
 from ...checker import rules
-from ...checker.primitives import Unit, public
+from ...checker.primitives import UnitSymbol, to_sympy
 from ...checker.reading import read
 from ...checker.rules import Lemma
-from ..branches import Branch, Link, plain_letters, renamed
-from ..kernels import Deblur, Names
+from ..branches import Branch, Link, plain_letters
+from ..citations import KNOWN_LEMMAS
+from ..kernels import GaussianByName, KernelByName, Names
 from ..layout.media import Part
 from ..layout.paragraphs import BULLET, GAP, Paragraph, Phrase, listing, say
-from ..layout.step import phrase
-from ..notation import Equation, Inside, conditions
-from ..reasons import divisors
-from ..series import summation
-from ..statements import named_equation, quantified
-from .assumptions import READING, Place, Role, roles
-from .draft import Draft, same
-from .exposition import expound
+from ..layout.step import running_text
+from ..letters import renamed
+from ..notation import Equation, StrictlyBetween, conditions
+from ..series import summation_argument
+from ..statements import named_equation, quantifiers
+from .assumptions import PARSING, AssumptionUse, Place, Role, assumption_uses
+from .continuity import generic_divisors
+from .draft import Draft, are_same
+from .exposition import write_branch
 from .views import Sides, View
 
-# The checker writes these by others, in ways that a reader need not be shown.
-_EVIDENT = {"factorial", "binomial", "Piecewise", "KroneckerDelta", "Mod", "floor", "gamma", "Blur"}
-_READINGS = {  # by the key of a fact
+# The parser writes these in terms of other functions, in ways that a reader need not be shown.
+_EVIDENTLY_UNFOLDED = (
+    sympy.factorial,
+    sympy.binomial,
+    sympy.gamma,
+    sympy.Piecewise,
+    sympy.KroneckerDelta,
+    sympy.Mod,
+    sympy.floor,
+    GaussianByName,
+)
+# What the parser has done to the claim, by the key of the fact that it then declares.
+_PARSER_ACTIONS = {
     "change": "each integral brought to a standard range by a linear substitution",
     "trigonometry": "the circular and hyperbolic functions written as exponentials",
     "laguerre": "the Laguerre polynomial expanded in Hermite's",
 }
+_ROUTINE_RULES = rules.Rewrite, rules.Fix, rules.Split, rules.Residues
 
 
-def tell_chain(draft: Draft, links: Sequence[Link]) -> None:
-    """Write the main line."""
-    draft.start("Proof.")
-    idle = set(sympy.And.make_args(links[0].assuming)) - {sympy.true}
+def write_chain(draft: Draft, links: Sequence[Link]) -> None:
+    """Write the proof of each link of a claim, and name the assumptions that none of them needs."""
+    draft.start_proof()
+    unused = set(sympy.And.make_args(links[0].assuming)) - {sympy.true}
     for link in links:
         if link.label:
-            draft.start(f"{link.label.capitalize()}:")
-            draft.add("{}.", _equation(link.claimed if link.sums else link.equation, draft.names))
-        idle -= tell_link(draft, link)
-    for assumption in sorted(idle, key=str):
-        draft.add("The assumption {} is not needed.", public(assumption))
+            draft.start_paragraph(f"{link.label.capitalize()}:")
+            draft.add("{}.", _as_claimed(link.claimed if link.sums else link.equation, draft.names))
+        unused -= write_link(draft, link)
+    for assumption in sorted(unused, key=str):
+        draft.add("The assumption {} is not needed.", to_sympy(assumption))
 
 
-def tell_link(draft: Draft, link: Link) -> set[Basic]:
-    """Write the proof of one equation, and give the assumptions that it may use."""
+def write_link(draft: Draft, link: Link) -> set[Basic]:
+    """Write the proof of one equation, and return the assumptions that it may have used."""
+    if link.sums:
+        _write_series(draft, link)
+        _write_rest_after_series(draft, link)
+        return set(sympy.And.make_args(link.assuming))
+    uses = assumption_uses(link)
+    letters = [plain_letters(branch, draft.names.taken) for branch in link.branches]
+    roles = (
+        use.role.with_letters(letters[use.goal_number]) for use in uses if use.place == PARSING
+    )
+    draft.add_roles(roles, in_parsing=True)
+    _write_goals(draft, link, uses)
+    return {use.role.assumption for use in uses}
+
+
+def finish_proof(draft: Draft) -> Iterator[Paragraph]:
+    """Yield the main proof, the proofs of unfamiliar lemmas, and a list of the known lemmas."""
+    citations = draft.citations
+    draft.end_proof()
+    for lemma in citations.cited:  # The list grows if one of these proofs cites a further lemma.
+        if not citations.is_known(lemma):
+            _write_lemma(draft, lemma)
+    yield from draft.paragraphs
+
+    known = filter(citations.is_known, citations.cited)
+    restated = [lemma for lemma in known if KNOWN_LEMMAS[lemma.key].is_restated]
+    if restated:
+        yield GAP
+        yield Paragraph("", say("Cited, and verified again with this proof:"))
+    for lemma in restated:
+        title = Part("italic", f"{citations.title(lemma)}.")
+        yield Paragraph(BULLET, say("{} {}.", title, _lemma_statement(lemma, draft.names)))
+
+
+def _write_lemma(draft: Draft, lemma: Lemma) -> None:
+    """Write the heading, the statement and the proof of a lemma."""
+    title = Part("bold", f"{draft.citations.title(lemma)}.")
+    draft.paragraphs += [GAP, Paragraph("", (title,))]
+    draft.add("{}.", _lemma_statement(lemma, draft.names))
+    draft.start_proof()
+    goals, parser = read(lemma.statement)
+    proofs = [draft.citations.proofs[lemma]]
+    _write_goals(draft, Link("", lemma.statement, sympy.true, goals, proofs, parser))
+    draft.end_proof()
+
+
+def _write_series(draft: Draft, link: Link) -> None:
+    """Write how each infinite series is summed, and prove what it needs beyond algebra."""
     for summed, obligations in link.sums:
-        lines, _ = summation(summed, link.assuming, draft.names.taken)
-        draft.add("{}.", phrase(lines))
+        clauses, _ = summation_argument(summed, link.assuming, draft.names.taken)
+        draft.add("{}.", running_text(clauses))
         if link.claimed is not None and not link.claimed.has(summed.series):
             draft.add("The series in the claim is that one, less its first terms.")
         for obligation in obligations:
-            if not all(_is_algebra(branch) for branch in obligation.branches):
-                draft.start(f"For the {obligation.label}:", 1)
-                draft.add("{}.", _equation(obligation.equation, draft.names))
-                _goals(draft, obligation, [])
-                draft.start()
-    if link.sums:
-        if link.equation.lhs == link.equation.rhs:
-            draft.add("This proves the claim.")
-        else:
-            equation = _equation(Equation(*link.equation.args).xreplace(link.names), draft.names)
-            if all(map(_is_algebra, link.branches)):
-                draft.add("So the claim is that {}, which holds by algebra.", equation)
-            else:
-                draft.add("So the claim is that {}.", equation)
-                _goals(draft, link, [])
-        return set(sympy.And.make_args(link.assuming))
-    found = list(roles(link.equation, link.assuming, link.reader, link.branches))
-    letters = [plain_letters(branch, draft.names.taken) for branch in link.branches]
-    draft.tell((role.renamed(letters[i]) for i, at, role in found if at == READING), reading=True)
-    _goals(draft, link, found)
-    return {role.assumption for _, _, role in found}
+            if not _is_routine(obligation):
+                draft.start_paragraph(f"For the {obligation.label}:", depth=1)
+                draft.add("{}.", _as_claimed(obligation.equation, draft.names))
+                _write_goals(draft, obligation)
+                draft.start_paragraph()
 
 
-def _goals(draft: Draft, link: Link, found: Sequence[tuple[int, Place, Role]]) -> None:
-    """What the reader has done to an equation, and the proof of each goal that it left."""
-    reader, cases = link.reader, len(link.goals) - len(link.reader.closings)
-    for w, value in link.names.items():
-        draft.add("Write {}.", Equation(w, public(value)))
-    for s, value in reader.substitutions:
+def _write_rest_after_series(draft: Draft, link: Link) -> None:
+    """Write the proof of the equation that remains once the series are replaced by their sums."""
+    if link.equation.lhs == link.equation.rhs:
+        draft.add("This proves the claim.")
+        return
+    equation = _as_claimed(Equation(*link.equation.args).xreplace(link.names), draft.names)
+    if _is_routine(link):
+        draft.add("So the claim is that {}, which holds by algebra.", equation)
+    else:
+        draft.add("So the claim is that {}.", equation)
+        _write_goals(draft, link)
+
+
+def _write_goals(draft: Draft, link: Link, uses: Sequence[AssumptionUse] = ()) -> None:
+    """Write the parser's substitutions in an equation, and then the proof of each of its goals."""
+    parser = link.reader
+    for name, value in link.names.items():
+        draft.add("Write {}.", Equation(name, to_sympy(value)))
+    for old, value in parser.substitutions:
         for new in value.free_symbols:
-            if new.name == s.name and value.free_symbols.isdisjoint(reader.variables):
-                draft.add("Write {} for {}, so that now {}.", public(value), s, _open_range(new))
-    for i in [*range(cases, len(link.goals)), *range(cases)]:  # what is inside a limit comes first
-        letters = plain_letters(link.branches[i], draft.names.taken)
-        places: dict[Place, list[Role]] = {}
-        for goal, at, role in found:
-            if goal == i and at != READING:
-                places.setdefault(at, []).append(role.renamed(letters))
-        branch, number = renamed(link.branches[i], letters), str(i + 1) * (i < cases > 1)
-        terms, count = branch.goal.terms, reader.left_terms[i]
-        sides: Sides = terms[:count], terms[count:]
-        read_as = draft.equation(sides, branch.goal.region)
-        for series in {s[1]: s for s in reader.series[::-1]}.values() if i == 0 else ():
-            draft.add("We use the exponential series, {}.", Equation(*map(public, series)))
-        if number:
-            draft.start(f"Case {number}:", 1)
-            draft.add("{}.", listing(conditions(branch.goal.region).args))
-        claimed = _equation(link.equation, draft.names)
-        if shown := i >= cases:
-            draft.add("Before the limit is taken, we show that {}.", read_as)
-        elif shown := bool(reader.substitutions) or _differs(claimed, read_as):
-            ways = [words for fact, words in _READINGS.items() if fact in reader.facts]
-            start = say("With {}", listing(ways)) if ways else say("Written out")
-            if same(*read_as.args):
-                draft.add("{}, both sides are {}.", start, read_as.args[0])
-                continue
-            draft.add("{}, the claim is {}.", start, read_as)
-        view = View(sides, places, draft.names.taken | branch.letters(), number, len(number[:1]))
-        expound(draft, branch, view, shown)
-        own = {str(p.base) for p in link.equation.atoms(sympy.Pow) if p.exp.is_negative}
-        if extra := sorted((d for d in divisors(branch) if str(d) not in own), key=str):
-            zeros = listing((Equation(public(d), S.Zero) for d in extra), " or ")
-            if draft.paragraphs[-1].margin and not number:
-                draft.start()
-            draft.add("If the claim allows {}, it holds there by continuity.", zeros)
+            if new.name == old.name and value.free_symbols.isdisjoint(parser.variables):
+                draft.add("Write {} for {}, so that now {}.", to_sympy(value), old, _range_of(new))
+
+    # The goals are the cases of the equation, followed by closed forms for what stands inside a
+    # limit. The cases build on the closed forms, so the reader gets those first.
+    case_count = len(link.goals) - len(parser.closings)
+    for number in [*range(case_count, len(link.goals)), *range(case_count)]:
+        own_uses = [use for use in uses if use.goal_number == number and use.place != PARSING]
+        _write_goal(draft, link, number, case_count, own_uses)
 
 
-def _open_range(s: Symbol) -> Basic:
-    return (
-        Inside(S.Zero, public(s), S.One) if isinstance(s, Unit) else sympy.Gt(s, 0, evaluate=False)
-    )
+def _write_goal(
+    draft: Draft, link: Link, number: int, case_count: int, uses: Sequence[AssumptionUse]
+) -> None:
+    """Write one goal of an equation: how it reads after parsing, if that is news, and its proof."""
+    parser = link.reader
+    letters = plain_letters(link.branches[number], draft.names.taken)
+    branch = renamed(link.branches[number], letters)
+    left_count = parser.left_terms[number]
+    sides: Sides = branch.goal.terms[:left_count], branch.goal.terms[left_count:]
+    parsed = draft.equation(sides, branch.goal.region)
+    is_inside_limit = number >= case_count
+
+    if number == 0:
+        first_for_each_sum = {value: series for series, value in reversed(parser.series)}
+        for value, series in first_for_each_sum.items():
+            draft.add(
+                "We use the exponential series, {}.", Equation(to_sympy(series), to_sympy(value))
+            )
+    roles: dict[Place, list[Role]] = {}
+    for use in uses:
+        roles.setdefault(use.place, []).append(use.role.with_letters(letters))
+    view = View(sides, roles, draft.names.taken | branch.letters())
+    if case_count > 1 and not is_inside_limit:
+        view = view.under_heading(number + 1)
+        draft.start_paragraph(f"Case {view.case_number}:", view.depth)
+        draft.add("{}.", listing(conditions(branch.goal.region).args))
+
+    is_stated = True
+    if is_inside_limit:
+        draft.add("Before the limit is taken, we show that {}.", parsed)
+    elif parser.substitutions or _has_unfolded(_as_claimed(link.equation, draft.names), parsed):
+        actions = [words for fact, words in _PARSER_ACTIONS.items() if fact in parser.facts]
+        opening = say("With {}", listing(actions)) if actions else say("Written out")
+        if are_same(*parsed.args):
+            draft.add("{}, both sides are {}.", opening, parsed.args[0])
+            return
+        draft.add("{}, the claim is {}.", opening, parsed)
+    else:
+        is_stated = False
+    write_branch(draft, branch, view, is_stated)
+    _remark_on_divisors(draft, link.equation, branch, is_in_case=bool(view.case_number))
 
 
-def _equation(equation: Basic, names: Names) -> Basic:
-    return named_equation(equation, replace(names, polynomials=True))
+def _remark_on_divisors(draft: Draft, equation: Basic, branch: Branch, is_in_case: bool) -> None:
+    """Say that the claim also holds where a divisor is zero, unless the claim itself divides so."""
+    # The checker has its own symbols, so divisors are compared by their text.
+    in_claim = {str(power.base) for power in equation.atoms(sympy.Pow) if power.exp.is_negative}
+    divisors = sorted((d for d in generic_divisors(branch) if str(d) not in in_claim), key=str)
+    if not divisors:
+        return
+    if (
+        draft.paragraphs[-1].margin and not is_in_case
+    ):  # The remark is not about the last case only.
+        draft.start_paragraph()
+    zeros = listing((Equation(to_sympy(divisor), S.Zero) for divisor in divisors), " or ")
+    draft.add("If the claim allows {}, it holds there by continuity.", zeros)
 
 
-def _is_algebra(branch: Branch) -> bool:
-    routine = rules.Rewrite | rules.Fix | rules.Split | rules.Residues
-    return all(isinstance(event.rule, routine) for event in branch)
+def _range_of(symbol: Symbol) -> Basic:
+    """Return the range of a symbol that the parser has introduced: 0 < s < 1, or s > 0."""
+    if isinstance(symbol, UnitSymbol):
+        return StrictlyBetween(S.Zero, to_sympy(symbol), S.One)
+    return sympy.Gt(symbol, 0, evaluate=False)
 
 
-def _differs(claimed: Basic, read_as: Basic) -> bool:
-    """Whether the checker has worked out something in the claim before its first rule."""
+def _as_claimed(equation: Basic, names: Names) -> Basic:
+    """Return an equation with all the names that the statement of a claim would use."""
+    return named_equation(equation, replace(names, includes_polynomials=True))
+
+
+def _is_routine(link: Link) -> bool:
+    """Tell whether the proof of an equation consists of algebra and cases alone."""
+    events = (event for branch in link.branches for event in branch)
+    return all(isinstance(event.rule, _ROUTINE_RULES) for event in events)
+
+
+def _has_unfolded(claimed: Basic, parsed: Basic) -> bool:
+    """Tell whether the parser has removed a function, derivative or limit that a reader expects."""
 
     def kinds(e: Basic) -> set[str]:
-        found = e.atoms(Function, sympy.Derivative, sympy.Limit)
-        return {str(f.symbol) if isinstance(f, Deblur) else type(f).__name__ for f in found}
+        nodes = e.atoms(Function, sympy.Derivative, sympy.Limit)
+        return {
+            str(node.without_point) if isinstance(node, KernelByName) else type(node).__name__
+            for node in nodes
+            if not isinstance(node, _EVIDENTLY_UNFOLDED)
+        }
 
-    return not kinds(claimed) <= kinds(read_as) | _EVIDENT
-
-
-def finished(draft: Draft) -> Iterator[Paragraph]:
-    """The end of the main line, the lemmas that need a proof, and a list of the others."""
-    citations = draft.citations
-    draft.end()
-    for lemma, _ in citations.cited(lambda lemma: not citations.is_known(lemma)):
-        draft.paragraphs += [GAP, Paragraph("", (Part("bold", citations.title(lemma) + "."),))]
-        draft.add("{}.", _statement(draft.names, lemma))
-        draft.start("Proof.")
-        goals, reader = read(lemma.statement)
-        proofs = [citations.lemmas[lemma]]
-        _goals(draft, Link("", lemma.statement, sympy.true, goals, proofs, reader), [])
-        draft.end()
-    yield from draft.paragraphs
-    cited = citations.cited(citations.is_known)
-    if known := [lemma for lemma, _ in cited if "binomial" not in lemma.name]:
-        yield GAP
-        yield Paragraph("", say("Cited, and verified again with this proof:"))
-    for lemma in known:
-        statement = _statement(draft.names, lemma)
-        yield Paragraph(
-            BULLET, say("{} {}.", Part("italic", citations.title(lemma) + "."), statement)
-        )
+    return not kinds(claimed) <= kinds(parsed)
 
 
-def _statement(names: Names, lemma: Lemma) -> Phrase:
-    return say("{} {}", quantified(lemma.statement), _equation(lemma.statement, names))
+def _lemma_statement(lemma: Lemma, names: Names) -> Phrase:
+    return say("{} {}", quantifiers(lemma.statement), _as_claimed(lemma.statement, names))

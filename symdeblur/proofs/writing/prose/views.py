@@ -1,155 +1,224 @@
-"""What a reader knows of the checker's goal, and the cases in which they come to see it."""
+"""Track how the reader sees the checker's goal, from event to event and into its cases.
+
+The checker's goal is one list of terms that add up to zero. The reader sees an equation with two
+sides, and sees nested case splits as one flat list of cases. `exposition` uses both.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from typing import NamedTuple
 
 from sympy import Basic, Expr, Symbol
 
 from ...checker import rules
-from ...checker.effort import put
+from ...checker.effort import instantiate
 from ...checker.goals import Term
-from ...checker.regions import Region, empty, implies, tight
+from ...checker.regions import Region, implies, is_empty, tightened
 from ...checker.rules import Event
-from ..branches import Branch, renamed, unused
-from ..notation import Equation, by_sign, conditions
-from ..reasons import Reason, is_fork, reason
+from ..branches import Branch
+from ..letters import renamed, unused_name
+from ..notation import Equation, conditions, split_by_sign
+from ..reasons import Reason, is_case_split, reason_for
 from .assumptions import Place, Role
 
-# The terms of the left side, and those of the right with their signs turned.
+# The terms of the left side, and the negated terms of the right side. Together they add up to 0.
 Sides = tuple[Sequence[Term], Sequence[Term]]
 
-SIDES = "the left side", "the right side"
+_QUOTIENT_LETTERS = "pqrsml"  # for the p in "n = 2p + 1"
+
+
+class Side(IntEnum):
+    """A side of an equation. Its value is its position in `Sides`."""
+
+    LEFT = 0
+    RIGHT = 1
+
+    @property
+    def other(self) -> "Side":
+        """Return the opposite side."""
+        return Side.RIGHT if self is Side.LEFT else Side.LEFT
+
+    @property
+    def words(self) -> str:
+        """Return what the side is called in a sentence."""
+        return "the left side" if self is Side.LEFT else "the right side"
 
 
 @dataclass(frozen=True)
 class View:
-    """With `sides`, the goal is an equation in front of the reader.
+    """What the reader knows at one place of a proof.
 
-    Terms that the checker has cancelled across the equals sign stay on their sides. If `recurring`,
-    the goal is the recurrence of an induction, with its summands as they were.
+    `sides` is the equation in front of the reader, or None once an event has mixed the two sides.
+    Terms that the checker has cancelled across the equals sign remain on their sides here.
     """
 
     sides: Sides | None
-    uses: Mapping[Place, Sequence[Role]]  # of the assumptions
-    taken: frozenset[str]  # letters
-    number: str = ""  # of the case
-    depth: int = 0
-    recurring: bool = False
-    inductions: int = 0  # that enclose it
-    path: tuple[int, ...] = ()
-    skipped: int = 0  # events on that path that have been told before the branch at hand
+    roles: Mapping[Place, Sequence[Role]]  # of the assumptions, throughout the proof of the goal
+    taken: frozenset[str]  # the letters in use
+    case_number: str = ""  # such as "2.1"
+    depth: int = 0  # of indentation
+    # Whether the goal is the recurrence of an induction, with its summands still unchanged.
+    is_fresh_recurrence: bool = False
+    enclosing_inductions: int = 0
+    path: tuple[int, ...] = ()  # to the checker's case
+    events_passed: int = 0  # in that case, before the branch that is being written
     letters: Mapping[Symbol, Symbol] = field(default_factory=dict)  # for the checker's symbols
 
-    def roles(self, at: int | None = None) -> list[Role]:
-        """At an event of the branch at hand, or else at the start of the case."""
-        place = self.path, -1 if at is None else at + self.skipped
-        return [role.renamed(self.letters) for role in self.uses.get(place, ())]
+    def roles_at(self, position: int) -> list[Role]:
+        """Return the roles of assumptions at an event of the branch that is being written."""
+        return self._roles(Place(self.path, self.events_passed + position))
 
-    def side(self, why: Reason) -> int | None:
-        """The side that has all the terms that an event takes, if one has."""
-        sides = enumerate(self.sides if self.sides and why.local else ())
-        return next((i for i, terms in sides if Counter(why.change[0]) <= Counter(terms)), None)
+    def roles_at_start(self) -> list[Role]:
+        """Return the roles of assumptions at the start of the case."""
+        return self._roles(Place(self.path))
 
-    def after(self, why: Reason, i: int = 0) -> "View":
-        """Past an event, in its i-th goal."""
-        event, cut = why.event, why.silent or is_fork(why.event)
-        sides: Sides | None = None
-        if self.sides and (side := self.side(why)) is not None:
-            terms = [*why.change[1], *_without(self.sides[side], why.change[0])]
-            sides = (self.sides[0], terms) if side else (terms, self.sides[1])
-        elif why.cancels:
-            sides = self.sides
-        elif self.sides and cut:
+    def _roles(self, place: Place) -> list[Role]:
+        return [role.with_letters(self.letters) for role in self.roles.get(place, ())]
+
+    def side_changed_by(self, reason: Reason) -> Side | None:
+        """Return the side that holds all the terms that an event replaces, if there is one."""
+        if self.sides is None or not reason.is_equation:
+            return None
+        removed = Counter(reason.change.removed)
+        return next((side for side in Side if removed <= Counter(self.sides[side])), None)
+
+    def after(self, reason: Reason, goal_number: int = 0) -> "View":
+        """Return the view of one of the goals that an event leaves."""
+        only_splits = reason.is_silent or is_case_split(reason.event)
+        cancels_no_sum = reason.is_cancellation and not any(
+            t.indices for t in reason.change.removed
+        )
+        return replace(
+            self,
+            sides=self._sides_after(reason, goal_number, only_splits),
+            is_fresh_recurrence=self.is_fresh_recurrence and (only_splits or cancels_no_sum),
+        )
+
+    def _sides_after(self, reason: Reason, goal_number: int, only_splits: bool) -> Sides | None:
+        event = reason.event
+        side = self.side_changed_by(reason)
+        if self.sides and side is not None:
+            left, right = self.sides
+            terms = [*reason.change.added, *_without(self.sides[side], reason.change.removed)]
+            return (terms, right) if side is Side.LEFT else (left, terms)
+        if reason.is_cancellation:
+            return self.sides
+        if self.sides and only_splits:  # The rule is applied to each side by itself.
             goals = (replace(event.before, terms=tuple(terms)) for terms in self.sides)
-            left, right = (event.rule.apply(goal)[i].terms for goal in goals)
-            sides = left, right
-        elif not (why.local or cut) and event.after:
-            sides = _restated(event, i, self.sides)
-        plain = why.cancels and not any(term.indices for term in why.change[0])
-        return replace(self, sides=sides, recurring=self.recurring and (cut or plain))
+            left, right = (event.rule.apply(goal)[goal_number].terms for goal in goals)
+            return left, right
+        if event.after and not (reason.is_equation or only_splits):
+            return _sides_of_new_goal(event, goal_number, self.sides)
+        return None
 
-    def inside(self, i: int) -> "View":
-        """On the path of a case."""
-        return replace(self, path=(*self.path, i), skipped=0)
+    def in_case(self, case_index: int) -> "View":
+        """Return the view at the start of one of the checker's cases."""
+        return replace(self, path=(*self.path, case_index), events_passed=0)
 
-    def numbered(self, i: int) -> "View":
-        """Under the heading of a case."""
-        return replace(self, number=f"{self.number}.{i}".lstrip("."), depth=self.depth + 1)
+    def under_heading(self, number: int) -> "View":
+        """Return the view under the heading of a numbered case, one level deeper."""
+        case_number = f"{self.case_number}.{number}" if self.case_number else str(number)
+        return replace(self, case_number=case_number, depth=self.depth + 1)
+
+    def past(self, events: int) -> "View":
+        """Return the view for a branch that begins so many events later."""
+        return replace(self, events_passed=self.events_passed + events)
 
 
 class Case(NamedTuple):
-    """A branch, with the conditions that are new in it."""
+    """A case as the reader sees it. Its `heading` has the conditions that are new in it."""
 
     heading: tuple[Basic, ...]
     branch: Branch
     view: View
 
 
-def forked(
-    branch: Branch, view: View, known: Region, fixed: tuple[Basic, ...] = ()
+def split_cases(
+    branch: Branch, view: View, known: Region, values: tuple[Basic, ...] = ()
 ) -> Iterator[Case]:
-    """The cases that end a branch. An integer that is split by its residue gets a new letter."""
-    why, letters = reason(branch.events[-1]), {}
-    if isinstance(rule := why.event.rule, rules.Residues):
-        letters = {rule.symbol: Symbol(unused("pqrsml", view.taken), integer=True)}
+    """Yield the cases of the split that ends a branch.
+
+    `known` is the region that the reader has in mind, and `values` are equations such as n = 2p
+    that every heading begins with.
+    """
+    reason = reason_for(branch.events[-1])
+    rule = reason.event.rule
     for i, case in enumerate(branch.cases):
-        inner, given, heading = view.after(why, i).inside(i), known, fixed
-        for n, p in letters.items():
-            value, case = len(branch.cases) * p + i, renamed(case, letters)
-            given, heading = _at(known, n, value), (*fixed, Equation(n, value))
-            earlier = {s: p for s, letter in view.letters.items() if letter == n} or letters
-            inner = replace(inner, sides=renamed(inner.sides, letters), taken=view.taken | {p.name})
-            inner = replace(inner, letters={**view.letters, **earlier})
-        yield from _settled(case, inner, given, heading)
+        inner = view.after(reason, i).in_case(i)
+        if not isinstance(rule, rules.Residues):
+            yield from _flattened(case, inner, known, values)
+            continue
+        # The checker substitutes 2n + 1 for n. The reader is told n = 2p + 1, with a new letter.
+        n = rule.symbol
+        p = Symbol(unused_name(_QUOTIENT_LETTERS, view.taken), integer=True)
+        value = rule.modulus * p + i
+        originals = [s for s, letter in view.letters.items() if letter == n] or [n]
+        inner = replace(
+            inner,
+            sides=renamed(inner.sides, {n: p}),
+            taken=view.taken | {p.name},
+            letters={**view.letters, **dict.fromkeys(originals, p)},
+        )
+        heading = (*values, Equation(n, value))
+        yield from _flattened(renamed(case, {n: p}), inner, _substituted(known, n, value), heading)
 
 
-def bases(branch: Branch, view: View) -> Iterator[Case]:
-    """The base cases of the induction that ends a branch."""
+def base_cases(branch: Branch, view: View) -> Iterator[Case]:
+    """Yield the base cases of the induction that ends a branch. Its first case is the step."""
     goal = branch.events[-1].before
     for i, base in enumerate(branch.cases[1:], 1):
-        inner = view.inside(i)
+        inner = view.in_case(i)
         if view.sides:
-            left, right = (goal.becomes(side, base.goal.region).terms for side in view.sides)
+            left, right = (goal.becomes(terms, base.goal.region).terms for terms in view.sides)
             inner = replace(inner, sides=(left, right))
-        yield from _settled(base, inner, goal.region, ())
+        yield from _flattened(base, inner, goal.region, ())
 
 
-def _settled(branch: Branch, view: View, known: Region, fixed: tuple[Basic, ...]) -> Iterator[Case]:
-    """A case, with its fixed values in its heading. Its own cases stand in its place."""
-    while branch.events and not view.roles(0):
-        event, why = branch.events[0], reason(branch.events[0])
-        if is_fork(event) and not view.roles():
-            yield from forked(branch, view, known, fixed)
+def _flattened(
+    branch: Branch, view: View, known: Region, values: tuple[Basic, ...]
+) -> Iterator[Case]:
+    """Yield a case with its first, silent events absorbed into its heading.
+
+    If it then splits again, yield its own cases in its place. An empty case yields nothing.
+    """
+    while branch.events and not view.roles_at(0):
+        event = branch.events[0]
+        if is_case_split(event) and not view.roles_at_start():
+            yield from split_cases(branch, view, known, values)
             return
-        if not why.silent:
+        reason = reason_for(event)
+        if not reason.is_silent:
             break
-        if isinstance(event.rule, rules.Fix) and not why.local:
-            known, fixed = _at(known, event.rule.symbol, event.rule.value), (*fixed, why.detail)
-        view = replace(view.after(why), skipped=view.skipped + 1)
+        if isinstance(event.rule, rules.Fix) and not reason.is_equation:
+            known = _substituted(known, event.rule.symbol, event.rule.value)
+            values = (*values, reason.detail)
+        view = view.after(reason).past(1)
         branch = Branch(event.after[0], branch.events[1:], branch.cases)
-    if not empty(branch.goal.region):
-        yield Case((*fixed, *new_conditions(branch.goal.region, known)), branch, view)
+    if not is_empty(branch.goal.region):
+        yield Case((*values, *new_conditions(branch.goal.region, known)), branch, view)
 
 
 def new_conditions(region: Region, known: Region) -> tuple[Basic, ...]:
-    """Those that a reader does not know yet. An equation is given whole."""
-    return tuple(conditions(tuple(f for f in region if -f in region or not implies(known, f))).args)
+    """Return the conditions of a region that `known` does not imply. An equation stays whole."""
+    forms = tuple(form for form in region if -form in region or not implies(known, form))
+    return tuple(conditions(forms).args)
 
 
-def _restated(event: Event, i: int, sides: Sides | None) -> Sides:
-    """Sides for a goal that is stated anew: term for term those before it, if that can be."""
-    old, new = event.before.terms, event.after[i].terms
+def _sides_of_new_goal(event: Event, goal_number: int, sides: Sides | None) -> Sides:
+    """Return sides for a goal that replaces the old one: term for term, or else by sign."""
+    old, new = event.before.terms, event.after[goal_number].terms
     if sides is None or len(old) != len(new):
-        return by_sign(new)
-    left = [term for term, was in zip(new, old, strict=True) if was in sides[0]]
+        return split_by_sign(new)
+    left = [term for term, origin in zip(new, old, strict=True) if origin in sides[Side.LEFT]]
     return left, _without(new, left)
 
 
-def _without(terms: Sequence[Term], old: Sequence[Term]) -> list[Term]:
-    return list((Counter(terms) - Counter(old)).elements())
+def _without(terms: Sequence[Term], removed: Sequence[Term]) -> list[Term]:
+    """Return the difference of two lists of terms, counted with multiplicity."""
+    return list((Counter(terms) - Counter(removed)).elements())
 
 
-def _at(region: Region, n: Symbol, value: Expr) -> Region:
-    return tuple(tight(put(form, {n: value})) for form in region)
+def _substituted(region: Region, n: Symbol, value: Expr) -> Region:
+    return tuple(tightened(instantiate(form, {n: value})) for form in region)

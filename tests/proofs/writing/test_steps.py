@@ -10,7 +10,7 @@ import sympy
 from sympy import Eq, Sum, Symbol
 
 import symdeblur as sd
-from symdeblur.proofs.checker.facts import FACTS
+from symdeblur.proofs.checker.facts import FACTS, STORED_ONLY
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import Induction, Parts, Telescope, Use, verify
 from symdeblur.proofs.search.prover import prove
@@ -75,7 +75,8 @@ def test_a_claim_shows_its_assumptions():
 
 def test_the_manual_lists_every_assumed_fact():
     manual = (Path(__file__).parents[3] / "docs" / "soundness.md").read_text("utf-8")
-    assert "".join(f"- {fact}\n" for fact in FACTS.values()) in manual
+    in_use = (sentence for key, sentence in FACTS.items() if key not in STORED_ONLY)
+    assert "".join(f"- {sentence}\n" for sentence in in_use) in manual
 
 
 def test_a_notebook_gets_the_whole_proof_and_a_page_says_what_it_leaves_out():

@@ -1,0 +1,77 @@
+"""Break a long formula of plain text into rows. The medium for text calls this.
+
+The method is greedy. Each row ends at the best place within reach: the one inside the fewest
+brackets, and among those a relation before a sign, and a sign before a gap between factors.
+"""
+
+import re
+from typing import NamedTuple
+
+from ....typesetting.boxes import FACTOR_GAP
+
+_TOKEN = re.compile(
+    r"(?P<opening>[(\[{⌊])|(?P<closing>[)\]}⌋])"
+    r"|(?P<relation> (?=[=≤≥<>]+ ))"
+    r"|(?P<sign> (?=[-+−] )|(?<=[,;]) )"
+    rf"|(?P<factor>{FACTOR_GAP}|/(?=\())"
+)
+_PENALTIES = {"relation": 0, "sign": 1, "factor": 2}
+_CONTINUATIONS = {FACTOR_GAP: "  · ", "/": "  / "}  # by the character at which a product breaks
+_CONTINUATION_COLUMNS = 6  # for the indent of a later row and its sign
+_SUBSCRIPT_DEPTH = 3  # A subscript counts as this many brackets, so it is broken last.
+
+
+class _Break(NamedTuple):
+    """A place where a row may end, with the number of brackets around it."""
+
+    depth: int
+    penalty: int
+    position: int
+
+
+def break_text(source: str, room: float) -> list[str]:
+    """Return the rows of a formula, each at most `room` columns wide if it can be broken so."""
+    room -= _CONTINUATION_COLUMNS
+    breaks = _possible_breaks(source)
+    rows = []
+    start = 0
+    continuation = ""
+    while len(source) - start > room:
+        ahead = [place for place in breaks if place.position > start]
+        if not ahead:
+            break
+        end = _best_break(ahead, start, room).position
+        rows.append(continuation + source[start:end])
+        start = end + 1
+        continuation = _CONTINUATIONS.get(source[end], "")
+    return [*rows, continuation + source[start:]]
+
+
+def _possible_breaks(source: str) -> list[_Break]:
+    """Return the places where a row may end, from left to right."""
+    breaks = []
+    depths = [0]
+    for token in _TOKEN.finditer(source):
+        if token["opening"]:
+            is_subscript = source.endswith("_", 0, token.start())
+            depths.append(depths[-1] + (_SUBSCRIPT_DEPTH if is_subscript else 1))
+        elif token["closing"]:
+            depths = depths[:-1] or [0]
+        else:
+            breaks.append(_Break(depths[-1], _PENALTIES[str(token.lastgroup)], token.start()))
+    return breaks
+
+
+def _best_break(ahead: list[_Break], start: int, room: float) -> _Break:
+    """Choose where the row that begins at `start` ends."""
+
+    def fills_enough(place: _Break) -> bool:
+        """Tell whether the row is a third full, or an eighth before the formula's own relation."""
+        is_main_relation = place.depth == 0 and place.penalty == _PENALTIES["relation"]
+        return place.position - start > room / (8 if is_main_relation else 3)
+
+    within_reach = [place for place in ahead if place.position - start <= room]
+    if not within_reach:
+        return ahead[0]
+    candidates = list(filter(fills_enough, within_reach)) or within_reach[-1:]
+    return min(candidates, key=lambda place: (place.depth, place.penalty, -place.position))
