@@ -1,4 +1,10 @@
-"""What `check` returns."""
+"""`Verdict`: what `check` returns, and how it is printed, typeset and pickled.
+
+The text of the proof comes from `writing`. This module puts the claim and the status before it, and
+the assumed facts and a key to the notation after it.
+"""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,7 +16,7 @@ from sympy import Basic, Expr
 
 from ..pickles import Reduced, public_call
 from ..typesetting.printer import Printer
-from .checker.facts import FACTS
+from .checker.facts import sentences
 from .claim import Claim, verbatim
 from .writing.citations import fact
 from .writing.evidence import Writer
@@ -20,8 +26,18 @@ from .writing.layout.step import Step, Stored, paragraphs, restored, stored
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
-_PAGE = 540  # points of height, a little less than an article's
-_NOTATION = {  # by what shows, in the text of a formula, that it is used
+# Heights in points. They are estimates on the high side.
+_PAGE_HEIGHT = 540  # a little less than the text of an article
+_ROW_HEIGHT = 15
+_TALL_ROW_HEIGHTS = {r"\sum": 38, r"\int": 30, r"\frac": 30, r"\binom": 30, r"\lim": 22}
+_INNER_BREAK_HEIGHT = 22  # for each line break within a row, as in a matrix
+
+# The Python statements with which a reason may end, as in: m, n = symbols("m n", integer=True).
+# They are found by their syntax, because a stored verdict holds nothing but the text of its reason.
+_DECLARATIONS = re.compile(r"\b\w+(?:, \w+)* = (?:symbols|Symbol)\([\"'].*\)$")
+
+# Each notation that needs a key, by a pattern that finds it in the plain text of a formula.
+_NOTATION = {
     "∫ ": say("an integral without limits runs over the real line"),
     r"(?<!\w)\[[^;\]]*(?:[<>≤≥=]|even|odd)": say(
         "a condition in square brackets is 1 if it holds, and else 0"
@@ -33,31 +49,62 @@ _NOTATION = {  # by what shows, in the text of a formula, that it is used
 }
 
 
-class _Lazy:
-    """The field `steps`. It may be given as a writer, which runs on first use, or as stored."""
+class _LazySteps:
+    """The descriptor of the field `steps`, which writes the steps when they are first asked for.
 
-    def __get__(self, verdict: "Verdict | None", owner: type) -> tuple[Step, ...]:
+    Writing can take as long as proving, and many callers only want the status. So the field may be
+    set to a function that writes the steps. It may also be set to the data that a pickle stores.
+    """
+
+    def __get__(self, verdict: Verdict | None, owner: type) -> tuple[Step, ...]:
         if verdict is None:
-            return ()  # the default
-        if callable(steps := vars(verdict)["steps"]):
+            return ()  # `dataclass` asks the class for the default value
+        steps = vars(verdict)["steps"]
+        if callable(steps):
             with sympy.evaluate(True):
                 steps = vars(verdict)["steps"] = steps(verdict.claim._names)
         return steps  # type: ignore[no-any-return]
 
-    def __set__(self, verdict: "Verdict", steps: tuple[Step, ...] | Writer | Stored) -> None:
+    def __set__(self, verdict: Verdict, steps: tuple[Step, ...] | Writer | Stored) -> None:
         vars(verdict)["steps"] = restored(steps) if isinstance(steps, dict) else steps
 
 
 @dataclass(frozen=True, repr=False)
 class Verdict(Readable):
-    """The `status` of a claim, with the `reason` in words. Only "proved" is true.
+    """What `check` has found out about a claim, with the proof or the counterexample.
 
-    It prints as a proof for a reader, and ``latex(verdict, form="proof")`` typesets that. `steps`
-    has every rule of the proof or of the refuting argument. `counterexample` maps symbols to exact
-    values, or is None.
+    A verdict is true in an ``if`` only if its status is ``"proved"``. It prints as a proof for a
+    reader, and a notebook shows the same proof typeset. A pickled verdict holds its proof, and
+    opens without proving it again. The parameters are also its attributes.
 
-    >>> from symdeblur import check
-    >>> verdict = check("hermite-orthonormal")
+    Parameters
+    ----------
+    claim : Claim
+        The claim as it was checked, with all of its assumptions.
+    status : {"proved", "checked", "refuted", "undecided"}
+        ``"proved"``: both sides have a value, and the statement holds, for all values that the
+        assumptions allow. ``"checked"``: it is exactly true at the finitely many points that
+        `reason` states, and may be false elsewhere. ``"refuted"``: it is false.
+        ``"undecided"``: nothing is known.
+    reason : str
+        Why the claim has this status, in words. If symbols lack assumptions, the reason ends in a
+        declaration that can be pasted.
+    steps : tuple, default ()
+        Every verified step of the proof or of the refutation. Each step can be printed, or be
+        typeset by `latex`.
+    counterexample : dict or None, default None
+        The exact value of each symbol at a point where a refuted claim fails. It is None for any
+        other status, and for a limit that is refuted because it is infinite.
+
+    See Also
+    --------
+    check : Compute a verdict.
+    latex : Typeset a verdict; ``form="proof"`` gives paragraphs for an article.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> verdict = sd.check("hermite-orthonormal")
     >>> bool(verdict), verdict.status, verdict.counterexample
     (False, 'refuted', {m: 0, n: 0})
     """
@@ -65,7 +112,7 @@ class Verdict(Readable):
     claim: Claim
     status: Status
     reason: str
-    steps: _Lazy = _Lazy()
+    steps: _LazySteps = _LazySteps()
     counterexample: dict[Basic, Expr] | None = field(default=None, hash=False)
 
     _forms = ("proof",)
@@ -75,42 +122,55 @@ class Verdict(Readable):
 
     def __reduce__(self) -> Reduced:
         point = self.counterexample and {k: verbatim(v) for k, v in self.counterexample.items()}
-        return public_call(
-            "Verdict", self.claim, self.status, self.reason, stored(self.steps), point
-        )
+        steps = stored(self.steps)
+        return public_call("Verdict", self.claim, self.status, self.reason, steps, point)
 
-    def __copy__(self) -> "Verdict":
-        return replace(self, steps=vars(self)["steps"])  # `__reduce__` serves pickles alone
+    def __copy__(self) -> Verdict:
+        # Without this method, `copy` would use `__reduce__`, which writes the steps out.
+        return replace(self, steps=vars(self)["steps"])
 
     @property
     def facts(self) -> tuple[str, ...]:
-        """The textbook facts that the steps assume."""
-        used = frozenset().union(*(step.facts for step in self.steps))
-        return tuple(text for key, text in FACTS.items() if key in used)
+        """The textbook facts that the steps assume without proof.
+
+        Returns
+        -------
+        tuple of str
+            Each fact in words. Everything else in a proof is exact algebra.
+
+        Examples
+        --------
+        >>> import symdeblur as sd
+        >>> "induction over the integers" in sd.check("lemma1").facts
+        True
+        """
+        return sentences(frozenset().union(*(step.facts for step in self.steps)))
 
     def _heading(self) -> list[Paragraph]:
-        reason, mark, code = self.reason.partition(" declare ")
+        """Return the claim, and then the status with its reason."""
         title = Part("bold", f"{self.status.capitalize()}:")
-
-        if " = symbols(" in code:
-            parts = say(
-                "{} {}{}{}", title, self.claim._with_formulas(reason), mark, Part("code", code)
-            )
+        if code := _DECLARATIONS.search(self.reason):
+            words = self.claim._with_formulas(self.reason[: code.start()])
+            outcome = say("{} {}{}", title, words, Part("code", code[0]))
         else:
-            parts = say("{} {}.", title, self.claim._with_formulas(self.reason))
-        return [self.claim._paragraph(), Paragraph("", parts)]
+            outcome = say("{} {}.", title, self.claim._with_formulas(self.reason))
+        return [self.claim._paragraph(), Paragraph("", outcome)]
 
     def _argument(self) -> list[Paragraph]:
+        """Return the proof or the refutation after a gap, or nothing if there is neither."""
         with sympy.evaluate(True):
-            found = paragraphs(self.steps)
-        return [GAP, *found] if found else []
+            argument = paragraphs(self.steps)
+        return [GAP, *argument] if argument else []
 
     def _whole(self) -> list[Paragraph]:
+        """Return the heading, the argument, the assumed facts and the key to the notation."""
         page = self._heading() + self._argument()
         if self.facts:
-            page += [GAP] * (page[-1].margin != BULLET) + [Paragraph("", say("Assumed:"))]
+            if page[-1].margin != BULLET:
+                page.append(GAP)
+            page.append(Paragraph("", say("Assumed:")))
             page += [Paragraph(BULLET, fact(sentence)) for sentence in self.facts]
-        return [*page, *_key(page)]
+        return [*page, *_notation_key(page)]
 
     def _rows(self, medium: Medium) -> list[str]:
         return filled(self._whole(), medium)
@@ -119,32 +179,38 @@ class Verdict(Readable):
         return document(self._whole())
 
     def _latex(self, printer: Printer) -> str:
-        """One display cannot run over a page, so a long proof is cut short and says so."""
+        """Return one display. It cannot run over a page, so a long proof is cut and says so."""
         rows = self._rows(LATEX)
-        if _height(rows) > _PAGE:
+        if _height(rows) > _PAGE_HEIGHT:
             note = filled([Paragraph("", say("[The rest is in the form 'proof'.]"))], LATEX)
-            while _height(rows + note) > _PAGE:
+            while _height(rows + note) > _PAGE_HEIGHT:
                 rows.pop()
             rows += note
         return aligned(rows)
 
 
 def methods(verdict: Verdict) -> list[str]:
-    """The certificates of the main line of a proof, in the order of their first use."""
+    """Return the methods on the main line of a proof, in the order of their first use."""
     return list(dict.fromkeys(step.method for step in verdict.steps if step.method)) or ["algebra"]
 
 
-def _key(page: Sequence[Paragraph]) -> Iterator[Paragraph]:
-    """To the notation that is used."""
-    text = "\n".join(part.text for paragraph in page for part in paragraph.parts if part.tex)
-    if found := [
-        meaning for mark, meaning in _NOTATION.items() if re.search(mark, text, re.MULTILINE)
-    ]:
-        yield Paragraph("", say(f"Notation: {'; '.join(['{}'] * len(found))}.", *found))
+def _notation_key(page: Sequence[Paragraph]) -> Iterator[Paragraph]:
+    """Yield a paragraph that explains the notation on a page, if any needs explaining."""
+    formulas = "\n".join(part.text for paragraph in page for part in paragraph.parts if part.tex)
+    meanings = [
+        meaning
+        for pattern, meaning in _NOTATION.items()
+        if re.search(pattern, formulas, re.MULTILINE)
+    ]
+    if meanings:
+        slots = "; ".join("{}" for _ in meanings)
+        yield Paragraph("", say(f"Notation: {slots}.", *meanings))
 
 
 def _height(latex_rows: list[str]) -> int:
-    """An estimate in points, on the high side."""
-    tall = {r"\sum": 38, r"\int": 30, r"\frac": 30, r"\binom": 30, r"\lim": 22}
-    heights = (next((h for mark, h in tall.items() if mark in row), 15) for row in latex_rows)
-    return sum(heights) + 22 * sum(row.count("\\\\") for row in latex_rows)
+    """Return an estimate in points of the height of some rows of a display."""
+    total = 0
+    for row in latex_rows:
+        tall = [height for command, height in _TALL_ROW_HEIGHTS.items() if command in row]
+        total += max(tall, default=_ROW_HEIGHT) + _INNER_BREAK_HEIGHT * row.count("\\\\")
+    return total
