@@ -1,4 +1,11 @@
-"""`check`: a proof if one is found and verified, else a refutation, else what instances show."""
+"""`check`: a proof if one is found and verified, else a refutation, else what instances show.
+
+A claim first passes the gate, which splits it into relations between two numbers. For each of
+them, a few instances are tried, then a proof, and then more instances. The verdict on the claim is
+the worst of those on its parts.
+"""
+
+from __future__ import annotations
 
 import time
 from contextlib import suppress
@@ -6,23 +13,27 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import sympy
-from sympy import Basic
-from sympy.core.function import AppliedUndef
-from sympy.core.relational import Relational
-from sympy.logic.boolalg import BooleanAtom
 
 from .. import limits
 from ..arguments import shown
-from .checker.effort import FAILURES, allowance, require
+from .checker.deduction import Lemmas, is_infinite_limit
+from .checker.effort import FAILURES, Rejected, allowance, require
+from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
 from .checker.reductions.recurrences import Definition
 from .claim import Claim
-from .declarations import advice, candidates, likeliest, redeclared, straying
-from .deduction import Lemmas, divergence, explained, is_infinite_limit, proof, with_sequences
+from .declarations import (
+    advice_on_strays,
+    advice_to_declare,
+    candidates,
+    likeliest,
+    redeclared,
+)
+from .deduction import explained, infinite_limit, proof, unbounded_limit
 from .instances.point_values import Instance, Values
 from .instances.signs import rounded
 from .instances.survey import Survey, admissible, described
 from .paper import claims
-from .statements import Assumptions, Side, faults, links, stated
+from .statements import TOO_LARGE, Conditions, Side, claim_from
 from .verdict import Status, Verdict
 from .watchdog import Overtime, within
 from .writing import evidence
@@ -30,30 +41,98 @@ from .writing import evidence
 _HOLDS = "it holds for all admissible values"
 _TOO_LATE = "the time allowed ran out"
 _WORST_FIRST = ["refuted", "undecided", "checked", "proved"]
+_FIRST_KERNEL = 3  # the order of the paper's first example, at which a bound on a limit is tried
+_FIRST_BOX = 3  # values of each symbol that are tried before a proof is sought
+
+# The shares of the time that is left which each stage may take.
+_SHARE_OF_GATE = 1 / 4
+_SHARE_OF_ADMISSIBLE_POINT = 1 / 10
+_SHARE_OF_FIRST_INTEGERS = 1 / 60
+_SHARE_OF_FIRST_BOX = 1 / 400
+_SHARE_OF_PROOF = 1 / 2
+_SHARE_OF_LARGER_BOX = 1 / 20
+_SHARE_OF_FAR_POINTS = 1 / 10
+_SHARE_OF_EACH_GUESS = 1 / 4
 
 
 def check(
-    claim: str | Claim | Relational | BooleanAtom | Side, *sides: Side, assuming: Assumptions = True
+    claim: str | Claim | Conditions | Side, *sides: Side, assuming: Conditions = True
 ) -> Verdict:
-    """Prove or refute a name in `claims`, a Claim or a SymPy equation; or that a = b = c.
+    """Prove or refute an equation, an inequality, or one of the paper's claims.
 
-    It is claimed for all values that the symbols' own assumptions and `assuming` allow. The status
-    is "proved", "checked" (on a stated finite range), "refuted" or "undecided". The sides of a
-    chain may be expressions, numbers, Polys, Kernels or matrices.
+    The statement is claimed for all values of its free symbols that their own assumptions and
+    `assuming` allow. The verdict is computed from the statement on every call.
 
-    >>> from sympy import Eq, Sum, binomial, symbols
+    Parameters
+    ----------
+    claim : str, Claim, relation, list of relations, or expression
+        A name in ``symdeblur.claims``, a `Claim`, or a SymPy equation or inequality. Several
+        relations may be joined by ``&`` or given as a list, and are then all claimed. If `sides`
+        follow, this is the first side of a chain of equations.
+    *sides : expression, number, Poly, Matrix or Kernel
+        What `claim` is said to equal: ``check(a, b, c)`` claims that a = b = c. Prefer this to
+        ``Eq(a, b)``, which SymPy evaluates, sometimes for many seconds. Matrices are compared entry
+        by entry.
+    assuming : condition or list of conditions, default True
+        Conditions on the symbols, such as ``n <= N``. First values and a recurrence, such as
+        ``[Eq(a(0), 1), Eq(a(n + 1), 2 * a(n))]``, define a sequence.
+
+    Returns
+    -------
+    Verdict
+        Its `status` is ``"proved"``, ``"checked"`` (true at finitely many stated points),
+        ``"refuted"`` (with a counterexample) or ``"undecided"``. It is true in an ``if`` only if
+        the claim is proved, and it prints as a proof.
+
+    Raises
+    ------
+    ValueError
+        If `claim` is a name that is not in ``symdeblur.claims``.
+    TypeError
+        If `claim` is no relation and no side follows, if a side is none of the types above, or if
+        `assuming` is no condition.
+
+    See Also
+    --------
+    Verdict : The result, and what each status guarantees.
+    Claim : A statement with a title and assumptions.
+    latex : Typeset a verdict and its proof.
+
+    Notes
+    -----
+    A search proposes certificates, such as a telescoping sum or an integration by parts, and a
+    separate checker verifies each by exact algebra. ``"proved"`` means that both sides have a
+    value, and that the relation holds, at every admissible point. The sides of an inequality must
+    be real, so declare its symbols with ``real=True`` or ``positive=True``.
+
+    The statement is read as SymPy holds it, after SymPy's automatic evaluation. A float, or two
+    different symbols of one name, make it ``"undecided"``. One call takes at most about 20 seconds
+    of CPU time.
+
+    References
+    ----------
+    .. [1] R. A. Hummel, B. Kimia and S. W. Zucker, "Deblurring Gaussian Blur", Computer Vision,
+       Graphics, and Image Processing 38 (1987), 66–80, section 4.
+
+    Examples
+    --------
+    >>> import symdeblur as sd
+    >>> from sympy import Sum, binomial, symbols
+    >>> sd.check("lemma2").status
+    'proved'
     >>> n, k = symbols("n k", integer=True, nonnegative=True)
-    >>> check("lemma2").status
-    'proved'
     >>> squares = Sum(binomial(n, k) ** 2, (k, 0, n))
-    >>> check(Eq(squares, binomial(2 * n, n))).status
+    >>> sd.check(squares, binomial(2 * n, n)).status
     'proved'
-    >>> check(squares, binomial(2 * n, n), 2**n).reason
+
+    In a chain, the first link that fails is named.
+
+    >>> sd.check(squares, binomial(2 * n, n), 2**n).reason
     'link 2: it fails at n = 2'
     """
     first = named(claim) if isinstance(claim, str) and not sides else claim
     with sympy.evaluate(True):
-        whole = stated([first, *sides], assuming)
+        whole = claim_from([first, *sides], assuming)
         try:
             found = within(limits.PROOF_SECONDS, lambda: _decide(whole))
         except Overtime:
@@ -64,9 +143,9 @@ def check(
 
 
 def named(name: str) -> Claim:
-    """One of the paper's claims."""
+    """Return the claim of the paper that has this name, or raise ValueError with a suggestion."""
     if name not in claims:
-        close = get_close_matches(name[:100].lower(), claims, 1)
+        close = get_close_matches(name[:100].lower(), claims, 1)  # which is slow on long text
         hint = f"did you mean {close[0]!r}?" if close else f"they are {', '.join(claims)}"
         raise ValueError(f"claim {shown(name)} is not one of the paper's; {hint}")
     return claims[name]
@@ -74,7 +153,7 @@ def named(name: str) -> Claim:
 
 @dataclass(frozen=True)
 class _Finding:
-    """A verdict without its claim."""
+    """The fields of a verdict, apart from its claim."""
 
     status: Status
     reason: str
@@ -83,111 +162,153 @@ class _Finding:
 
 
 def _decide(claim: Claim) -> _Finding:
-    seconds = limits.PROOF_SECONDS
-    deadline = time.thread_time() + seconds
-    with allowance(seconds / 4):
-        try:
-            fault = next(faults(claim), "") or straying(claim)
-        except FAILURES as error:
-            fault = explained(error)
-    if fault:
-        return _Finding("undecided", fault)
-    found = _Inquiry(deadline).chain(claim)
-    if found.status == "proved":
-        return found
-    with suppress(*FAILURES):
-        return replace(found, reason=found.reason + _advice(claim, found, deadline))
+    """Return the finding on a claim, with advice if other declarations could lead to a proof."""
+    if claim.statement == TOO_LARGE:
+        reason = (
+            f"the claim, not shown, has over {limits.CLAIM_PARTS:,} parts "
+            f"or is nested over {limits.CLAIM_DEPTH} deep"
+        )
+        return _Finding("undecided", reason)
+    deadline = time.thread_time() + limits.PROOF_SECONDS
+    try:
+        found = _Inquiry(claim, deadline).finding()
+    except StrayVariable as doubt:
+        with suppress(*FAILURES):
+            return _Finding("undecided", advice_on_strays(claim))
+        return _Finding("undecided", str(doubt))
+    except Ambiguous as doubt:
+        return _Finding("undecided", str(doubt))
+    if found.status != "proved":
+        with suppress(*FAILURES):
+            return replace(found, reason=found.reason + _advice(claim, found, deadline))
     return found
 
 
 def _advice(claim: Claim, found: _Finding, deadline: float) -> str:
-    """The weakest declarations with which the claim is proved, or else the likeliest."""
-    helpful = candidates(claim, found.counterexample)
-    for declarations in helpful if len(helpful) > 1 else []:
-        soon = min(deadline, time.thread_time() + limits.PROOF_SECONDS / 4)
-        if _Inquiry(soon, thorough=False).chain(redeclared(claim, declarations)).status == "proved":
-            return advice(declarations)
-    return advice(likeliest(helpful))
+    """Return the weakest declarations with which the claim is proved, or else the likeliest."""
+    guesses = candidates(claim, found.counterexample)
+    if len(guesses) > 1:
+        for declarations in guesses:
+            soon = min(deadline, time.thread_time() + limits.PROOF_SECONDS * _SHARE_OF_EACH_GUESS)
+            inquiry = _Inquiry(redeclared(claim, declarations), soon, thorough=False)
+            with suppress(Ambiguous):
+                if inquiry.finding().status == "proved":
+                    return advice_to_declare(declarations)
+    return advice_to_declare(likeliest(guesses))
 
 
 @dataclass
 class _Inquiry:
-    """The work on one claim. Each stage may take a share of the time that is left."""
+    """The work on one claim, which has to end by the `deadline` in this thread's CPU time."""
 
+    claim: Claim
     deadline: float
-    thorough: bool = True  # whether instances follow a search that has failed
-    proved: list[evidence.Link] = field(default_factory=list)
+    thorough: bool = True  # whether more instances follow a search that has failed
+    proofs: list[evidence.Link] = field(default_factory=list)
     lemmas: Lemmas = field(default_factory=dict)
-    definitions: list[Definition] = field(default_factory=list)
 
-    def chain(self, claim: Claim) -> _Finding:
-        """The worst finding on any link. The first link without a proof is named too."""
-        unproved: list[_Finding] = []
-        for label, link in links(claim):
-            if found := self._link(label, link):
-                unproved.append(replace(found, reason=f"{label}: " * bool(label) + found.reason))
-                if found.status == "refuted" or not self.thorough:
-                    break
-        if unproved:
-            worst = min(unproved, key=lambda found: _WORST_FIRST.index(found.status))
-            reason = "; before it, ".join(dict.fromkeys([worst.reason, unproved[0].reason]))
-        else:
-            worst, reason = _Finding("proved", "", evidence.proof(self.proved, self.lemmas)), _HOLDS
-        for d in dict.fromkeys(self.definitions):
-            name = min(member.name for member in d.recurrence.atoms(AppliedUndef))
-            reason += f"; the recurrence for {name} is taken to hold for all {d.index} ≥ {d.start}"
-        return replace(worst, reason=reason)
-
-    def _link(self, label: str, typed: Claim) -> _Finding | None:
-        """None, once the link has joined those that are `proved`."""
-        if (seconds := self.deadline - time.thread_time()) <= 0:
-            return _Finding("undecided", _TOO_LATE)
+    def finding(self) -> _Finding:
+        """Return the worst finding on any part. Raise `Ambiguous` if the gate does."""
         try:
-            with allowance(seconds / 10):
-                claim, definitions = with_sequences(typed)
-                survey = Survey(claim, admissible(claim))
+            with allowance(self._seconds_left() * _SHARE_OF_GATE):
+                parts = admit(self.claim.statement, self.claim.assuming)
+        except Ambiguous:
+            raise
         except FAILURES as error:
             return _Finding("undecided", explained(error))
-        self.definitions += definitions
-        heading = (label, typed.statement) if label else None
-        # Most false claims fail among the first few values, and the search is slow to give up.
-        with allowance(seconds / 60):
-            survey.scout()
-        with allowance(seconds / 400):
-            survey.grow(3)
-        if survey.counterexample:
-            return _refuted(survey.counterexample, claim, heading)
+        unproved: list[_Finding] = []
+        for part in parts:
+            found = self._finding_on(part)
+            if found is None:
+                continue
+            if part.label:
+                found = replace(found, reason=f"{part.label}: {found.reason}")
+            unproved.append(found)
+            if found.status == "refuted" or not self.thorough:
+                break
+        if unproved:
+            worst = min(unproved, key=lambda found: _WORST_FIRST.index(found.status))
+            # The first part without a proof is named too.
+            reason = "; before it, ".join(dict.fromkeys([worst.reason, unproved[0].reason]))
+        else:
+            worst, reason = _Finding("proved", "", evidence.proof(self.proofs, self.lemmas)), _HOLDS
+        definitions = dict.fromkeys(d for part in parts for d in _definitions(part))
+        return replace(worst, reason=reason + "".join(map(_note_on, definitions)))
+
+    def _seconds_left(self) -> float:
+        return self.deadline - time.thread_time()
+
+    def _finding_on(self, part: Part) -> _Finding | None:
+        """Return the finding on one part, or None once its proof has joined `proofs`."""
+        seconds = self._seconds_left()
+        if seconds <= 0:
+            return _Finding("undecided", _TOO_LATE)
+        typed = replace(self.claim, statement=part.typed)
+        if isinstance(part.admitted, Admitted) and part.admitted.definitions:
+            typed = Claim("", "", "", part.admitted.relation, part.admitted.assuming)
         try:
-            with allowance(seconds / 2):
-                return self._argue(label, claim)
+            # An admissible point also shows that no proof rests on contradictory assumptions.
+            with allowance(seconds * _SHARE_OF_ADMISSIBLE_POINT):
+                survey = Survey(typed, admissible(typed))
+        except FAILURES as error:
+            return _Finding("undecided", explained(error))
+        # Most false claims fail among the first few values, and the search is slow to give up.
+        with allowance(seconds * _SHARE_OF_FIRST_INTEGERS):
+            survey.scout()
+        with allowance(seconds * _SHARE_OF_FIRST_BOX):
+            survey.grow(_FIRST_BOX)
+        if survey.counterexample:
+            return _refuted(part, typed, survey.counterexample)
+        try:
+            with allowance(seconds * _SHARE_OF_PROOF):
+                return self._argue(part, typed)
         except FAILURES as error:
             unproved = explained(error)
         if self.thorough:
-            with allowance(seconds / 20):
+            with allowance(seconds * _SHARE_OF_LARGER_BOX):
                 survey.grow()
-            with allowance(seconds / 10):
+            with allowance(seconds * _SHARE_OF_FAR_POINTS):
                 survey.probe()
         if survey.counterexample:
-            return _refuted(survey.counterexample, claim, heading)
+            return _refuted(part, typed, survey.counterexample)
         if survey.obstacle or not survey.count:
             obstacle = survey.obstacle or "the first instance is too large"
             return _Finding("undecided", ", and ".join(dict.fromkeys([unproved, obstacle])))
         return _Finding("checked", f"exact {survey.extent()}, but not proved: {unproved}")
 
-    def _argue(self, label: str, claim: Claim) -> _Finding | None:
-        if is_infinite_limit(claim.statement):
-            require(not label, "an infinite limit is proved only as a claim of its own")
-            return _Finding("proved", *divergence(claim))
-        if claim.statement.has(sympy.Limit):
+    def _argue(self, part: Part, typed: Claim) -> _Finding | None:
+        """Prove one part, or refute it by a divergence. Raise `Rejected` if neither succeeds."""
+        admitted = part.admitted
+        if isinstance(admitted, Rejected):
+            raise admitted
+        if is_infinite_limit(admitted.relation):
+            require(not part.label, "an infinite limit is proved only as a claim of its own")
+            return _Finding("proved", *infinite_limit(admitted))
+        if admitted.relation.has(sympy.Limit):
             with suppress(*FAILURES):
-                return _Finding("refuted", *divergence(claim))
-        self.proved.append(proof(label, claim, self.lemmas))
+                point = admissible(typed, _FIRST_KERNEL)
+                return _Finding("refuted", *unbounded_limit(admitted, point))
+        self.proofs.append(proof(part.label, admitted, self.lemmas))
         return None
 
 
-def _refuted(instance: Instance, claim: Claim, heading: tuple[str, Basic] | None) -> _Finding:
-    left, right = (e if e.is_infinite else rounded(instance.value(e)) for e in claim.statement.args)
-    steps = evidence.counterexample(left, right, heading)
+def _definitions(part: Part) -> tuple[Definition, ...]:
+    """Return the recurrences that define the sequences of one part of a claim."""
+    return part.admitted.definitions if isinstance(part.admitted, Admitted) else ()
+
+
+def _note_on(definition: Definition) -> str:
+    """Return the words by which a reason tells how a recurrence was read."""
+    members = definition.recurrence.atoms(sympy.core.function.AppliedUndef)
+    name, index = min(member.name for member in members), definition.index
+    return f"; the recurrence for {name} is taken to hold for all {index} ≥ {definition.start}"
+
+
+def _refuted(part: Part, typed: Claim, instance: Instance) -> _Finding:
+    """Return the finding that a part of a claim fails at an instance."""
+    sides = typed.statement.args
+    left, right = (side if side.is_infinite else rounded(instance.value(side)) for side in sides)
+    steps = evidence.counterexample(left, right, (part.label, part.typed) if part.label else None)
     point = instance.point | instance.chosen
     reason = f"it fails at {described(point)}" if point else "the two sides do not agree"
     return _Finding("refuted", reason, steps, point)

@@ -1,8 +1,13 @@
-"""The assumptions that a claim's symbols lack, as code to paste."""
+"""Advice on the assumptions that the symbols of a claim lack, as code to paste.
+
+A symbol from `sympy.abc` stands for any complex number, so a sum up to it has no value. This module
+guesses from where each symbol occurs whether it is meant as an index, a scale or a real number.
+`decision` tries the guesses and appends the advice to its reason. No status depends on them.
+"""
 
 import keyword
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -11,148 +16,177 @@ from sympy import Basic, Expr, Symbol, Tuple
 from sympy.core.assumptions import check_assumptions
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
+from .checker.binders import substitute
+from .checker.gate import relations
+from .checker.ranges import Declaration, impossible, strays
 from .claim import Claim
 from .instances.point_values import Values
 from .instances.survey import symbols_of
-from .ranges import Declaration, impossible, strays
 
 Declarations = Mapping[Symbol, Declaration]
 
-_NATURAL = {"integer": True, "nonnegative": True}
-_COUNTING = {"integer": True, "positive": True}
+_NONNEGATIVE_INTEGER = {"integer": True, "nonnegative": True}
+_POSITIVE_INTEGER = {"integer": True, "positive": True}
 _SEQUENCES = (OrthogonalPolynomial, sympy.factorial2, sympy.fibonacci, sympy.lucas, sympy.harmonic)
-_EDGES = (sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Min, sympy.Max, sympy.Rel)
+_OF_REAL_NUMBERS = (sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Min, sympy.Max, sympy.Rel)
+# What a symbol is used as, by the first keyword of its declaration.
 _ROLES = {"integer": "an index", "positive": "a scale", "real": "a real number"}
 
 
 def candidates(claim: Claim, counterexample: Values | None = None) -> list[Declarations]:
-    """Declarations that may lead to a proof, weakest first. None allows the counterexample."""
+    """Return declarations that may lead to a proof, the weakest first.
+
+    If there is a counterexample, return only those that rule it out.
+    """
     free, statement = symbols_of(claim), claim.statement
 
-    def those(parts: Iterator[Expr], declaration: Declaration) -> dict[Symbol, Declaration]:
-        found = Tuple(*parts).free_symbols
+    def declared(places: Iterable[Expr], declaration: Declaration) -> dict[Symbol, Declaration]:
+        found = Tuple(*places).free_symbols
         return {s: declaration for s in free if s in found and _lacks(s, declaration, claim)}
 
-    reals = those(_ordered(claim), {"real": True}) | those(_scales(statement), {"positive": True})
-    certain = those(_indices(statement), _NATURAL)
-    # What was declared positive and no integer, as a in x**a, is meant so.
-    likely = those(_exponents(statement), _NATURAL)
-    likely = {s: d for s, d in likely.items() if s.is_integer or not s.is_positive}
-    counting = dict.fromkeys(certain | likely, _COUNTING)
-    found = [reals | certain, reals | certain | likely, reals | counting]
-    found = [d for i, d in enumerate(found) if d and d not in found[:i]]
+    reals = declared(_real_numbers(claim), {"real": True})
+    reals |= declared(_scales(statement), {"positive": True})
+    indices = declared(_indices(statement), _NONNEGATIVE_INTEGER)
+    # A symbol that was declared positive and not an integer, as a in x**a, is meant so.
+    exponents = declared(_exponents(statement), _NONNEGATIVE_INTEGER)
+    exponents = {s: d for s, d in exponents.items() if s.is_integer or not s.is_positive}
+    from_one = dict.fromkeys(indices | exponents, _POSITIVE_INTEGER)
+    guesses: list[Declarations] = []
+    for guess in (reals | indices, reals | indices | exponents, reals | from_one):
+        if guess and guess not in guesses:
+            guesses.append(guess)
     if counterexample is None:
-        return list(found)
-    values = counterexample.items()
-    return [d for d in found if any(not check_assumptions(v, **d.get(s, {})) for s, v in values)]
+        return guesses
+    return [guess for guess in guesses if _rules_out(guess, counterexample)]
 
 
-def likeliest(found: list[Declarations]) -> Declarations:
-    """The first that leaves out no symbol."""
-    return max(found, key=len, default={})
+def _rules_out(declarations: Declarations, point: Values) -> bool:
+    """Return whether the value of some symbol at a point breaks its declaration."""
+    return any(
+        not check_assumptions(point[symbol], **declaration)
+        for symbol, declaration in declarations.items()
+        if symbol in point
+    )
+
+
+def likeliest(guesses: list[Declarations]) -> Declarations:
+    """Return the first of the guesses that declare the most symbols."""
+    return max(guesses, key=len, default={})
 
 
 def redeclared(claim: Claim, declarations: Declarations) -> Claim:
-    """The claim as it would be typed after the declarations."""
-    new = {s: Symbol(s.name, **declaration) for s, declaration in declarations.items()}
-
-    def typed(e: Basic) -> Basic:
-        if isinstance(e, Tuple):
-            return Tuple(*map(typed, e.args))
-        return e.func(*(side.xreplace(new) for side in e.args), evaluate=False)
-
-    return replace(claim, statement=typed(claim.statement), assuming=claim.assuming.xreplace(new))
+    """Return the claim with its free symbols declared anew."""
+    new = {old: Symbol(old.name, **declaration) for old, declaration in declarations.items()}
+    statement, assuming = substitute(Tuple(claim.statement, claim.assuming), new)
+    return replace(claim, statement=statement, assuming=assuming)
 
 
-def advice(declarations: Declarations) -> str:
-    """The end of a reason: to use n as an index, declare …"""
-    roles: dict[str, list[str]] = {}
-    for s, declaration in declarations.items():
-        roles.setdefault(_ROLES[next(iter(declaration))], []).append(s.name)
-    uses = " and ".join(f"{', '.join(names)} as {role}" for role, names in roles.items())
-    return f"; to use {uses}, declare {_code(declarations)}" if declarations else ""
-
-
-def straying(claim: Claim) -> str:
-    """Why a claim gets no verdict if a bound variable may leave its assumptions, and the cure."""
-    if not (found := strays(claim.statement, claim.assuming)):
+def advice_to_declare(declarations: Declarations) -> str:
+    """Return the end of a reason, such as "; to use n as an index, declare n = symbols(…)"."""
+    if not declarations:
         return ""
-    free = likeliest(candidates(claim))
-    cured = redeclared(claim, free)
-    left = strays(cured.statement, cured.assuming) if free else found
-    declarations = {**free, **{stray.variable: stray.declaration for stray in left}}
-    variable, binder, _ = (left or found)[0]
+    names_by_role: dict[str, list[str]] = {}
+    for symbol, declaration in declarations.items():
+        names_by_role.setdefault(_ROLES[next(iter(declaration))], []).append(symbol.name)
+    uses = " and ".join(f"{', '.join(names)} as {role}" for role, names in names_by_role.items())
+    return f"; to use {uses}, declare {_code(declarations)}"
+
+
+def advice_on_strays(claim: Claim) -> str:
+    """Return the reason for a claim in which a bound variable may leave its own assumptions."""
+    found = strays(claim.statement, claim.assuming)
+    # A sum up to a plain n may stray only because n lacks assumptions.
+    free_declarations = likeliest(candidates(claim))
+    improved = redeclared(claim, free_declarations)
+    remaining = strays(improved.statement, improved.assuming) if free_declarations else found
+    declarations = {**free_declarations, **{s.variable: s.declaration for s in remaining}}
+    variable, binder, _ = (remaining or found)[0]
     if binder in (sympy.Sum, sympy.Product):
-        cure = "bound its limits with assuming=, or "
+        remedy = "bound its limits with assuming=, or "
+    elif remaining and not variable.is_integer:
+        remedy = "use a plain or a real symbol: "
     else:
-        cure = "use a plain or a real symbol: " * (bool(left) and not variable.is_integer)
+        remedy = ""
     return (
         f"{variable.name} may run beyond its assumptions in the {binder.__name__}, so SymPy may "
-        f"have changed the claim as it was typed; {cure}declare {_code(declarations)}"
+        f"have changed the claim as it was typed; {remedy}declare {_code(declarations)}"
     )
 
 
 def _code(declarations: Declarations) -> str:
-    lines = []
-    ordered = sorted(declarations, key=lambda s: ([*declarations[s]], s.name))
+    """Return one line of Python that makes the symbols, with one call for each declaration."""
+    statements = []
+    ordered = sorted(declarations, key=lambda symbol: (list(declarations[symbol]), symbol.name))
     for declaration, group in groupby(ordered, declarations.__getitem__):
-        names = [s.name for s in group]
+        names = [symbol.name for symbol in group]
         keywords = "".join(f", {key}=True" for key in declaration)
         plain = [name for name in names if name.isidentifier() and not keyword.iskeyword(name)]
         if plain:
-            lines.append(f'{", ".join(plain)} = symbols("{" ".join(plain)}"{keywords})')
+            statements.append(f'{", ".join(plain)} = symbols("{" ".join(plain)}"{keywords})')
+        # `symbols` would split a name such as "a b", and Python would not take it for a variable.
         for name in (name for name in names if name not in plain):
-            variable = re.sub(r"^(?=\d)", "_", re.sub(r"[^A-Za-z0-9_]", "", name)) + "_"
-            lines.append(f"{variable} = Symbol({name!r}{keywords})")
-    return "; ".join(lines)
+            letters = re.sub(r"[^A-Za-z0-9_]", "", name)
+            variable = f"_{letters}_" if letters[:1].isdigit() else f"{letters}_"
+            statements.append(f"{variable} = Symbol({name!r}{keywords})")
+    return "; ".join(statements)
 
 
-def _lacks(s: Symbol, declaration: Declaration, claim: Claim) -> bool:
-    """Whether the declaration says more of a symbol than is known, and nothing against that."""
-    known = [getattr(s, f"is_{key}") for key in declaration]
-    if s.is_integer and impossible(claim.assuming, sympy.Lt(s, 0, evaluate=False)):
+def _lacks(symbol: Symbol, declaration: Declaration, claim: Claim) -> bool:
+    """Return whether a declaration adds to what is known of a symbol, and agrees with it."""
+    if symbol.is_integer and impossible(claim.assuming, sympy.Lt(symbol, 0, evaluate=False)):
         return False
+    known = [getattr(symbol, f"is_{key}") for key in declaration]
     return None in known and False not in known
 
 
 def _indices(statement: Basic) -> Iterator[Expr]:
-    """What can only be an integer."""
-    for e in sympy.preorder_traversal(statement):
-        if isinstance(e, _SEQUENCES):
-            yield e.args[0]
-        elif isinstance(e, sympy.Sum | sympy.Product):
-            yield from (end for limit in e.limits for end in limit[1:])
-        elif isinstance(e, sympy.Derivative):
-            yield from (order for _, order in e.variable_count)
-        elif isinstance(e, sympy.KroneckerDelta | sympy.Indexed):
-            yield from e.args[isinstance(e, sympy.Indexed) :]
+    """Yield the parts of a statement that can only be integers."""
+    for node in sympy.preorder_traversal(statement):
+        if isinstance(node, _SEQUENCES):
+            yield node.args[0]
+        elif isinstance(node, sympy.Sum | sympy.Product):
+            yield from (end for _, *ends in node.limits for end in ends)
+        elif isinstance(node, sympy.Derivative):
+            yield from (order for _, order in node.variable_count)
+        elif isinstance(node, sympy.KroneckerDelta):
+            yield from node.args
+        elif isinstance(node, sympy.Indexed):
+            yield from node.indices
 
 
 def _exponents(statement: Basic) -> Iterator[Expr]:
-    """What is most often an integer."""
+    """Yield the parts of a statement that are most often integers."""
     kinds = sympy.Pow, sympy.factorial, sympy.binomial, sympy.rf, sympy.ff, sympy.catalan
-    yield from (e.args[-1] for e in statement.atoms(*kinds))
-    yield from (e.args[0] for e in statement.atoms(sympy.Mod))
+    yield from (node.args[-1] for node in statement.atoms(*kinds))
+    yield from (node.args[0] for node in statement.atoms(sympy.Mod))
 
 
-def _ordered(claim: Claim) -> Iterator[Expr]:
-    """What has a place on the real line: the ends of integrals, and the arguments of edges."""
+def _real_numbers(claim: Claim) -> Iterator[Expr]:
+    """Yield the parts of a claim that are meant to be real, because they are compared."""
     yield from claim.assuming.atoms(sympy.Abs)
-    for e in claim.statement.atoms(sympy.Integral):
-        yield from (end for _, *ends in e.limits for end in ends)
-        yield from Tuple(*e.atoms(*_EDGES)).free_symbols - set(e.variables)
+    for integral in claim.statement.atoms(sympy.Integral):
+        yield from (end for _, *ends in integral.limits for end in ends)
+        yield from Tuple(*integral.atoms(*_OF_REAL_NUMBERS)).free_symbols - set(integral.variables)
+    for relation in relations(claim.statement):
+        if relation.rel_op not in ("==", "!="):
+            yield from relation.args
 
 
 def _scales(statement: Basic) -> Iterator[Expr]:
-    """The rates at which integrands decay, what divides an exponent, and products under a root."""
-    for e in statement.atoms(sympy.Integral):
-        for x, *ends in e.limits:
-            infinite = sum(bool(end.is_infinite) for end in ends)
-            for q in (f.args[0] for f in e.function.atoms(sympy.exp) if infinite):
-                rate = q.diff(x, 2)
-                yield rate if rate != 0 or infinite == 2 or q.has(sympy.I) else q.diff(x)
+    """Yield the parts of a statement that are meant to be positive.
+
+    Those are rates at which integrands decay, divisors in an exponent and products under a root.
+    """
+    for integral in statement.atoms(sympy.Integral):
+        for x, *ends in integral.limits:
+            infinite_ends = [end for end in ends if end.is_infinite]
+            for exponential in integral.function.atoms(sympy.exp) if infinite_ends else ():
+                exponent = exponential.args[0]
+                curvature = exponent.diff(x, 2)
+                # Only on a half-line can a real, linear exponent make the integrand decay.
+                is_linear = curvature == 0 and len(infinite_ends) == 1 and not exponent.has(sympy.I)
+                yield exponent.diff(x) if is_linear else curvature
     powers = [p for p in statement.atoms(sympy.Pow) if p.exp.is_Rational and not p.exp.is_Integer]
-    powers += [
-        p for f in statement.atoms(sympy.exp) for p in f.atoms(sympy.Pow) if p.exp.is_negative
-    ]
-    yield from (p.base for p in powers if not p.base.has(sympy.Add))
+    for exponential in statement.atoms(sympy.exp):
+        powers += [p for p in exponential.atoms(sympy.Pow) if p.exp.is_negative]
+    yield from (power.base for power in powers if not power.base.has(sympy.Add))

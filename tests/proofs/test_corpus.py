@@ -13,7 +13,7 @@ from sympy.core.function import AppliedUndef
 
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected, allowance
-from symdeblur.proofs.checker.reductions.recurrences import defined
+from symdeblur.proofs.checker.gate import admit
 from symdeblur.proofs.deduction import proof
 
 spec = importlib.util.spec_from_file_location("corpus", Path(__file__).with_name("corpus.py"))
@@ -118,9 +118,9 @@ def test_an_identity_is_true_and_its_twin_is_false(name):
 def search(identity):
     """Raise unless a proof is verified. No instance is tried, so none can stop a false one."""
     left, right, *assuming = identity
-    statement, given, _ = defined(Eq(left, right, evaluate=False), sympy.And(*assuming))
+    (part,) = admit(Eq(left, right, evaluate=False), sympy.And(*assuming))
     with allowance(1):
-        proof("", sd.Claim("", "", "", statement, given), {})
+        proof("", part.admitted, {})
 
 
 QUICK = list(corpus.IDENTITIES)[::9]

@@ -1,180 +1,225 @@
-"""A whole claim: what its free symbols stand for, and one goal for each case of the assumptions.
+"""Parsing a whole equation: what its free symbols stand for, and a goal for each case.
 
-The goals may claim more than the equation does, never less. So an assumption that is out of reach
-is left out.
+The goals may claim more than the equation does, but never less. So an assumption that the parser
+does not understand is left out, and a symbol may be given a wider range than it has.
 """
 
 from collections.abc import Iterator
 from contextlib import suppress
 
 import sympy
-from sympy import And, Basic, Expr, Mul, S, Symbol, Tuple
+from sympy import Basic, Expr, Mul, S, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
-from ..effort import Rejected, TooCostly, factored, put, require
+from ..binders import BINDERS, substitute, with_arithmetic_evaluated
+from ..effort import Rejected, TooCostly, factored, require
 from ..goals import Goal
+from ..grammar import standard_conditions, standard_form
 from ..primitives import Unit
 from ..regions import linear
 from ..regularity import holds
-from .conditions import BINDERS, Scope
-from .reader import Closer, Reader
+from .conditions import Scope
+from .parser import Closer, Parser
 
 
 def read(
     equation: Basic, assuming: Boolean = S.true, closer: Closer | None = None
-) -> tuple[list[Goal], Reader]:
-    """Goals that together imply the equation, and the reader with its notes.
+) -> tuple[list[Goal], Parser]:
+    """Return goals that together imply an equation, and the parser with its notes for the writing.
 
-    `closer` suggests the value of an integral inside a limit. That becomes one more goal.
+    Reject the equation unless both sides have a value, and are continuous in the symbols that are
+    not integers, wherever the assumptions hold. So ``read(Eq(e, 0))`` also serves to show that of e
+    alone. `closer` suggests the value of an integral inside a limit, which becomes one more goal.
     """
     require(isinstance(equation, sympy.Eq), "only equations are proved")
-    both = Tuple(equation, assuming)
-    symbols = sorted(both.free_symbols - both.atoms(sympy.Indexed), key=sympy.default_sort_key)
-    labels = {e.label for e in both.atoms(sympy.IndexedBase)}
-    for e in both.atoms(*BINDERS):
-        require(all(v.is_Symbol for v in bound(e)), "no rule covers {}", e)
-        require(labels.isdisjoint(bound(e)), "{} binds the name of a sequence", e)
-    for s in symbols:
-        require(s.is_Symbol and s.is_commutative, "{} is not a number", s)
-    given = [*sympy.ordered(And.make_args(assuming)), *(c for s in symbols for c in _declared(s))]
-    relations = [c for c in given if c.is_Relational and not c.has(*BINDERS)]
-    reader = Reader(closer=closer)
-    scope = _scope(reader, equation, symbols, relations)
+    # The equation may come from a certificate, and not from a claim that has passed the gate.
+    equation, (given, _) = standard_form(equation), standard_conditions(assuming)
+    symbols = sorted(Tuple(equation, *given).free_symbols, key=sympy.default_sort_key)
+    given += [condition for symbol in symbols for condition in declared_conditions(symbol)]
+    relations = _plain_relations(given)
+
+    parser = Parser(closer=closer)
+    scope = _initial_scope(parser, equation, symbols, relations)
     try:
-        return _goals(reader, equation, given, scope), reader
+        return _goals(parser, equation, given, scope), parser
     except TooCostly:
         raise
-    except Rejected:  # The equation may need the bounds on its real symbols.
-        reader = Reader(closer=closer)
-        scope = _bounded(reader, _scope(reader, equation, symbols, relations), relations)
-        if not reader.substitutions:
+    except Rejected:
+        # The equation may have a value only within the bounds that are assumed of real symbols.
+        parser = Parser(closer=closer)
+        scope = _initial_scope(parser, equation, symbols, relations)
+        scope = _scope_within_bounds(parser, scope, relations)
+        if not parser.substitutions:
             raise
-    return _goals(reader, equation, given, scope), reader
+    return _goals(parser, equation, given, scope), parser
 
 
-def bound(e: Basic) -> tuple[Symbol, ...]:
-    """The symbols that a sum, an integral, a derivative or the like runs over."""
-    if isinstance(e, sympy.Derivative):
-        return tuple(x for x, _ in e.variable_count)
-    return (e.args[1],) if isinstance(e, sympy.Limit) else tuple(getattr(e, "variables", ()))
+def declared_conditions(symbol: Symbol) -> list[Boolean]:
+    """Return a symbol's own assumptions on its sign and its parity, as relations."""
+    table = [
+        (symbol.is_zero is False, sympy.Ne, symbol),
+        (symbol.is_positive, sympy.Gt, symbol),
+        (symbol.is_negative, sympy.Lt, symbol),
+        (symbol.is_nonnegative, sympy.Ge, symbol),
+        (symbol.is_nonpositive, sympy.Le, symbol),
+    ]
+    if symbol.is_integer:
+        remainder = sympy.Mod(symbol, 2, evaluate=False)
+        table += [(symbol.is_even, sympy.Eq, remainder), (symbol.is_odd, sympy.Ne, remainder)]
+    return [relation(side, 0, evaluate=False) for declared, relation, side in table if declared]
 
 
-def _goals(reader: Reader, equation: Basic, given: list[Boolean], scope: Scope) -> list[Goal]:
-    reader.known = set()  # while the assumptions themselves are read
-    reader.known = set(_nonzero(reader, equation, given, scope))
-    understood = [c for c in given if holds(reader.cases, c, scope, ())]
-    free, goals = frozenset(Tuple(*scope.values()).free_symbols), []
-    for region in reader.all_of(understood, scope, ()):
-        left, right = (reader.terms(side, scope, region) for side in equation.args)
-        goal = Goal(free, region, ())
-        goals.append(goal.becomes(map(goal.admit, left + [-term for term in right]), region))
-        reader.left_terms.append(len(goal.becomes(left, region).terms))
-    reader.left_terms += [count for _, count in reader.closings]
-    return goals + [goal for goal, _ in reader.closings]
+def _goals(parser: Parser, equation: Basic, given: list[Boolean], scope: Scope) -> list[Goal]:
+    """Return a goal for each case of the assumptions, and then those that the closer has left."""
+    parser.known = set()  # Nothing is known to be nonzero while the assumptions are parsed.
+    parser.known = set(_nonzero_factors(parser, equation, given, scope))
+    understood = [condition for condition in given if holds(parser.cases, condition, scope, ())]
+    free = frozenset(Tuple(*scope.values()).free_symbols)
+    goals = []
+    for region in parser.all_of(understood, scope, ()):
+        left, right = (parser.terms(side, scope, region) for side in equation.args)
+        blank = Goal(free, region, ())
+        terms = left + [-term for term in right]
+        goals.append(blank.becomes(map(blank.admit, terms), region))
+        parser.left_terms.append(len(blank.becomes(left, region).terms))
+    for goal, left_terms in parser.closings:
+        goals.append(goal)
+        parser.left_terms.append(left_terms)
+    return goals
 
 
-def _declared(s: Symbol) -> list[Boolean]:
-    """The assumptions on a symbol, as conditions."""
-    conditions = [(s.is_zero is False, sympy.Ne, s), (s.is_positive, sympy.Gt, s)]
-    conditions += [(s.is_negative, sympy.Lt, s)]
-    conditions += [(s.is_nonnegative, sympy.Ge, s), (s.is_nonpositive, sympy.Le, s)]
-    if s.is_integer:
-        rest = sympy.Mod(s, 2, evaluate=False)
-        conditions += [(s.is_even, sympy.Eq, rest), (s.is_odd, sympy.Ne, rest)]
-    return [relation(e, 0, evaluate=False) for declared, relation, e in conditions if declared]
-
-
-def _scope(
-    reader: Reader, equation: Basic, symbols: list[Symbol], relations: list[Boolean]
+def _initial_scope(
+    parser: Parser, equation: Basic, symbols: list[Symbol], relations: list[Boolean]
 ) -> Scope:
-    """Each symbol as an integer, a positive, a real or a complex one."""
-    # An integer q in q^k is read as any real number, unless it ends a sum.
-    powers = (p for p in equation.atoms(sympy.Pow) if not p.exp.is_number)
-    bases = Tuple(*(p.base for p in powers)).free_symbols
-    bases -= Tuple(*(limit for e in equation.atoms(sympy.Sum) for limit in e.limits)).free_symbols
-    bases -= Tuple(*(p.exp for p in equation.atoms(sympy.Pow))).free_symbols
-    ordered = {side for c in _inequalities(relations) for side in c.args}
+    """Return a new symbol for each of the claim's: an integer, a positive, real or complex one."""
+    # The algebra handles qᵏ better for a generic q. So an integer q is widened to a real number,
+    # unless it has to be an integer because it is in a limit of a sum or in an exponent.
+    powers = equation.atoms(sympy.Pow)
+    sum_limits = [limit for total in equation.atoms(sympy.Sum) for limit in total.limits]
+    widened = Tuple(*(power.base for power in powers if not power.exp.is_number)).free_symbols
+    widened -= Tuple(*sum_limits, *(power.exp for power in powers)).free_symbols
+    # Whatever is a side of an inequality is real.
+    compared = {side for inequality in _inequalities(relations) for side in inequality.args}
     scope = {}
-    for s in symbols:
-        kinds = {"integer": s.is_integer and s not in bases, "positive": _above_zero(s, relations)}
-        kinds["real"] = s.is_real or s in ordered
-        kind = next((name for name, fits in kinds.items() if fits), None)
-        scope[s] = reader.fresh(s.name, **({kind: True} if kind else {}))
+    for symbol in symbols:
+        if symbol.is_integer and symbol not in widened:
+            scope[symbol] = parser.fresh(symbol.name, integer=True)
+        elif _is_assumed_positive(symbol, relations):
+            scope[symbol] = parser.fresh(symbol.name, positive=True)
+        elif symbol.is_real or symbol in compared:
+            scope[symbol] = parser.fresh(symbol.name, real=True)
+        else:
+            scope[symbol] = parser.fresh(symbol.name)
     return scope
 
 
+def _plain_relations(conditions: list[Boolean]) -> list[Boolean]:
+    """Return those conditions that are single relations, with no sum or integral in them."""
+    return [c for c in conditions if c.is_Relational and not c.has(*BINDERS)]
+
+
 def _inequalities(relations: list[Boolean]) -> list[Boolean]:
-    return [c for c in relations if c.rel_op not in ("==", "!=")]
+    """Return those relations that have a greater side `gts` and a lesser side `lts`."""
+    return [relation for relation in relations if relation.rel_op not in ("==", "!=")]
 
 
-def _above_zero(e: Expr, relations: list[Boolean]) -> bool:
-    """Whether e is the gap of an inequality, plus a constant that leaves it positive."""
-    excesses = ((e - c.gts + c.lts, c.rel_op) for c in _inequalities(relations))
-    return any(d.is_Rational and (d >= 0 if op in ("<", ">") else d > 0) for d, op in excesses)
+def _is_strict(inequality: Boolean) -> bool:
+    return inequality.rel_op in ("<", ">")
 
 
-def _nonzero(reader: Reader, equation: Basic, given: list[Boolean], scope: Scope) -> Iterator[Expr]:
-    """The factors of whatever the assumptions keep from zero."""
-    relations = [c for c in given if c.is_Relational and not c.has(*BINDERS)]
-    apart = [c.lhs - c.rhs for c in relations if c.rel_op in ("!=", "<", ">")]
-    bases = (p.base for p in equation.atoms(sympy.Pow) if p.base.free_symbols <= scope.keys())
-    apart += [b for b in bases if _above_zero(b, relations) or _above_zero(-b, relations)]
-    for e in apart:
+def _is_assumed_positive(expr: Expr, relations: list[Boolean]) -> bool:
+    """Return whether an expression is the gap of an inequality, plus enough to make it positive."""
+    for inequality in _inequalities(relations):
+        excess = expr - inequality.gts + inequality.lts
+        if excess.is_Rational and (excess > 0 or (excess == 0 and _is_strict(inequality))):
+            return True
+    return False
+
+
+def _nonzero_factors(
+    parser: Parser, equation: Basic, given: list[Boolean], scope: Scope
+) -> Iterator[Expr]:
+    """Yield the factors of the expressions that the assumptions keep from being zero."""
+    relations = _plain_relations(given)
+    nonzero = [c.lhs - c.rhs for c in relations if c.rel_op in ("!=", "<", ">")]
+    for base in (power.base for power in equation.atoms(sympy.Pow)):
+        if not base.free_symbols <= scope.keys():
+            continue  # It holds a bound variable, of which the assumptions say nothing.
+        if _is_assumed_positive(base, relations) or _is_assumed_positive(-base, relations):
+            nonzero.append(base)
+    for expr in nonzero:
         with suppress(Rejected):
-            for guards, value in reader.pieces(e, scope, ()):
+            for guards, value in parser.pieces(expr, scope, ()):
+                if guards:
+                    continue  # The value is nonzero in this case only.
                 product = factored(value) if value.is_polynomial() else value
-                yield from (
-                    f.base if f.is_Pow and f.exp.is_Rational else f
-                    for f in Mul.make_args(product)
-                    if not guards
-                )
+                for factor in Mul.make_args(product):
+                    yield factor.base if factor.is_Pow and factor.exp.is_Rational else factor
 
 
-def _bounded(reader: Reader, scope: Scope, relations: list[Boolean]) -> Scope:
-    """Bounds on real symbols, by substitution: a > −1 is read as a − 1 with a positive a.
+def _scope_within_bounds(parser: Parser, scope: Scope, relations: list[Boolean]) -> Scope:
+    """Return a scope that builds in the bounds on real symbols.
 
-    The new symbols reach every value that the old ones may take, so the goal claims no less.
+    For example, with a > −1 the symbol a stands for a − 1, where the new a is positive. The new
+    symbols reach every value that the old ones may take, so the goal claims no less.
     """
     values, inequalities = dict(scope), _inequalities(relations)
-    free = [s for s, value in scope.items() if not value.is_integer]
-    for s in free:
-        if (value := _between(s, scope[s].name, inequalities)) is not None:
-            values[s] = value
-    # s > a makes s the sum of a and a positive number. Neither may be replaced after that.
-    for c in inequalities:
-        s, below = c.gts.args[0] if isinstance(c.gts, sympy.re) else c.gts, c.lts
-        strict = c.rel_op in ("<", ">") and below.is_polynomial() and not below.has(s)
-        if s in free and strict and (below.free_symbols or s != c.gts):
-            value = put(below, values) + Symbol(scope[s].name, positive=True)
-            value += 0 if s == c.gts else sympy.I * reader.fresh("y", real=True)
-            values[s] = value
-            free = [other for other in free if other != s and not below.has(other)]
-    reader.substitutions += [(s, value) for s, value in values.items() if value != scope[s]]
+    replaceable = [symbol for symbol, value in scope.items() if not value.is_integer]
+    for symbol in replaceable:
+        value = _parametrised_interval(symbol, scope[symbol].name, inequalities)
+        if value is not None:
+            values[symbol] = value
+    # s > b makes s the sum of b and a positive number. Neither may be replaced after that.
+    for inequality in filter(_is_strict, inequalities):
+        bounds_real_part = isinstance(inequality.gts, sympy.re)
+        symbol = inequality.gts.args[0] if bounds_real_part else inequality.gts
+        bound = inequality.lts
+        if symbol not in replaceable or not bound.is_polynomial() or bound.has(symbol):
+            continue
+        if bound.free_symbols or bounds_real_part:  # Constant bounds on s itself are done above.
+            value = with_arithmetic_evaluated(substitute(bound, values))
+            value += Symbol(scope[symbol].name, positive=True)
+            if bounds_real_part:
+                value += sympy.I * parser.fresh("y", real=True)
+            values[symbol] = value
+            replaceable = [s for s in replaceable if s != symbol and not bound.has(s)]
+    parser.substitutions += [(s, value) for s, value in values.items() if value != scope[s]]
     return values
 
 
-def _between(s: Symbol, name: str, inequalities: list[Boolean]) -> Expr | None:
-    """What runs through all the values that rational bounds leave to s; None if s itself does."""
+def _parametrised_interval(symbol: Symbol, name: str, inequalities: list[Boolean]) -> Expr | None:
+    """Return an expression in a new symbol that runs through an interval around the old one.
+
+    The interval holds all the values that rational bounds leave to the symbol. Return None if
+    there is no such bound, or if the scope has it already because it says that the symbol is
+    positive.
+    """
     lows: list[Expr] = []
     highs: list[Expr] = []
-    for c in inequalities:
-        for gap in _gaps(c):
-            if holds(linear, gap) and linear(gap).keys() - {S.One} == {s}:
-                slope, constant = linear(gap)[s], linear(gap).get(S.One, 0)
-                # A closed end is moved outward, since the range of a generic symbol is open.
-                margin = sympy.sign(slope) if c.rel_op in ("<=", ">=") else 0
-                (lows if slope > 0 else highs).append(-constant / slope - margin)
+    for inequality in inequalities:
+        for gap in _nonnegative_gaps(inequality):
+            if not (holds(linear, gap) and linear(gap).keys() - {S.One} == {symbol}):
+                continue
+            slope, constant = linear(gap)[symbol], linear(gap).get(S.One, 0)
+            # A closed end is moved outward by 1, since the range of a generic symbol is open.
+            margin = 0 if _is_strict(inequality) else 1
+            if slope > 0:
+                lows.append(-constant / slope - margin)
+            else:
+                highs.append(-constant / slope + margin)
     if lows and highs:
         low, high = max(lows), min(highs)
         return low + (high - low) * Unit(name, positive=True) if low < high else None
     if highs:
         return min(highs) - Symbol(name, positive=True)
-    return max(lows) + Symbol(name, positive=True) if lows and max(lows) != 0 else None
+    if lows and max(lows) != 0:
+        return max(lows) + Symbol(name, positive=True)
+    return None
 
 
-def _gaps(c: Boolean) -> list[Expr]:
-    """What an inequality says is not negative. |x| < r and x² < r² say so of r ± x, for real x."""
-    small, large = c.lts, c.gts
+def _nonnegative_gaps(inequality: Boolean) -> list[Expr]:
+    """Return what an inequality says is not negative: r ± x for |x| < r or x² < r², with x real."""
+    small, large = inequality.lts, inequality.gts
     if isinstance(small, sympy.Abs) and small.args[0].is_real:
         return [large - small.args[0], large + small.args[0]]
     if small.is_Pow and small.exp == 2 and small.base.is_real and large.is_Rational:

@@ -1,4 +1,9 @@
-"""Conditions as regions, and functions as cases: the part of reading that meets no bound symbol."""
+"""Splitting a region of integers into cases, until each condition and function has one formula.
+
+For example, Abs(n − 2) becomes n − 2 where n − 2 ≥ 0, and 2 − n where 1 − n ≥ 0. The linear forms
+that cut out a case are its *guards*. This is the part of parsing that meets no bound variable.
+`Parser` extends it, and `reductions.recurrences` uses it for the steps of a user's recurrence.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,151 +13,203 @@ from sympy import And, Expr, Piecewise, S, Symbol, gamma
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
+from ..binders import BINDERS
 from ..effort import require, spend
 from ..regions import Region, empty, negation
 from ..regularity import Known, is_discrete, natural, real, regular, sign
 from .definitions import definition, power_of_zero, primitive
 
-# What each of the claim's symbols is read as.
+# The expression that each symbol of the claim stands for in the goals.
 Scope = Mapping[Symbol, Expr]
+# The guards of one case, and the value of an expression in it.
+Piece = tuple[Region, Expr]
 
-BINDERS = (sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit, sympy.Derivative, sympy.Subs)
-_SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
-# These polynomials are defined for an index that is not negative, and for no other.
-_NATURAL = (sympy.hermite, sympy.hermite_prob, sympy.laguerre, sympy.assoc_laguerre)
+# The signs of lhs − rhs for which each relation holds.
+RELATION_SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+
+_MOST_CASES = 200  # each case becomes a goal or a term, so more could not be proved in time
+# These polynomials are defined for a degree that is not negative, and for no other.
+_NONNEGATIVE_DEGREE = (sympy.hermite, sympy.hermite_prob, sympy.laguerre, sympy.assoc_laguerre)
 
 
-def plainly(c: BooleanFunction) -> Boolean:
-    """An implication, an exclusive or or the like, by and, or and not."""
-    spend(len(c.args), 10)
-    plain = c.to_nnf(simplify=False)
-    require(plain != c, "no rule covers {}", c)
+def plainly(condition: BooleanFunction) -> Boolean:
+    """Return an implication, an exclusive or or the like in terms of And, Or and Not."""
+    spend(len(condition.args), 10)
+    plain = condition.to_nnf(simplify=False)
+    require(plain != condition, "no rule covers {}", condition)
     return plain
 
 
 @dataclass
-class Cases:
-    """Splits a region until each condition and each function has one plain form."""
+class CaseSplitter:
+    """Splits conditions and expressions into cases.
+
+    `known` holds the expressions that the user has assumed to be nonzero. If it is None, the
+    symbols are generic in the sense of `regularity`, so that a proof may divide by them.
+    """
 
     known: Known = None
 
-    def cases(self, c: Boolean, scope: Scope, region: Region, truth: bool = True) -> list[Region]:
-        """Disjoint sets of guards that together say: the condition has this truth value."""
-        if c in (S.true, S.false):
-            return [()] * (bool(c) == truth)
-        if isinstance(c, sympy.Not):
-            return self.cases(c.args[0], scope, region, not truth)
-        if isinstance(c, And | sympy.Or):
-            neutral = isinstance(c, And)
-            if truth == neutral:
-                return self.all_of(c.args, scope, region, truth)
-            return [  # by the first part that decides it
-                before + guards
-                for i, part in enumerate(c.args)
-                for before in self.all_of(c.args[:i], scope, region, neutral)
-                for guards in self.cases(part, scope, region + before, truth)
-            ]
-        if isinstance(c, BooleanFunction):
-            return self.cases(plainly(c), scope, region, truth)
-        require(c.is_Relational and not c.has(*BINDERS), "no rule covers {}", c)
-        signs = _SIGNS[c.rel_op] if truth else {-1, 0, 1} - _SIGNS[c.rel_op]
+    def cases(
+        self, condition: Boolean, scope: Scope, region: Region, truth: bool = True
+    ) -> list[Region]:
+        """Return the guards of the disjoint cases in which a condition has this truth value."""
+        if condition in (S.true, S.false):
+            return [()] if bool(condition) == truth else []
+        if isinstance(condition, sympy.Not):
+            return self.cases(condition.args[0], scope, region, not truth)
+        if isinstance(condition, And | sympy.Or):
+            return self._connective_cases(condition, scope, region, truth)
+        is_plain_relation = condition.is_Relational and not condition.has(*BINDERS)
+        require(is_plain_relation, "no rule covers {}", condition)
+        return self._relation_cases(condition, scope, region, truth)
+
+    def _connective_cases(
+        self, condition: Boolean, scope: Scope, region: Region, truth: bool
+    ) -> list[Region]:
+        """Return the `cases` of an And or an Or."""
+        # A true part leaves an And undecided, and a false part an Or.
+        undeciding = isinstance(condition, And)
+        if truth == undeciding:
+            return self.all_of(condition.args, scope, region, truth)
+        # Sort the points by the first part that decides the condition, so no two cases overlap.
+        return [
+            before + guards
+            for i, part in enumerate(condition.args)
+            for before in self.all_of(condition.args[:i], scope, region, undeciding)
+            for guards in self.cases(part, scope, region + before, truth)
+        ]
+
+    def _relation_cases(
+        self, relation: Boolean, scope: Scope, region: Region, truth: bool
+    ) -> list[Region]:
+        """Return the `cases` of an equation or an inequality between real numbers."""
+        signs = RELATION_SIGNS[relation.rel_op]
+        if not truth:
+            signs = {-1, 0, 1} - signs
         found = []
-        for guards, (left, right) in self.jointly(c.args, scope, region):
-            d, inside = left - right, region + guards
+        for guards, (left, right) in self.joint_pieces(relation.args, scope, region):
+            difference, inside = left - right, region + guards
             for side in (left, right):
                 regular(side, inside, self.known)
-            require(real(left, inside) and real(right, inside), "{} may not be real", c)
-            if is_discrete(d):
-                found += [guards + more for more in _with_signs(d, signs)]
-            else:  # A condition on other numbers must have one truth value throughout.
-                require(sign(d, inside), "no rule covers {}", c)
-                found += [guards] * (sign(d, inside) in signs)
+            require(real(left, inside) and real(right, inside), "{} may not be real", relation)
+            if is_discrete(difference):
+                found += [guards + more for more in _regions_with_signs(difference, signs)]
+                continue
+            # Guards speak of integers alone, so any other relation must have one truth value.
+            require(sign(difference, inside), "no rule covers {}", relation)
+            if sign(difference, inside) in signs:
+                found.append(guards)
         return [guards for guards in found if not empty(region + guards)]
 
     def all_of(
         self, conditions: Iterable[Boolean], scope: Scope, region: Region, truth: bool = True
     ) -> list[Region]:
-        """The `cases` in which all of the conditions have this truth value."""
+        """Return the `cases` in which all of the conditions have this truth value."""
         found: list[Region] = [()]
-        for c in conditions:
-            found = [g + more for g in found for more in self.cases(c, scope, region + g, truth)]
-            spend(len(found), 200)
+        for condition in conditions:
+            found = [
+                guards + more
+                for guards in found
+                for more in self.cases(condition, scope, region + guards, truth)
+            ]
+            spend(len(found), _MOST_CASES)
         return found
 
-    def branches(self, e: Expr, scope: Scope, region: Region) -> Iterator[tuple[Region, Expr]]:
-        """Where each value of a Piecewise applies. One must, at every point."""
+    def branches(self, piecewise: Expr, scope: Scope, region: Region) -> Iterator[Piece]:
+        """Yield each value of a Piecewise, as it was typed, with the guards under which it applies.
+
+        Reject the Piecewise unless one of its branches applies at every point.
+        """
         remaining: list[Region] = [()]
-        for value, c in e.args:
-            for g in remaining:
-                yield from ((g + more, value) for more in self.cases(c, scope, region + g))
-            remaining = [g + h for g in remaining for h in self.cases(c, scope, region + g, False)]
-            spend(len(remaining), 200)
-        require(not remaining, "{} may have no branch that applies", e)
+        for value, condition in piecewise.args:
+            for guards in remaining:
+                for more in self.cases(condition, scope, region + guards):
+                    yield guards + more, value
+            remaining = [
+                guards + more
+                for guards in remaining
+                for more in self.cases(condition, scope, region + guards, truth=False)
+            ]
+            spend(len(remaining), _MOST_CASES)
+        require(not remaining, "{} may have no branch that applies", piecewise)
 
-    def pieces(self, e: Expr, scope: Scope, region: Region) -> list[tuple[Region, Expr]]:
-        """Disjoint cases that cover the region, with the value of e in each by primitives.
+    def pieces(self, expr: Expr, scope: Scope, region: Region) -> list[Piece]:
+        """Return disjoint cases that cover the region, each with a value by primitive functions.
 
-        Every argument has been found regular. The value itself is left to the caller.
+        Every argument within the expression is found regular before SymPy evaluates the function
+        around it. Whether the whole value is regular is left to the caller.
         """
         spend()
-        if isinstance(e, sympy.Indexed):
-            e = sympy.Function(str(e.base), indexed=e.base)(*e.indices)
-        if e is S.GoldenRatio:
-            e = (1 + sympy.sqrt(5)) / 2
-        if e.is_Atom:
-            return self.pieces(scope[e], {}, region) if e in scope else [((), e)]
-        if isinstance(e, Piecewise):
-            branches = list(self.branches(e, scope, region))
-            return [(g + h, v) for g, b in branches for h, v in self.pieces(b, scope, region + g)]
-        require(isinstance(e, Expr) and not isinstance(e, BINDERS), "no rule covers {}", e)
-        reciprocal = e.is_Pow and e.exp.is_Integer and e.exp < 0
-        entire = reciprocal and isinstance(e.base, gamma | sympy.factorial)
+        if expr is S.GoldenRatio:
+            expr = (1 + sympy.sqrt(5)) / 2
+        if expr.is_Atom:
+            return self.pieces(scope[expr], {}, region) if expr in scope else [((), expr)]
+        if isinstance(expr, Piecewise):
+            return [
+                (guards + more, value)
+                for guards, branch in list(self.branches(expr, scope, region))
+                for more, value in self.pieces(branch, scope, region + guards)
+            ]
+        require(isinstance(expr, Expr) and not isinstance(expr, BINDERS), "no rule covers {}", expr)
         pieces = []
-        for guards, arguments in self.jointly(e.args, scope, region):
+        for guards, arguments in self.joint_pieces(expr.args, scope, region):
             inside = region + guards
-            for argument in [] if entire else arguments:  # before evaluation hides a pole
-                regular(argument, inside, self.known)
-            if isinstance(e, _NATURAL):  # or an index below 0
-                natural(e, arguments[0], inside)
-            elif isinstance(e, OrthogonalPolynomial):
-                natural(e, arguments[0], inside, None)
-            more = self._applied(e.func, arguments, inside)
-            pieces += [(guards + h, v) for h, v in more]
+            self._require_valid_arguments(expr, arguments, inside)
+            for more, value in self._call_pieces(expr.func, arguments, inside):
+                pieces.append((guards + more, value))
         return pieces
 
-    def _applied(
-        self, function: type, arguments: list[Expr], region: Region
-    ) -> list[tuple[Region, Expr]]:
-        if function is sympy.Pow and _may_be_zero(arguments[0], arguments[1], region):
-            base, s = arguments
-            pieces = [(g, base**s) for g in _with_signs(base, {-1, 1}) if not empty(region + g)]
-            at_zero = self.pieces(power_of_zero(s), {}, (*region, base, -base))
-            return pieces + [((base, -base, *g), value) for g, value in at_zero]
-        if (value := primitive(function, arguments)) is not None:
+    def _require_valid_arguments(self, expr: Expr, arguments: list[Expr], region: Region) -> None:
+        """Reject a pole in an argument, or a negative degree, before evaluation can hide it."""
+        is_reciprocal = expr.is_Pow and expr.exp.is_Integer and expr.exp < 0
+        if is_reciprocal and isinstance(expr.base, gamma | sympy.factorial):
+            return  # 1/Γ is entire, although Γ has poles
+        for argument in arguments:
+            regular(argument, region, self.known)
+        if isinstance(expr, _NONNEGATIVE_DEGREE):
+            natural(expr, arguments[0], region)
+        elif isinstance(expr, OrthogonalPolynomial):
+            natural(expr, arguments[0], region, None)
+
+    def _call_pieces(self, function: type, arguments: list[Expr], region: Region) -> list[Piece]:
+        """Return the `pieces` of a function at arguments that have been parsed already."""
+        if function is sympy.Pow and _base_may_be_zero(arguments[0], arguments[1], region):
+            base, exponent = arguments
+            nonzero = [g for g in _regions_with_signs(base, {-1, 1}) if not empty(region + g)]
+            pieces = [(guards, base**exponent) for guards in nonzero]
+            at_zero = self.pieces(power_of_zero(exponent), {}, (*region, base, -base))
+            return pieces + [((base, -base, *guards), value) for guards, value in at_zero]
+        value = primitive(function, arguments)
+        if value is not None:
             return [((), value)]
         return self.pieces(definition(function, arguments), {}, region)
 
-    def jointly(
-        self, parts: Iterable[Expr], scope: Scope, region: Region
+    def joint_pieces(
+        self, expressions: Iterable[Expr], scope: Scope, region: Region
     ) -> list[tuple[Region, list[Expr]]]:
-        """The `pieces` of several expressions at once."""
+        """Return the `pieces` of several expressions at once: each case has a value for each."""
         found: list[tuple[Region, list[Expr]]] = [((), [])]
-        for e in parts:
+        for expr in expressions:
             found = [
-                (g + h, [*vs, v]) for g, vs in found for h, v in self.pieces(e, scope, region + g)
+                (guards + more, [*values, value])
+                for guards, values in found
+                for more, value in self.pieces(expr, scope, region + guards)
             ]
-            spend(len(found), 200)
+            spend(len(found), _MOST_CASES)
         return found
 
 
-def _may_be_zero(base: Expr, exponent: Expr, region: Region) -> bool:
-    """Whether a power such as nᵏ or √n needs a case of its own, since n is not generic."""
-    varies = not exponent.is_Integer and is_discrete(base)
-    return varies and not empty((*region, base, -base))
+def _base_may_be_zero(base: Expr, exponent: Expr, region: Region) -> bool:
+    """Return whether a power such as nᵏ or √n needs a case for n = 0, as n is not generic."""
+    if exponent.is_Integer or not is_discrete(base):
+        return False
+    return not empty((*region, base, -base))
 
 
-def _with_signs(d: Expr, signs: set[int]) -> list[Region]:
-    """Disjoint regions in which a linear form in integers has one of the signs."""
+def _regions_with_signs(form: Expr, signs: set[int]) -> list[Region]:
+    """Return the disjoint regions in which a linear form in integers has one of these signs."""
     if 0 in signs:
-        return [tuple(s * d for s in (1, -1) if -s not in signs)]
-    return [(negation(-s * d),) for s in sorted(signs)]
+        # form ≥ 0 excludes the sign −1, and −form ≥ 0 excludes the sign 1.
+        return [tuple(s * form for s in (1, -1) if -s not in signs)]
+    return [(negation(-s * form),) for s in sorted(signs)]

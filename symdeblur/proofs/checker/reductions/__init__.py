@@ -1,5 +1,5 @@
-"""From a claim that the reader cannot take, to equations that it can and that imply the claim.
+"""Reductions: from a claim that the parser cannot take, to equations that it can.
 
-`recurrences` reads the definition of a user's sequence, and `series` sums infinite series, with
-`discs` for where they converge. `trees` replaces parts of a claim for both.
+`recurrences` reads the definition of a user's sequence, and is the last step of the gate. `series`
+sums infinite series, and asks `discs` where they converge.
 """

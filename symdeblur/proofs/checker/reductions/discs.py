@@ -1,134 +1,201 @@
-"""That a function is holomorphic in a disc around 0, and that a point lies in it."""
+"""Showing that a function is holomorphic in a disc around 0, and that a point lies in that disc.
+
+By Taylor's theorem, the function's series then converges to it at the point. `series` calls these
+tests for a certificate, and the search calls them to choose a radius. Each test may fail to show
+what is true, but never shows what is false.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import product
+from typing import NamedTuple
 
 import sympy
 from sympy import Abs, Add, And, Dummy, Expr, Mul, Poly, S, Symbol, exp, oo
 from sympy.logic.boolalg import Boolean
 
-from ..effort import expanded, factored, put, require, spend
+from ..binders import substitute, with_arithmetic_evaluated
+from ..effort import expanded, factored, require, spend
 from ..intervals import enclosure, misses_zero
 from ..regularity import positive
 
-WAVES = (exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
-_ENTIRE = (*WAVES, sympy.erf, sympy.erfc, sympy.erfi, sympy.fresnelc, sympy.fresnels)
-# Each of these is holomorphic in its argument u, except where this is zero or negative.
+EXPONENTIALS = (exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
+WAVES = EXPONENTIALS  # TEMPORARY-ALIAS
+_ENTIRE = (*EXPONENTIALS, sympy.erf, sympy.erfc, sympy.erfi, sympy.fresnelc, sympy.fresnels)
+# Each of these functions is holomorphic in its argument u, except on a branch cut. That lies where
+# the expression given here is zero or negative.
 CUTS: dict[type, Callable[[Expr], Expr]] = {
     sympy.log: lambda u: u,
-    **dict.fromkeys([sympy.atan, sympy.asinh], lambda u: 1 + u**2),
-    **dict.fromkeys([sympy.atanh, sympy.asin], lambda u: 1 - u**2),
+    sympy.atan: lambda u: 1 + u**2,
+    sympy.asinh: lambda u: 1 + u**2,
+    sympy.atanh: lambda u: 1 - u**2,
+    sympy.asin: lambda u: 1 - u**2,
 }
 
+_HIGHEST_DEGREE = 24  # of a polynomial whose coefficients are compared
+_MOST_SYMBOLS = 3  # in a point; each may triple the number of cases
 
-def hazards(f: Expr, s: Symbol) -> Iterator[tuple[Expr, bool]]:
-    """f is holomorphic where these are not zero; nor negative, for those that come with True."""
-    if not f.has(s) or f == s:
+
+class Singularity(NamedTuple):
+    """A function is singular where `base` is zero and, if it `has_cut`, where that is negative."""
+
+    base: Expr
+    has_cut: bool
+
+
+class _Bound(NamedTuple):
+    """A rational lower bound. Of two with one value, the strict one compares as greater."""
+
+    value: Expr
+    is_strict: bool
+
+
+def singularities(function: Expr, s: Symbol) -> Iterator[Singularity]:
+    """Yield all the places where a function of s may fail to be holomorphic.
+
+    Reject the function if s occurs in anything but arithmetic, entire functions and the `CUTS`.
+    """
+    if not function.has(s) or function == s:
         return
-    if f.is_Pow:
-        require(not f.exp.has(s), "no rule expands {}", f)
-        if not (f.exp.is_Integer and f.exp > 0):
-            yield f.base, not f.exp.is_integer
-    elif f.func in CUTS:
-        yield CUTS[f.func](f.args[0]), True
+    if function.is_Pow:
+        require(not function.exp.has(s), "no rule expands {}", function)
+        if not (function.exp.is_Integer and function.exp > 0):
+            yield Singularity(function.base, has_cut=not function.exp.is_integer)
+    elif function.func in CUTS:
+        yield Singularity(CUTS[function.func](function.args[0]), has_cut=True)
     else:
-        polynomial = isinstance(f, sympy.hermite) and not f.args[0].has(s)
-        require(
-            f.is_Add or f.is_Mul or isinstance(f, _ENTIRE) or polynomial, "no rule expands {}", f
-        )
-    for part in f.args:
-        yield from hazards(part, s)
+        is_polynomial = isinstance(function, sympy.hermite) and not function.args[0].has(s)
+        is_entire = function.is_Add or function.is_Mul or isinstance(function, _ENTIRE)
+        require(is_entire or is_polynomial, "no rule expands {}", function)
+    for part in function.args:
+        yield from singularities(part, s)
 
 
-def avoids(base: Expr, cut: bool, s: Symbol, radius: Expr, assuming: Boolean) -> bool:
-    """True only if the base is not zero for |s| < radius; nor negative, if there is a `cut`."""
+hazards = singularities  # TEMPORARY-ALIAS
+
+
+def is_outside_disc(base: Expr, has_cut: bool, s: Symbol, radius: Expr, assuming: Boolean) -> bool:
+    """Return True only if the `Singularity` with these fields has no point with |s| < radius."""
     if radius == oo or not base.is_rational_function(s):
         return False
     top, bottom = (_coefficients(part, s) for part in base.as_numer_denom())
-    if bottom == [1] and top[:1] == top[2:] == [1] and radius == 1 and not top[1].is_number:
-        # 1 − 2s cos θ + s² is a product of two factors in the right half-plane.
-        return _between(top[1] / 2, S.One, assuming, closed=True)
+    is_palindrome = len(top) == 3 and top[0] == top[2] == 1
+    if is_palindrome and bottom == [1] and radius == 1 and not top[1].is_number:
+        # 1 − 2s cos θ + s² is the product of 1 − s exp(±iθ), which lie in the right half-plane.
+        return _is_between(top[1] / 2, S.One, assuming, closed=True)
     # Where its constant term outweighs the others, a polynomial stays in that term's half-plane.
-    for first, *others in (top, bottom):
-        if not all(c.is_Rational for c in (first, *others)) or first == 0:
+    for constant, *others in (top, bottom):
+        if constant == 0 or not all(c.is_Rational for c in (constant, *others)):
             return False
         rest = Add(*(abs(c) * radius**j for j, c in enumerate(others, 1)))
-        if not _above_zero(abs(first) - rest, closed=True):
+        if not _is_positive(abs(constant) - rest, or_zero=True):
             return False
-    return bool(top[0] * bottom[0] > 0 or not cut)
+    return bool(top[0] * bottom[0] > 0 or not has_cut)
+
+
+avoids = is_outside_disc  # TEMPORARY-ALIAS
 
 
 def _coefficients(polynomial: Expr, s: Symbol) -> list[Expr]:
-    spend(sympy.degree(polynomial := expanded(polynomial), s), 24)
+    """Return the coefficients of a polynomial in s, from the constant term upward."""
+    polynomial = expanded(polynomial)
+    spend(sympy.degree(polynomial, s), _HIGHEST_DEGREE)
     return list(Poly(polynomial, s).all_coeffs()[::-1])
 
 
-def inside(z: Expr, radius: Expr, assuming: Boolean) -> bool:
-    """True only if the assumptions make |z| less than the radius."""
-    if radius == oo or _between(z, radius, assuming):
+def is_inside_disc(z: Expr, radius: Expr, assuming: Boolean) -> bool:
+    """Return True only if the assumptions make |z| less than the radius."""
+    if radius == oo or _is_between(z, radius, assuming):
         return True
     if z.is_number:
-        return _above_zero(radius - Abs(z))
-    for c in _inequalities(assuming):
-        if c.rel_op in ("<", ">") and c.lts.is_extended_nonnegative:
-            for power in (1, 2, S.Half):  # |z| = q (lts/gts)^power < q
-                q = _modulus(z) * (c.gts / c.lts).replace(Abs, _modulus) ** power
-                if q.is_number and _above_zero(q) and _above_zero(radius - q, closed=True):
-                    return True
+        return _is_positive(radius - Abs(z))
+    for inequality in _inequalities(assuming):
+        if not (_is_strict(inequality) and inequality.lts.is_extended_nonnegative):
+            continue
+        # The assumption says that this ratio exceeds 1. If |z| times a power of it is a constant,
+        # then |z| is less than that constant.
+        ratio = (inequality.gts / inequality.lts).replace(Abs, _modulus)
+        for power in (1, 2, S.Half):
+            bound = _modulus(z) * ratio**power
+            is_constant = bound.is_number and _is_positive(bound)
+            if is_constant and _is_positive(radius - bound, or_zero=True):
+                return True
     return False
 
 
+inside = is_inside_disc  # TEMPORARY-ALIAS
+
+
 def _modulus(z: Expr) -> Expr:
+    """Return |z| as a product of powers of the moduli of its factors."""
     powers = (f.args if f.is_Pow and f.exp.is_Rational else (f, 1) for f in Mul.make_args(z))
     return Mul(*(Abs(base) ** exponent for base, exponent in powers))
 
 
 def _inequalities(assuming: Boolean) -> list[Boolean]:
+    """Return those assumptions that have a greater side `gts` and a lesser side `lts`."""
     relations = (c for c in sympy.ordered(And.make_args(assuming)) if c.is_Relational)
-    return [c for c in relations if c.rel_op not in ("==", "!=")]
+    return [relation for relation in relations if relation.rel_op not in ("==", "!=")]
 
 
-def _between(z: Expr, bound: Expr, assuming: Boolean, closed: bool = False) -> bool:
-    """True only if z is real and −bound < z < bound; or also at the ends, if `closed`."""
-    for wave in (w for w in (z, -z) if isinstance(w, sympy.sin | sympy.cos)):
-        return bool(closed and bound == 1 and wave.args[0].is_real)
+def _is_strict(inequality: Boolean) -> bool:
+    return inequality.rel_op in ("<", ">")
+
+
+def _is_between(z: Expr, bound: Expr, assuming: Boolean, closed: bool = False) -> bool:
+    """Return True only if z is real and −bound < z < bound, with the ends allowed if `closed`."""
+    for signed in (z, -z):
+        if isinstance(signed, sympy.sin | sympy.cos):
+            return bool(closed and bound == 1 and signed.args[0].is_real)
+    # z is within the bounds if all of these are positive. exp(q) < 1 needs q < 0.
     gaps = [-z.args[0]] if isinstance(z, exp) and bound == 1 else [bound - z, bound + z]
     symbols = sorted(z.free_symbols, key=str)
-    spend(len(symbols), 3)
-    return all(
-        _above_zero(put(gap, dict(zip(symbols, values, strict=True))), closed)
-        for values in product(*(_values(x, assuming) for x in symbols))
-        for gap in gaps
-    )
+    spend(len(symbols), _MOST_SYMBOLS)
+    for values in product(*(_covering_values(symbol, assuming) for symbol in symbols)):
+        point = dict(zip(symbols, values, strict=True))
+        for gap in gaps:
+            if not _is_positive(with_arithmetic_evaluated(substitute(gap, point)), or_zero=closed):
+                return False
+    return True
 
 
-def _values(x: Symbol, assuming: Boolean) -> list[Expr]:
-    """Expressions in a positive symbol that together take every value that x may."""
-    lows = [(S.Zero, bool(x.is_positive))] * bool(x.is_nonnegative)  # each a bound, and if strict
-    highs = [(S.Zero, bool(x.is_negative))] * bool(x.is_nonpositive)  # for −x
-    for c in _inequalities(assuming):
-        strict, both = c.rel_op in ("<", ">"), x.is_real and c.lts == Abs(x)
-        lows += [(c.lts, strict)] * bool(c.gts == x and c.lts.is_Rational)
-        if c.gts.is_Rational:
-            highs += [(-c.gts, strict)] * bool(c.lts == x or both)
-            lows += [(-c.gts, strict)] * bool(both)
-    ends = [
-        (sign * max(found)[0], max(found)[1]) for sign, found in ((1, lows), (-1, highs)) if found
-    ]
+def _covering_values(x: Symbol, assuming: Boolean) -> list[Expr]:
+    """Return expressions that together take every value that x may.
+
+    The first covers the interior of an interval as a new positive symbol varies. The others are the
+    ends that belong to the interval.
+    """
+    lower = [_Bound(S.Zero, bool(x.is_positive))] if x.is_nonnegative else []
+    upper = [_Bound(S.Zero, bool(x.is_negative))] if x.is_nonpositive else []  # lower ones on −x
+    for inequality in _inequalities(assuming):
+        small, large, is_strict = inequality.lts, inequality.gts, _is_strict(inequality)
+        bounds_modulus = x.is_real and small == Abs(x)
+        if large == x and small.is_Rational:
+            lower.append(_Bound(small, is_strict))
+        if large.is_Rational and (small == x or bounds_modulus):
+            upper.append(_Bound(-large, is_strict))
+        if large.is_Rational and bounds_modulus:
+            lower.append(_Bound(-large, is_strict))
     v = Dummy(positive=True)
-    if not ends:
+    if lower and upper:
+        interior = (max(lower).value - max(upper).value * v) / (1 + v)
+    elif lower:
+        interior = max(lower).value + v
+    elif upper:
+        interior = -max(upper).value - v
+    else:
         return [Dummy()]
-    within = (ends[0][0] + ends[1][0] * v) / (1 + v) if lows and highs else None
-    within = ends[0][0] + (v if lows else -v) if within is None else within
-    return [within, *(end for end, strict in ends if not strict)]
+    ends = [(sign, max(bounds)) for sign, bounds in ((1, lower), (-1, upper)) if bounds]
+    return [interior, *(sign * end.value for sign, end in ends if not end.is_strict)]
 
 
-def _above_zero(e: Expr, closed: bool = False) -> bool:
-    """True only if e is positive, or else `closed` and zero."""
-    if (e := expanded(e.xreplace({S.GoldenRatio: (1 + sympy.sqrt(5)) / 2}))).is_Rational:
-        return bool(e > 0 or (closed and e == 0))
-    if not e.is_number:
-        return positive(factored(e), ())
-    if not e.is_extended_real or not e.is_finite:
+def _is_positive(expr: Expr, or_zero: bool = False) -> bool:
+    """Return True only if an expression is positive, or is the number 0 where that is allowed."""
+    expr = expanded(substitute(expr, {S.GoldenRatio: (1 + sympy.sqrt(5)) / 2}))
+    if expr.is_Rational:
+        return bool(expr > 0 or (or_zero and expr == 0))
+    if not expr.is_number:
+        return positive(factored(expr), ())
+    if not (expr.is_extended_real and expr.is_finite):
         return False
-    return bool(misses_zero(box := enclosure(e)) and box.real > 0)
+    box = enclosure(expr)
+    return bool(misses_zero(box) and box.real > 0)

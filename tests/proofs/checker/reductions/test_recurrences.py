@@ -24,8 +24,8 @@ from sympy import (
 import symdeblur as sd
 from symdeblur.proofs.checker.algebra import vanishes
 from symdeblur.proofs.checker.effort import Rejected
+from symdeblur.proofs.checker.gate import admit
 from symdeblur.proofs.checker.reading import read
-from symdeblur.proofs.checker.reductions.recurrences import defined
 from symdeblur.proofs.checker.rules import verify
 from symdeblur.proofs.search.prover import prove
 
@@ -37,8 +37,8 @@ DOUBLING = Eq(a(n + 1), 2 * a(n)), Eq(a(0), 1)
 
 
 def argue(left, right, *assuming):
-    statement, assuming, _ = defined(Eq(left, right, evaluate=False), And(*assuming))
-    goals, _ = read(statement, assuming)
+    (part,) = admit(Eq(left, right, evaluate=False), And(*assuming))
+    goals, _ = read(part.admitted.relation, part.admitted.assuming)
     for goal in goals:
         verify(goal, prove(goal), {})
     return bool(goals)
@@ -105,7 +105,8 @@ def test_what_does_not_follow_is_rejected(identity):
 
 @pytest.mark.parametrize("value", [-t, m - 3, x])
 def test_a_certificate_cannot_move_a_parameter_to_a_pole(value):
-    claim, _, _ = defined(Eq(a(n), 0, evaluate=False), Eq(t * a(n + 1), a(n)) & Eq(a(0), 1))
+    (part,) = admit(Eq(a(n), 0, evaluate=False), Eq(t * a(n + 1), a(n)) & Eq(a(0), 1))
+    claim = part.admitted.relation
     with pytest.raises(Rejected):
         vanishes(value * claim.lhs.func(n + 1, value) - claim.lhs.func(n, value))
     assert vanishes(2 * t * claim.lhs.func(n + 1, 2 * t) - claim.lhs.func(n, 2 * t))

@@ -32,7 +32,7 @@ from sympy import (
 
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.checker.reading import read
-from symdeblur.proofs.checker.reductions.series import Rest, Tail, Taylor, summed
+from symdeblur.proofs.checker.reductions.series import Rest, Taylor, TelescopingTail, summed
 from symdeblur.proofs.checker.rules import verify
 from symdeblur.proofs.search.prover import prove
 from symdeblur.proofs.search.series import find_series
@@ -68,7 +68,7 @@ SINES = series((-1) ** k * x ** (2 * k + 1) / factorial(2 * k + 1))
 def test_certificates_from_a_textbook_are_accepted():
     assert argue(series(x**k), 1 / (1 - x), Abs(x) < 1, certificate=GEOMETRIC)
     assert argue(SINES, sin(x), certificate=SINE)
-    assert argue(series(1 / (k * (k + 1)), 1), 1, certificate=Tail(j, 1 / (j + 1)))
+    assert argue(series(1 / (k * (k + 1)), 1), 1, certificate=TelescopingTail(j, 1 / (j + 1)))
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_the_disc_may_not_hold_a_pole(radius):
 @pytest.mark.parametrize("tail", [1 / (j + 1) + 1, j / (j + 1) + 2 / (j + 1), 1 / (j + 2), 1 / j])
 def test_a_tail_must_telescope_and_tend_to_zero(tail):
     with pytest.raises(Rejected):
-        argue(series(1 / (k * (k + 1)), 1), tail.subs(j, 0), certificate=Tail(j, tail))
+        argue(series(1 / (k * (k + 1)), 1), tail.subs(j, 0), certificate=TelescopingTail(j, tail))
 
 
 def test_a_remainder_must_start_where_its_series_does():

@@ -31,7 +31,7 @@ from sympy import (
 )
 
 import symdeblur as sd
-from symdeblur.proofs.ranges import strays
+from symdeblur.proofs.checker.ranges import strays
 
 j, k, m, n = symbols("j k m n", integer=True, nonnegative=True)
 i, z = symbols("i z", integer=True)
