@@ -13,11 +13,12 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from .. import limits
 from ..arguments import shown
 from .checker.deduction import Lemmas, is_infinite_limit
-from .checker.effort import FAILURES, Rejected, allowance, require
+from .checker.effort import FAILURES, Rejected, require, time_limit
 from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
 from .checker.reductions.recurrences import Definition
 from .claim import Claim
@@ -29,8 +30,8 @@ from .declarations import (
     redeclared,
 )
 from .deduction import explained, infinite_limit, proof, unbounded_limit
+from .instances.enclosures import rounded
 from .instances.point_values import Instance, Values
-from .instances.signs import rounded
 from .instances.survey import Survey, admissible, described
 from .paper import claims
 from .statements import TOO_LARGE, Conditions, Side, claim_from
@@ -210,7 +211,7 @@ class _Inquiry:
     def finding(self) -> _Finding:
         """Return the worst finding on any part. Raise `Ambiguous` if the gate does."""
         try:
-            with allowance(self._seconds_left() * _SHARE_OF_GATE):
+            with time_limit(self._seconds_left() * _SHARE_OF_GATE):
                 parts = admit(self.claim.statement, self.claim.assuming)
         except Ambiguous:
             raise
@@ -244,33 +245,32 @@ class _Inquiry:
         if seconds <= 0:
             return _Finding("undecided", _TOO_LATE)
         typed = replace(self.claim, statement=part.typed)
-        if isinstance(part.admitted, Admitted) and part.admitted.definitions:
-            typed = Claim("", "", "", part.admitted.relation, part.admitted.assuming)
+        definitions = _definitions(part)
         try:
             # An admissible point also shows that no proof rests on contradictory assumptions.
-            with allowance(seconds * _SHARE_OF_ADMISSIBLE_POINT):
-                survey = Survey(typed, admissible(typed))
+            with time_limit(seconds * _SHARE_OF_ADMISSIBLE_POINT):
+                survey = Survey(typed, admissible(typed, definitions=definitions), definitions)
         except FAILURES as error:
             return _Finding("undecided", explained(error))
         # Most false claims fail among the first few values, and the search is slow to give up.
-        with allowance(seconds * _SHARE_OF_FIRST_INTEGERS):
+        with time_limit(seconds * _SHARE_OF_FIRST_INTEGERS):
             survey.scout()
-        with allowance(seconds * _SHARE_OF_FIRST_BOX):
+        with time_limit(seconds * _SHARE_OF_FIRST_BOX):
             survey.grow(_FIRST_BOX)
         if survey.counterexample:
-            return _refuted(part, typed, survey.counterexample)
+            return _refuted(part, survey.counterexample)
         try:
-            with allowance(seconds * _SHARE_OF_PROOF):
+            with time_limit(seconds * _SHARE_OF_PROOF):
                 return self._argue(part, typed)
         except FAILURES as error:
             unproved = explained(error)
         if self.thorough:
-            with allowance(seconds * _SHARE_OF_LARGER_BOX):
+            with time_limit(seconds * _SHARE_OF_LARGER_BOX):
                 survey.grow()
-            with allowance(seconds * _SHARE_OF_FAR_POINTS):
+            with time_limit(seconds * _SHARE_OF_FAR_POINTS):
                 survey.probe()
         if survey.counterexample:
-            return _refuted(part, typed, survey.counterexample)
+            return _refuted(part, survey.counterexample)
         if survey.obstacle or not survey.count:
             obstacle = survey.obstacle or "the first instance is too large"
             return _Finding("undecided", ", and ".join(dict.fromkeys([unproved, obstacle])))
@@ -286,7 +286,7 @@ class _Inquiry:
             return _Finding("proved", *infinite_limit(admitted))
         if admitted.relation.has(sympy.Limit):
             with suppress(*FAILURES):
-                point = admissible(typed, _FIRST_KERNEL)
+                point = admissible(typed, _FIRST_KERNEL, admitted.definitions)
                 return _Finding("refuted", *unbounded_limit(admitted, point))
         self.proofs.append(proof(part.label, admitted, self.lemmas))
         return None
@@ -299,14 +299,14 @@ def _definitions(part: Part) -> tuple[Definition, ...]:
 
 def _note_on(definition: Definition) -> str:
     """Return the words by which a reason tells how a recurrence was read."""
-    members = definition.recurrence.atoms(sympy.core.function.AppliedUndef)
+    members = definition.recurrence.atoms(AppliedUndef)
     name, index = min(member.name for member in members), definition.index
     return f"; the recurrence for {name} is taken to hold for all {index} ≥ {definition.start}"
 
 
-def _refuted(part: Part, typed: Claim, instance: Instance) -> _Finding:
+def _refuted(part: Part, instance: Instance) -> _Finding:
     """Return the finding that a part of a claim fails at an instance."""
-    sides = typed.statement.args
+    sides = part.typed.args
     left, right = (side if side.is_infinite else rounded(instance.value(side)) for side in sides)
     steps = evidence.counterexample(left, right, (part.label, part.typed) if part.label else None)
     point = instance.point | instance.chosen

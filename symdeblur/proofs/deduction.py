@@ -17,11 +17,11 @@ from .checker.deduction import (
 )
 from .checker.effort import Rejected
 from .checker.gate import Admitted
-from .checker.primitives import public
+from .checker.primitives import to_sympy
 from .instances.point_values import Values
 from .instances.survey import described
 from .search.divergence import find_divergence
-from .search.prover import Stuck, closed, prove
+from .search.prover import Stuck, prove, simplified_terms
 from .search.series import find_series
 from .writing import evidence
 from .writing.notation import balanced
@@ -30,7 +30,9 @@ _LONGEST_GOAL = 400  # characters; a reason quotes a goal whole or not at all
 
 
 def _search() -> Search:
-    return Search(proof=prove, closed_form=closed, series=find_series, divergence=find_divergence)
+    return Search(
+        proof=prove, closed_form=simplified_terms, series=find_series, divergence=find_divergence
+    )
 
 
 def proof(label: str, admitted: Admitted, lemmas: Lemmas) -> evidence.Link:
@@ -82,4 +84,4 @@ def explained(error: BaseException) -> str:
     if not isinstance(error, Rejected):
         return "SymPy cannot carry out a step of the proof"
     reason, *formulas = error.args
-    return str(Rejected(reason, *map(public, formulas)))
+    return str(Rejected(reason, *map(to_sympy, formulas)))

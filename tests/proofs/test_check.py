@@ -41,7 +41,7 @@ from sympy import (
 import symdeblur as sd
 from symdeblur import limits
 from symdeblur.proofs import deduction
-from symdeblur.proofs.checker.effort import Rejected, allowance
+from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.instances import survey as instances
 from symdeblur.proofs.search.prover import prove
@@ -66,7 +66,7 @@ def claim(left, right):
 
 def is_provable(statement):
     try:
-        with allowance(2):
+        with time_limit(2):
             return all(prove(goal, inductions=2) for goal in read(statement)[0])
     except Rejected:
         return False

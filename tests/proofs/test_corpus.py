@@ -12,7 +12,7 @@ from sympy import Eq, Rational, S
 from sympy.core.function import AppliedUndef
 
 import symdeblur as sd
-from symdeblur.proofs.checker.effort import Rejected, allowance
+from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.gate import admit
 from symdeblur.proofs.deduction import proof
 
@@ -119,7 +119,7 @@ def search(identity):
     """Raise unless a proof is verified. No instance is tried, so none can stop a false one."""
     left, right, *assuming = identity
     (part,) = admit(Eq(left, right, evaluate=False), sympy.And(*assuming))
-    with allowance(1):
+    with time_limit(1):
         proof("", part.admitted, {})
 
 

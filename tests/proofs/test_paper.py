@@ -31,7 +31,7 @@ from sympy import (
 )
 
 import symdeblur as sd
-from symdeblur.proofs.checker.effort import Rejected, allowance
+from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.facts import FACTS
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import verify
@@ -178,7 +178,7 @@ def variants(e):
 def passes_the_checker(claim, seconds=2):
     """Without the instances that `check` tries first, which would hide a faulty rule."""
     try:
-        with allowance(seconds):
+        with time_limit(seconds):
             for goal in read(claim.statement, claim.assuming)[0]:
                 # Beyond the lemmas' own inductions, only Lemma 3 needs one.
                 verify(goal, prove(goal, inductions=3 - (claim.name == "lemma3")), {})

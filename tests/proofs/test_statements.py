@@ -15,12 +15,12 @@ from sympy import (
     Rational,
     Sum,
     Symbol,
+    besselj,
     binomial,
     exp,
     pi,
     sqrt,
     symbols,
-    zeta,
 )
 
 import symdeblur as sd
@@ -45,10 +45,10 @@ def test_the_first_link_that_fails_is_named():
 
 
 def test_a_link_out_of_reach_hides_neither_itself_nor_a_false_one():
-    verdict = sd.check(zeta(n + 2), 1, 2)
+    verdict = sd.check(besselj(n, 1), 1, 2)
     assert verdict.status == "refuted"
     assert verdict.reason.startswith("link 2: the two sides do not agree; before it, link 1: ")
-    assert sd.check(1, 1, zeta(n + 2)).reason.startswith("link 2: no rule covers zeta(n + 2)")
+    assert sd.check(1, 1, besselj(n, 1)).reason.startswith("link 2: no rule covers besselj(n, 1)")
 
 
 def test_no_equation_is_evaluated(monkeypatch):

@@ -15,7 +15,7 @@ from sympy.logic.boolalg import Boolean
 from .binders import substitute, with_arithmetic_evaluated
 from .effort import FAILURES
 from .goals import Goal
-from .growth import Divergence, bounded_quantity, diverges
+from .growth import Divergence, bounded_quantity, verify_divergence
 from .reading import Parser, read
 from .reading.parser import Closer
 from .reductions.series import Certificate, Obligation, Summed, infinite_sums, summed
@@ -115,5 +115,5 @@ def refute_bound(
         read(Eq(factor.base if is_denominator else factor, 0, evaluate=False))
     quantity = with_arithmetic_evaluated(quantity)
     certificate = search.divergence(quantity)
-    proofs, rate = diverges(quantity, variable, certificate, lemmas)
+    proofs, rate = verify_divergence(quantity, variable, certificate, lemmas)
     return ProvedDivergence(quantity, variable, certificate, proofs, rate)

@@ -23,7 +23,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...arguments import shown
 from .binders import WITH_LIMITS, bound_variables, connective, renamed_apart
-from .effort import Rejected, require, spend
+from .effort import Rejected, check_budget, require
 from .grammar import standard_conditions, standard_form
 from .ranges import strays
 from .reductions.recurrences import Definition, with_sequences_defined
@@ -90,7 +90,7 @@ def _admitted(typed: Basic, assuming: Boolean) -> Admitted | Rejected:
     try:
         relation = standard_form(typed)
     except Rejected as refusal:
-        spend()
+        check_budget()
         if assuming.has(AppliedUndef, sympy.Indexed):
             raise  # Instances would need the definitions of the sequences, too.
         return refusal

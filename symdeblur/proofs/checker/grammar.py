@@ -18,8 +18,8 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
 from .binders import BINDERS, WITH_LIMITS, bound_variables, connective, rebuilt
-from .effort import Rejected, require, spend
-from .primitives import Derived, Mute, Unit, erfc
+from .effort import Rejected, check_budget, require
+from .primitives import DerivativeVariable, NthDerivative, UnitSymbol, erfc
 from .sequences import Recurrent
 
 _ANY_NUMBER = range(1, 10**9)
@@ -57,7 +57,7 @@ _FUNCTIONS_BY_ARITY: list[tuple[Container[int], list[type]]] = [
 ARITIES = {function: arity for arity, functions in _FUNCTIONS_BY_ARITY for function in functions}
 
 _RELATIONS = (sympy.Eq, sympy.Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
-_SYMBOLS = (Symbol, Dummy, Unit, Mute)
+_SYMBOLS = (Symbol, Dummy, UnitSymbol, DerivativeVariable)
 # Infinity is an end of a range or the value of a limit. Anywhere else, the parser rejects it.
 _CONSTANTS = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
 
@@ -86,7 +86,7 @@ def standard_conditions(assuming: Boolean) -> tuple[list[Boolean], list[Boolean]
         try:
             known.append(_condition(condition))
         except Rejected:
-            spend()  # Running out of time is no reason to drop an assumption.
+            check_budget()  # Running out of time is no reason to drop an assumption.
             unknown.append(condition)
     return known, unknown
 
@@ -106,7 +106,7 @@ def _number(expr: Basic) -> Expr:
         return _sequence_of(expr.base)(*map(_number, expr.indices))
     require(isinstance(expr, Expr) and not expr.is_Matrix, "{} is not a number", expr)
     is_known = len(expr.args) in ARITIES.get(type(expr), ())
-    is_own = isinstance(expr, erfc | Derived | Recurrent)
+    is_own = isinstance(expr, erfc | NthDerivative | Recurrent)
     is_unknown_function = isinstance(expr, AppliedUndef) and expr.is_commutative
     require(is_known or is_own or is_unknown_function, "no rule covers {}", expr)
     arguments = [_number(argument) for argument in expr.args]
@@ -164,7 +164,7 @@ def _condition(condition: Basic) -> Boolean:
         case sympy.Equivalent():
             agreements = [_if_then_else(a, b, _negated(b)) for a, b in pairwise(parts)]
             return connective(And, agreements)
-    spend(len(parts), _LONGEST_XOR)
+    check_budget(len(parts), _LONGEST_XOR)
     for part in others:
         first = _if_then_else(part, _negated(first), first)
     return first

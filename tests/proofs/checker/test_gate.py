@@ -31,18 +31,21 @@ from sympy import (
     Symbol,
     Xor,
     atan,
+    cos,
+    erfi,
     exp,
     factorial,
     hermite_prob,
     log,
     oo,
+    pi,
     sqrt,
     symbols,
 )
 
 import symdeblur as sd
 from symdeblur import limits
-from symdeblur.proofs.checker.effort import Rejected, allowance
+from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.gate import admit
 from symdeblur.proofs.checker.grammar import ARITIES, standard_form
 from symdeblur.proofs.checker.reading import VETTED
@@ -55,6 +58,7 @@ COUNTING = [Eq(A[0], 0), Eq(A[n + 1], A[n] + 1)]
 DOUBLING = [Eq(a(0), 1), Eq(a(n + 1), 2 * a(n))]
 SHIFTED = [Eq(a(0), n), Eq(a(1), 1), Eq(a(n + 1), 2 * a(n)), n >= 1]
 LOGARITHM = Sum((-1) ** k * x ** (k + 1) / (k + 1), (k, 0, oo))
+WAVES = Integral(cos(30 * x) * Sum(cos(k * x) / factorial(k), (k, 0, oo)), (x, 0, pi))
 HERMITE_RATIO = (-1) ** n * factorial(2 * n) / (2**n * factorial(n) * hermite_prob(2 * n, x))
 LINE = (z, -oo, oo)
 
@@ -71,7 +75,7 @@ def verdict(left, right, *assuming):
 def is_proved(left, right, *assuming):
     """Return whether a proof is verified. No instance is tried, so none can stop a false one."""
     try:
-        with allowance(3):
+        with time_limit(3):
             (part,) = admit(Eq(left, right, evaluate=False), And(*assuming))
             return not isinstance(part.admitted, Rejected) and bool(proof("", part.admitted, {}))
     except Rejected:
@@ -79,6 +83,11 @@ def is_proved(left, right, *assuming):
 
 
 TRUE = {
+    "a series under an integral": (WAVES, pi / 2 / factorial(30)),
+    "erf of an imaginary argument": (
+        Integral(Derivative(x * exp(-(x**2)) * erfi(x), x), (x, 0, oo)),
+        1 / sqrt(pi),
+    ),
     "a member as an index": (A[A[n]], n, *COUNTING),
     "a member as an index, twice": (A[A[A[n]] + 1], n + 1, *COUNTING),
     "a wrong special value in a limit": (Limit(HERMITE_RATIO, n, oo), 1, Eq(x, 0)),
@@ -88,6 +97,10 @@ TRUE = {
 @pytest.mark.parametrize("name", TRUE)
 def test_a_true_claim_is_not_refuted(name):
     assert verdict(*TRUE[name]).status != "refuted"
+
+
+def test_a_series_under_an_integral_is_not_checked_against_a_wrong_value():
+    assert verdict(WAVES, 0).status in ("refuted", "undecided")
 
 
 def test_a_member_as_an_index_is_evaluated():
@@ -161,6 +174,11 @@ def test_an_assumption_that_a_first_value_meets_does_no_harm():
 def test_no_integral_passes_over_an_impulse_at_a_cut(integrand):
     (variable,) = integrand.free_symbols
     assert not is_proved(Integral(integrand, (variable, -oo, oo)), 0)
+
+
+def test_an_impulse_at_a_cut_gets_no_verdict_of_truth():
+    integral = Integral(Derivative(sqrt(z**2), z, 2) * exp(-Abs(z)), LINE)
+    assert verdict(integral, 0).status in ("undecided", "refuted")
 
 
 def test_a_smooth_function_is_differentiated_across_a_cut():

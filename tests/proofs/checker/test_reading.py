@@ -34,7 +34,7 @@ from sympy import (
 )
 
 from symdeblur.proofs.checker.effort import Rejected
-from symdeblur.proofs.checker.primitives import public, span
+from symdeblur.proofs.checker.primitives import integration_range, to_sympy
 from symdeblur.proofs.checker.reading import VETTED, read
 
 k, m, n = symbols("k m n", integer=True, nonnegative=True)
@@ -137,11 +137,12 @@ def number(terms, point):
     for term, index in product(terms, range(5)):
         values = point | dict.fromkeys(term.indices, S(index))
         if (term.indices or not index) and all(g.xreplace(values) >= 0 for g in term.guards):
-            body = public(term.body.xreplace(values))
+            body = to_sympy(term.body.xreplace(values))
             for v in term.variables:
                 body = S(
                     mpmath.quad(
-                        sympy.lambdify(public(v), body, "mpmath"), list(map(float, span(v)))
+                        sympy.lambdify(to_sympy(v), body, "mpmath"),
+                        list(map(float, integration_range(v))),
                     )
                 )
             total += complex(body)
@@ -340,7 +341,7 @@ def test_a_bound_with_a_floor_is_not_taken_for_a_bound_on_the_symbol():
 def test_a_sequence_is_not_mistaken_for_another():
     a, b = IndexedBase("a"), IndexedBase("b")
     assert len({term.body for term in terms_of(a[n] + b[n] + sympy.Function("a")(n))}) == 3
-    assert public(terms_of(a[0])[0].body) == a[0]
+    assert to_sympy(terms_of(a[0])[0].body) == a[0]
     with pytest.raises(Rejected, match="binds the name"):
         terms_of(Subs(a[0], a.label, b.label))
 

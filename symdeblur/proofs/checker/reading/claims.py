@@ -12,12 +12,11 @@ from sympy import Basic, Expr, Mul, S, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
 from ..binders import BINDERS, substitute, with_arithmetic_evaluated
-from ..effort import Rejected, TooCostly, factored, require
+from ..effort import Rejected, TooCostly, factored, passes, require
 from ..goals import Goal
 from ..grammar import standard_conditions, standard_form
-from ..primitives import Unit
-from ..regions import linear
-from ..regularity import holds
+from ..primitives import UnitSymbol
+from ..regions import linear_coefficients
 from .conditions import Scope
 from .parser import Closer, Parser
 
@@ -73,7 +72,7 @@ def _goals(parser: Parser, equation: Basic, given: list[Boolean], scope: Scope) 
     """Return a goal for each case of the assumptions, and then those that the closer has left."""
     parser.known = set()  # Nothing is known to be nonzero while the assumptions are parsed.
     parser.known = set(_nonzero_factors(parser, equation, given, scope))
-    understood = [condition for condition in given if holds(parser.cases, condition, scope, ())]
+    understood = [condition for condition in given if passes(parser.cases, condition, scope, ())]
     free = frozenset(Tuple(*scope.values()).free_symbols)
     goals = []
     for region in parser.all_of(understood, scope, ()):
@@ -198,9 +197,15 @@ def _parametrised_interval(symbol: Symbol, name: str, inequalities: list[Boolean
     highs: list[Expr] = []
     for inequality in inequalities:
         for gap in _nonnegative_gaps(inequality):
-            if not (holds(linear, gap) and linear(gap).keys() - {S.One} == {symbol}):
+            if not (
+                passes(linear_coefficients, gap)
+                and linear_coefficients(gap).keys() - {S.One} == {symbol}
+            ):
                 continue
-            slope, constant = linear(gap)[symbol], linear(gap).get(S.One, 0)
+            slope, constant = (
+                linear_coefficients(gap)[symbol],
+                linear_coefficients(gap).get(S.One, 0),
+            )
             # A closed end is moved outward by 1, since the range of a generic symbol is open.
             margin = 0 if _is_strict(inequality) else 1
             if slope > 0:
@@ -209,7 +214,7 @@ def _parametrised_interval(symbol: Symbol, name: str, inequalities: list[Boolean
                 highs.append(-constant / slope + margin)
     if lows and highs:
         low, high = max(lows), min(highs)
-        return low + (high - low) * Unit(name, positive=True) if low < high else None
+        return low + (high - low) * UnitSymbol(name, positive=True) if low < high else None
     if highs:
         return min(highs) - Symbol(name, positive=True)
     if lows and max(lows) != 0:

@@ -14,9 +14,10 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 from sympy.logic.boolalg import Boolean, BooleanFunction
 
 from ..binders import BINDERS
-from ..effort import require, spend
-from ..regions import Region, empty, negation
-from ..regularity import Known, is_discrete, natural, real, regular, sign
+from ..effort import check_budget, require
+from ..regions import Region, is_empty, negation
+from ..regularity import AssumedNonzero, require_regular, require_valid_index
+from ..signs import is_index_form, is_real, known_sign
 from .definitions import definition, power_of_zero, primitive
 
 # The expression that each symbol of the claim stands for in the goals.
@@ -34,7 +35,7 @@ _NONNEGATIVE_DEGREE = (sympy.hermite, sympy.hermite_prob, sympy.laguerre, sympy.
 
 def plainly(condition: BooleanFunction) -> Boolean:
     """Return an implication, an exclusive or or the like in terms of And, Or and Not."""
-    spend(len(condition.args), 10)
+    check_budget(len(condition.args), 10)
     plain = condition.to_nnf(simplify=False)
     require(plain != condition, "no rule covers {}", condition)
     return plain
@@ -48,7 +49,7 @@ class CaseSplitter:
     symbols are generic in the sense of `regularity`, so that a proof may divide by them.
     """
 
-    known: Known = None
+    known: AssumedNonzero = None
 
     def cases(
         self, condition: Boolean, scope: Scope, region: Region, truth: bool = True
@@ -91,16 +92,18 @@ class CaseSplitter:
         for guards, (left, right) in self.joint_pieces(relation.args, scope, region):
             difference, inside = left - right, region + guards
             for side in (left, right):
-                regular(side, inside, self.known)
-            require(real(left, inside) and real(right, inside), "{} may not be real", relation)
-            if is_discrete(difference):
+                require_regular(side, inside, self.known)
+            require(
+                is_real(left, inside) and is_real(right, inside), "{} may not be real", relation
+            )
+            if is_index_form(difference):
                 found += [guards + more for more in _regions_with_signs(difference, signs)]
                 continue
             # Guards speak of integers alone, so any other relation must have one truth value.
-            require(sign(difference, inside), "no rule covers {}", relation)
-            if sign(difference, inside) in signs:
+            require(known_sign(difference, inside), "no rule covers {}", relation)
+            if known_sign(difference, inside) in signs:
                 found.append(guards)
-        return [guards for guards in found if not empty(region + guards)]
+        return [guards for guards in found if not is_empty(region + guards)]
 
     def all_of(
         self, conditions: Iterable[Boolean], scope: Scope, region: Region, truth: bool = True
@@ -113,7 +116,7 @@ class CaseSplitter:
                 for guards in found
                 for more in self.cases(condition, scope, region + guards, truth)
             ]
-            spend(len(found), _MOST_CASES)
+            check_budget(len(found), _MOST_CASES)
         return found
 
     def branches(self, piecewise: Expr, scope: Scope, region: Region) -> Iterator[Piece]:
@@ -131,7 +134,7 @@ class CaseSplitter:
                 for guards in remaining
                 for more in self.cases(condition, scope, region + guards, truth=False)
             ]
-            spend(len(remaining), _MOST_CASES)
+            check_budget(len(remaining), _MOST_CASES)
         require(not remaining, "{} may have no branch that applies", piecewise)
 
     def pieces(self, expr: Expr, scope: Scope, region: Region) -> list[Piece]:
@@ -140,7 +143,7 @@ class CaseSplitter:
         Every argument within the expression is found regular before SymPy evaluates the function
         around it. Whether the whole value is regular is left to the caller.
         """
-        spend()
+        check_budget()
         if expr is S.GoldenRatio:
             expr = (1 + sympy.sqrt(5)) / 2
         if expr.is_Atom:
@@ -166,17 +169,17 @@ class CaseSplitter:
         if is_reciprocal and isinstance(expr.base, gamma | sympy.factorial):
             return  # 1/Γ is entire, although Γ has poles
         for argument in arguments:
-            regular(argument, region, self.known)
+            require_regular(argument, region, self.known)
         if isinstance(expr, _NONNEGATIVE_DEGREE):
-            natural(expr, arguments[0], region)
+            require_valid_index(expr, arguments[0], region)
         elif isinstance(expr, OrthogonalPolynomial):
-            natural(expr, arguments[0], region, None)
+            require_valid_index(expr, arguments[0], region, None)
 
     def _call_pieces(self, function: type, arguments: list[Expr], region: Region) -> list[Piece]:
         """Return the `pieces` of a function at arguments that have been parsed already."""
         if function is sympy.Pow and _base_may_be_zero(arguments[0], arguments[1], region):
             base, exponent = arguments
-            nonzero = [g for g in _regions_with_signs(base, {-1, 1}) if not empty(region + g)]
+            nonzero = [g for g in _regions_with_signs(base, {-1, 1}) if not is_empty(region + g)]
             pieces = [(guards, base**exponent) for guards in nonzero]
             at_zero = self.pieces(power_of_zero(exponent), {}, (*region, base, -base))
             return pieces + [((base, -base, *guards), value) for guards, value in at_zero]
@@ -196,15 +199,15 @@ class CaseSplitter:
                 for guards, values in found
                 for more, value in self.pieces(expr, scope, region + guards)
             ]
-            spend(len(found), _MOST_CASES)
+            check_budget(len(found), _MOST_CASES)
         return found
 
 
 def _base_may_be_zero(base: Expr, exponent: Expr, region: Region) -> bool:
     """Return whether a power such as nᵏ or √n needs a case for n = 0, as n is not generic."""
-    if exponent.is_Integer or not is_discrete(base):
+    if exponent.is_Integer or not is_index_form(base):
         return False
-    return not empty((*region, base, -base))
+    return not is_empty((*region, base, -base))
 
 
 def _regions_with_signs(form: Expr, signs: set[int]) -> list[Region]:

@@ -15,9 +15,9 @@ from sympy import Add, Expr, I, Mul, Piecewise, S, erf, exp, floor, gamma, hermi
 from sympy.core.function import UndefinedFunction
 from sympy.logic.boolalg import Boolean
 
-from ..effort import Rejected, build, expanded, require, spend
-from ..primitives import Derived, erfc
-from ..regions import discrete, whole
+from ..effort import Rejected, build, check_budget, expanded, require
+from ..primitives import NthDerivative, erfc
+from ..regions import has_only_indices, is_integer_valued
 from ..sequences import SEQUENCES, Recurrent, as_recurrent
 
 PRIMITIVES = frozenset({exp, gamma, floor, hermite, erf, sympy.erfc, sympy.log, sympy.atan})
@@ -30,7 +30,7 @@ _factorial = partial(sympy.factorial, evaluate=False)
 def primitive(function: type, arguments: Sequence[Expr]) -> Expr | None:
     """Return the value of a function that the terms of a goal may hold, or None for any other."""
     if function is floor:
-        require(discrete(arguments[0]), "only floors of linear forms in integers are read")
+        require(has_only_indices(arguments[0]), "only floors of linear forms in integers are read")
         return floor(expanded(arguments[0]))
     if function is sympy.erfc:
         return erfc(*arguments)
@@ -38,7 +38,7 @@ def primitive(function: type, arguments: Sequence[Expr]) -> Expr | None:
         function in PRIMITIVES
         or function in (Add, Mul, sympy.Pow)
         or isinstance(function, UndefinedFunction)
-        or issubclass(function, erfc | Derived | Recurrent)
+        or issubclass(function, erfc | NthDerivative | Recurrent)
     ):
         return build(function, arguments)
     return None
@@ -71,12 +71,12 @@ def _relation(a: Expr, operator: str, b: Expr | int) -> Boolean:
 def _binomial(a: Expr, b: Expr) -> Expr:
     """Return a(a − 1)…/b! for an integer b, which is 0 for b < 0, and else a quotient of gammas."""
     quotient = _factorial(a) / (_factorial(b) * _factorial(a - b))
-    if not whole(b):
+    if not is_integer_valued(b):
         return _piecewise((quotient, _relation(a, ">", -1)))
-    if not discrete(a):
+    if not has_only_indices(a):
         return quotient  # a is generic, so that a! has no pole
-    if not whole(a):
-        never_an_integer = whole(a - a.as_coeff_Add()[0])
+    if not is_integer_valued(a):
+        never_an_integer = is_integer_valued(a - a.as_coeff_Add()[0])
         return quotient if never_an_integer else _piecewise((quotient, _relation(a, ">=", 0)))
     # For a negative integer a, C(a, b) = (−1)ᵇ C(b − a − 1, b).
     negated = S.NegativeOne**b * _factorial(b - a - 1) / (_factorial(b) * _factorial(-a - 1))
@@ -88,16 +88,16 @@ def _binomial(a: Expr, b: Expr) -> Expr:
 def _shifted_factorial(step: int, a: Expr, count: Expr) -> Expr:
     """Return a(a + step)(a + 2 step)… with `count` factors, for a step of 1 or −1."""
     if count.is_Integer and count < 0:
-        spend(-count, _MOST_FACTORS)
+        check_budget(-count, _MOST_FACTORS)
         return Mul(*(1 / (a - step * j) for j in range(1, 1 - count)))
-    require(whole(count), "the number of factors may not be an integer")
+    require(is_integer_valued(count), "the number of factors may not be an integer")
     largest = a + count - 1 if step > 0 else a
     return sympy.binomial(largest, count, evaluate=False) * _factorial(count)
 
 
 def _double_factorial(n: Expr) -> Expr:
     """Return n!!, which is 2^(n/2) (n/2)! for even n, and √(2/π) times that for odd n."""
-    require(whole(n), "the argument may not be an integer")
+    require(is_integer_valued(n), "the argument may not be an integer")
     even = build(sympy.Pow, [S(2), n / 2]) * _factorial(n / 2)
     return _piecewise((even, _relation(n, "==", 2 * floor(n / 2))), (even * sqrt(2 / pi), True))
 

@@ -18,12 +18,22 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from ..algebra import vanishes
 from ..binders import BINDERS, peel, rebuilt, substitute, with_arithmetic_evaluated
-from ..effort import Rejected, TooCostly, Undefined, expanded, put, require, spend
+from ..effort import (
+    Rejected,
+    TooCostly,
+    Undefined,
+    check_budget,
+    expanded,
+    instantiate,
+    passes,
+    require,
+)
 from ..facts import defining_facts
 from ..goals import Goal, Term
-from ..primitives import Derived, Mute, Unit, derivative, erfc
-from ..regions import Region, empty, implies, linear, whole
-from ..regularity import Singular, evaluated, holds, natural, positive, real, regular, sign
+from ..primitives import DerivativeVariable, NthDerivative, UnitSymbol, derivative, erfc
+from ..regions import Region, implies, is_empty, is_integer_valued, linear_coefficients
+from ..regularity import Singular, evaluate_at, require_regular, require_valid_index
+from ..signs import is_positive, is_real, known_sign
 from .conditions import CaseSplitter, Scope
 from .definitions import BINDING_DEFINITIONS
 
@@ -67,7 +77,7 @@ class Parser(CaseSplitter):
 
     def terms(self, expr: Expr, scope: Scope, region: Region) -> list[Term]:
         """Return terms that add up to the expression throughout the region."""
-        spend()
+        check_budget()
         if expr.is_Add:
             terms = [term for part in expr.args for term in self.terms(part, scope, region)]
             if all(_is_bare(term) and term.body.is_rational_function() for term in terms):
@@ -76,7 +86,7 @@ class Parser(CaseSplitter):
         if expr.is_Mul:
             return self._product(expr.args, scope, region)
         if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0 and not expr.base.is_polynomial():
-            spend(expr.exp, _HIGHEST_POWER)
+            check_budget(expr.exp, _HIGHEST_POWER)
             return self._product([expr.base] * int(expr.exp), scope, region)
         match expr:
             case Piecewise():
@@ -132,7 +142,7 @@ class Parser(CaseSplitter):
         """Return the terms of a function that is defined by a sum or an integral."""
         arguments = [self._single_value(argument, scope, region) for argument in call.args]
         if isinstance(call, OrthogonalPolynomial):
-            natural(call, arguments[0], region)
+            require_valid_index(call, arguments[0], region)
             variable = Dummy("k", integer=True)
         else:
             variable = Dummy("t")
@@ -149,7 +159,7 @@ class Parser(CaseSplitter):
             splitter = CaseSplitter(known=None)
         terms = []
         for guards, value in splitter.pieces(expr, scope, region):
-            regular(value, region + guards, splitter.known)
+            require_regular(value, region + guards, splitter.known)
             parts = [value] if value.is_rational_function() else Add.make_args(value)
             terms += [Term(part, guards) for part in parts]
         if expr.has(sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh):
@@ -162,17 +172,19 @@ class Parser(CaseSplitter):
         if not isinstance(expr, sympy.binomial | sympy.rf | sympy.ff):
             return False
         pairs = [arguments for _, arguments in self.joint_pieces(expr.args, scope, region)]
-        counted = all(whole(count) and not (count.is_Integer and count < 0) for _, count in pairs)
-        return counted and all(holds(linear, argument) for argument, _ in pairs)
+        counted = all(
+            is_integer_valued(count) and not (count.is_Integer and count < 0) for _, count in pairs
+        )
+        return counted and all(passes(linear_coefficients, argument) for argument, _ in pairs)
 
     def _product(self, factors: Iterable[Expr], scope: Scope, region: Region) -> list[Term]:
         """Return the terms of a product, multiplied out."""
         product = [Term(S.One)]
         for factor in factors:
             terms = self.terms(factor, scope, region)
-            spend(len(product) * len(terms), _MOST_TERMS)
+            check_budget(len(product) * len(terms), _MOST_TERMS)
             product = _like_terms_added([a * b for a in product for b in terms])
-            product = [term for term in product if not empty(region + term.guards)]
+            product = [term for term in product if not is_empty(region + term.guards)]
         return product
 
     def _single_value(self, expr: Expr, scope: Scope, region: Region) -> Expr:
@@ -182,7 +194,7 @@ class Parser(CaseSplitter):
         pieces = self.pieces(expr, scope, region)
         require(len(pieces) == 1, failure, expr)
         ((_, value),) = pieces
-        regular(value, region, self.known)
+        require_regular(value, region, self.known)
         return value
 
     # Sums and integrals
@@ -201,13 +213,18 @@ class Parser(CaseSplitter):
         require(not (low.has(*BINDERS) or high.has(*BINDERS)), "a limit of a sum is not linear")
         i, terms = self.fresh(k.name, integer=True), []
         for guards, (a, b) in self.joint_pieces([low, high], scope, region):
-            are_integers = holds(linear, a) and holds(linear, b) and whole(a) and whole(b)
+            are_integers = (
+                passes(linear_coefficients, a)
+                and passes(linear_coefficients, b)
+                and is_integer_valued(a)
+                and is_integer_valued(b)
+            )
             require(are_integers, "the limits of {} may not be integers", total)
             forward = Term(S.One, (*guards, i - a, b - i), (i,))
             backward = Term(S.NegativeOne, (*guards, i - b - 1, a - 1 - i), (i,))
             for summation in (forward, backward):
                 inside = region + summation.guards
-                if not empty(inside):
+                if not is_empty(inside):
                     _require_within_assumptions(k, _assumptions_met(i, inside))
                     terms += [t * summation for t in self.terms(summand, {**scope, k: i}, inside)]
         return terms
@@ -254,7 +271,7 @@ class Parser(CaseSplitter):
             finite_end = high if low in infinite else low
             value, jacobian = finite_end + sympy.sign(infinite[0]) * variable, orientation
         else:
-            variable = Unit(self.fresh(x.name).name, positive=True)
+            variable = UnitSymbol(self.fresh(x.name).name, positive=True)
             value, jacobian = low + (high - low) * variable, high - low
         self.variables.add(variable)
         if value != variable:
@@ -272,9 +289,9 @@ class Parser(CaseSplitter):
         """
 
         def is_below(a: Expr, b: Expr) -> bool:
-            if not all(end in _INFINITIES or real(end, region) for end in (a, b)):
+            if not all(end in _INFINITIES or is_real(end, region) for end in (a, b)):
                 return False
-            return a == -oo or b == oo or (a != oo and b != -oo and positive(b - a, region))
+            return a == -oo or b == oo or (a != oo and b != -oo and is_positive(b - a, region))
 
         kinks = _kinks(integrand)
         for modulus in integrand.atoms(sympy.Abs):  # |x| < 1 changes where ±x = 1
@@ -283,7 +300,7 @@ class Parser(CaseSplitter):
                 for kink in kinks
                 for s in (1, -1)
             }
-            spend(len(kinks), _MOST_KINKS)
+            check_budget(len(kinks), _MOST_KINKS)
         points = [low, high]
         for kink in sympy.ordered(kinks):
             offset, moving = expanded(kink).as_independent(x, as_Add=True)
@@ -330,7 +347,7 @@ class Parser(CaseSplitter):
         variable = Dummy(x.name, **assumptions)
         terms = self._derivative_by(variable, expr, function, {**scope, x: variable}, scope, region)
         return [
-            replace(term, body=evaluated(term.body, {variable: point}, region + term.guards))
+            replace(term, body=evaluate_at(term.body, {variable: point}, region + term.guards))
             for term in terms
         ]
 
@@ -354,18 +371,18 @@ class Parser(CaseSplitter):
         if any(term.body.has(hermite) for term in terms):
             self.facts.add("hermite")
         n = self._single_value(order, scope, region)
-        natural(expr, n, region)
+        require_valid_index(expr, n, region)
         if n.is_Integer:
-            spend(n, _HIGHEST_ORDER)
+            check_budget(n, _HIGHEST_ORDER)
             for _ in range(n):
                 parts = [p for term in terms for p in self._product_rule(term, variable, region)]
                 terms = _like_terms_added(parts)
-                spend(len(terms), _MOST_TERMS)
+                check_budget(len(terms), _MOST_TERMS)
                 _require_convergent_derivative(expr, terms, region)
             return terms
-        mute, derivatives = Mute(x.name, **variable.assumptions0), []
+        mute, derivatives = DerivativeVariable(x.name, **variable.assumptions0), []
         for term in terms:
-            nth = Derived(put(term.body, {variable: mute}), mute, n, variable)
+            nth = NthDerivative(instantiate(term.body, {variable: mute}), mute, n, variable)
             derivatives += [replace(term, body=body) for body in Add.make_args(nth)]
         _require_convergent_derivative(expr, derivatives, region)
         return derivatives
@@ -378,7 +395,7 @@ class Parser(CaseSplitter):
             is_monomial = (
                 factor.is_Pow
                 and not factor.exp.is_number
-                and whole(factor.exp)
+                and is_integer_valued(factor.exp)
                 and factor.has(*self.variables)
                 and implies(region + term.guards, factor.exp)
             )
@@ -387,7 +404,7 @@ class Parser(CaseSplitter):
             for slope in Add.make_args(derivative(factor, x)):
                 if slope != 0:
                     parts.append(replace(guarded, body=slope * others))
-        return [part for part in parts if not empty(region + part.guards)]
+        return [part for part in parts if not is_empty(region + part.guards)]
 
     # Limits
 
@@ -416,7 +433,7 @@ class Parser(CaseSplitter):
         suggested = [goal.admit(term) for term in self.closer(goal)]
         for term in suggested:
             # The goal is proved for generic values. It holds for all if both sides are continuous.
-            regular(term.body, region + term.guards, self.known)
+            require_regular(term.body, region + term.guards, self.known)
         difference = goal.becomes([*goal.terms, *(-term for term in suggested)])
         self.closings.append((difference, len(goal.terms)))
         return suggested
@@ -432,15 +449,15 @@ class Parser(CaseSplitter):
         lower_guard, upper_guard = sorted(term.guards, key=lambda guard: guard != k)
         last = upper_guard + k
         unrounded = last.args[0] if isinstance(last, floor) else last
-        grows = linear(unrounded).get(n, 0) > 0 and last.free_symbols == {n}
+        grows = linear_coefficients(unrounded).get(n, 0) > 0 and last.free_symbols == {n}
         require(lower_guard == k and grows and not unrounded.has(floor), failure)
         require(not term.body.has(n), failure)
-        regular(term.body, (*region, k))
-        first, second = (put(term.body, {k: S(j)}) for j in (0, 1))
+        require_regular(term.body, (*region, k))
+        first, second = (instantiate(term.body, {k: S(j)}) for j in (0, 1))
         require(first != 0, failure)
         u = second / first
-        regular(u, region, self.known)
-        regular(u**k, (*region, k))
+        require_regular(u, region, self.known)
+        require_regular(u**k, (*region, k))
         require(vanishes(term.body - first * u**k / gamma(k + 1)), failure)
         self.facts.add("exponential")
         self.series.append((sympy.Sum(u**k / sympy.factorial(k), (k, 0, oo)), exp(u)))
@@ -504,7 +521,7 @@ def _kinks(expr: Expr) -> set[Expr]:
 def _converges(term: Term, region: Region) -> bool:
     """Return whether the integrals of a term are known to converge absolutely."""
     free = frozenset(term.symbols - set(term.bound))
-    return holds(Goal(free, region, ()).admit, term)
+    return passes(Goal(free, region, ()).admit, term)
 
 
 def _require_convergent_derivative(expr: Expr, terms: list[Term], region: Region) -> None:
@@ -537,13 +554,13 @@ def _generic_assumptions(value: Expr, region: Region) -> _Assumptions:
 def _assumptions_met(value: Expr, region: Region) -> _Assumptions:
     """Return the assumptions that a value is known to meet throughout the region."""
     known = {
-        "real": real(value, region),
-        "positive": sign(value, region) > 0,
-        "negative": sign(value, region) < 0,
+        "real": is_real(value, region),
+        "positive": known_sign(value, region) > 0,
+        "negative": known_sign(value, region) < 0,
     }
-    if holds(linear, value) and whole(value):
+    if passes(linear_coefficients, value) and is_integer_valued(value):
         known["integer"] = True
-        known["nonzero"] = empty((*region, value, -value))
+        known["nonzero"] = is_empty((*region, value, -value))
         known["nonnegative"] = implies(region, value)
         known["nonpositive"] = implies(region, -value)
     return {name: True for name, is_met in known.items() if is_met}

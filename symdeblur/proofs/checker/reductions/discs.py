@@ -14,9 +14,9 @@ from sympy import Abs, Add, And, Dummy, Expr, Mul, Poly, S, Symbol, exp, oo
 from sympy.logic.boolalg import Boolean
 
 from ..binders import substitute, with_arithmetic_evaluated
-from ..effort import expanded, factored, require, spend
+from ..effort import check_budget, expanded, factored, require
 from ..intervals import enclosure, misses_zero
-from ..regularity import positive
+from ..signs import is_positive
 
 EXPONENTIALS = (exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
 WAVES = EXPONENTIALS  # TEMPORARY-ALIAS
@@ -98,7 +98,7 @@ avoids = is_outside_disc  # TEMPORARY-ALIAS
 def _coefficients(polynomial: Expr, s: Symbol) -> list[Expr]:
     """Return the coefficients of a polynomial in s, from the constant term upward."""
     polynomial = expanded(polynomial)
-    spend(sympy.degree(polynomial, s), _HIGHEST_DEGREE)
+    check_budget(sympy.degree(polynomial, s), _HIGHEST_DEGREE)
     return list(Poly(polynomial, s).all_coeffs()[::-1])
 
 
@@ -149,7 +149,7 @@ def _is_between(z: Expr, bound: Expr, assuming: Boolean, closed: bool = False) -
     # z is within the bounds if all of these are positive. exp(q) < 1 needs q < 0.
     gaps = [-z.args[0]] if isinstance(z, exp) and bound == 1 else [bound - z, bound + z]
     symbols = sorted(z.free_symbols, key=str)
-    spend(len(symbols), _MOST_SYMBOLS)
+    check_budget(len(symbols), _MOST_SYMBOLS)
     for values in product(*(_covering_values(symbol, assuming) for symbol in symbols)):
         point = dict(zip(symbols, values, strict=True))
         for gap in gaps:
@@ -194,7 +194,7 @@ def _is_positive(expr: Expr, or_zero: bool = False) -> bool:
     if expr.is_Rational:
         return bool(expr > 0 or (or_zero and expr == 0))
     if not expr.is_number:
-        return positive(factored(expr), ())
+        return is_positive(factored(expr), ())
     if not (expr.is_extended_real and expr.is_finite):
         return False
     box = enclosure(expr)

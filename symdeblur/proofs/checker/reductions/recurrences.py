@@ -21,11 +21,12 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ..binders import bound_variables, rebuilt, substitute
-from ..effort import expanded, put, require, spend
+from ..effort import check_budget, expanded, instantiate, require
 from ..reading.conditions import CaseSplitter
 from ..regions import Region
-from ..regularity import evaluated, real, regular
+from ..regularity import evaluate_at, require_regular
 from ..sequences import Law, Recurrent
+from ..signs import is_real
 
 _HIGHEST_ORDER = 24  # the number of first values; the algebra carries an unknown for each
 _MALFORMED = "{} does not give a member at n + j by earlier ones, for an integer n"
@@ -142,7 +143,7 @@ def _sequence(
     shifts = [member.args[0] - n for member in members]
     require(n.is_integer and all(shift.is_Integer for shift in shifts), _MALFORMED, recurrence)
     least_shift, order = int(min(shifts)), int(max(shifts) - min(shifts))
-    spend(order, _HIGHEST_ORDER)
+    check_budget(order, _HIGHEST_ORDER)
 
     # The recurrence holds from n = start on, where its lowest member has the index `lowest`.
     earliest = int(min(member.args[0] for member in given)) - least_shift
@@ -167,7 +168,9 @@ def _sequence(
 
     def following(i: Expr, earlier: list[Expr], *values: Expr) -> Expr:
         step_at_values = formulas_at(*values)[0]
-        return put(step_at_values, dict(zip((index, *slots[:-1]), (i, *earlier), strict=True)))
+        return instantiate(
+            step_at_values, dict(zip((index, *slots[:-1]), (i, *earlier), strict=True))
+        )
 
     _require_own_assumptions(f, initial, lambda i, ms: following(i + lowest, ms, *parameters))
     law = Law(
@@ -193,7 +196,7 @@ def _parsed(expr: Expr, scope: dict[Symbol, Expr], region: Region) -> Expr:
     pieces = CaseSplitter(known=set()).pieces(expr, scope, region)
     require(len(pieces) == 1, "{} would split a recurrence into cases", expr)
     ((_, value),) = pieces
-    regular(value, region, set())
+    require_regular(value, region, set())
     return value
 
 
@@ -208,7 +211,7 @@ def _solved_for_last(difference: Expr, slots: list[Symbol], region: Region, recu
     is_linear = coefficient != 0 and not coefficient.has(*slots) and not rest.has(last)
     require(is_linear and rest.is_polynomial(*slots), _MALFORMED, recurrence)
     for part in (rest, 1 / coefficient):
-        regular(part, region, set())
+        require_regular(part, region, set())
     return -rest / coefficient
 
 
@@ -223,16 +226,16 @@ def _parametrised(
     """
     parameters = list(sympy.ordered(formulas.atoms(Symbol, AppliedUndef, I) - {index, *slots}))
     generic = [p if p.is_Symbol and not p.is_integer else Dummy() for p in parameters]
-    general = put(formulas, dict(zip(parameters, generic, strict=True)))
+    general = instantiate(formulas, dict(zip(parameters, generic, strict=True)))
     as_reals = {p: Dummy(real=True) for p in (*generic, *slots) if not p.is_real}
-    stays_real = all(real(put(formula, as_reals), region) for formula in general)
+    stays_real = all(is_real(instantiate(formula, as_reals), region) for formula in general)
     failure = "no rule covers a step of the recurrence"
     require(stays_real and not Tuple(*parameters).has(index), failure)
 
     @cache
     def formulas_at(*values: Expr) -> list[Expr]:
         point = dict(zip(generic, values, strict=True))
-        return [evaluated(formula, point, region) for formula in general]
+        return [evaluate_at(formula, point, region) for formula in general]
 
     return parameters, formulas_at
 

@@ -16,7 +16,7 @@ from sympy import Add, And, Basic, Dummy, Eq, Expr, Ne, Poly, S, Sum, Symbol, Tu
 from sympy.logic.boolalg import Boolean
 
 from ..binders import peel, rebuilt, substitute, with_arithmetic_evaluated
-from ..effort import build, expanded, put, require, spend
+from ..effort import build, check_budget, expanded, instantiate, require
 from ..grammar import standard_form
 from ..reading import read
 from .discs import CUTS, is_inside_disc, is_outside_disc, singularities
@@ -123,8 +123,8 @@ class Taylor:
         for sides in self._initial_coefficients():
             obligations.append(_obligation("first coefficient", *sides, assuming))
         # SymPy may evaluate what holds s: `singularities` has vetted it, and z is in the disc.
-        value = self.factor * put(f, {s: z})
-        bases_at_point = tuple(put(base, {s: z}) for base in bases)
+        value = self.factor * instantiate(f, {s: z})
+        bases_at_point = tuple(instantiate(base, {s: z}) for base in bases)
         return Summed(series, self, value, tuple(obligations), facts, bases_at_point)
 
     def _require_well_formed(self, series: Sum, assuming: Boolean) -> None:
@@ -156,7 +156,7 @@ class Taylor:
             return bases, frozenset(["taylor"])
         # On the rim, Abel's theorem serves for a series that converges by Leibniz's test.
         require(z == radius == 1, "{} may diverge", series)
-        at_one = [put(base, {s: z}) for base in bases]
+        at_one = [instantiate(base, {s: z}) for base in bases]
         is_continuous = all(value.is_Rational and value != 0 for value in at_one)
         alternates = _tends_to_zero(self.coefficient / (-1) ** k, k)
         require(is_continuous and alternates, "{} may diverge", series)
@@ -176,7 +176,7 @@ class Taylor:
             # θ sᵐ = sᵐ (θ + m) moves the power of s to the left.
             for (j,), a in Poly(_at(p, k, (k - e) / S(d) + i), k).terms():
                 factors[j] += a * s ** (d * i)
-        spend(max(factors), _HIGHEST_ORDER)
+        check_budget(max(factors), _HIGHEST_ORDER)
         theta_powers = [self.function]
         for _ in range(max(factors)):
             theta_powers.append(s * theta_powers[-1].diff(s))
@@ -195,9 +195,9 @@ class Taylor:
             power = self.stride * root + self.offset
             if not (power.is_Integer and power >= 0):
                 continue
-            spend(power, _HIGHEST_INITIAL_POWER)
+            check_budget(power, _HIGHEST_INITIAL_POWER)
             derivative = _without_negative_degrees(self.function.diff(s, power, simplify=False))
-            of_function = put(derivative, {s: S.Zero}) / math.factorial(power)
+            of_function = instantiate(derivative, {s: S.Zero}) / math.factorial(power)
             is_in_series = root.is_Integer and root >= 0
             yield of_function, _at(self.coefficient, k, root) if is_in_series else S.Zero
 
