@@ -100,11 +100,14 @@ def split_on_guards(goal: Goal) -> Iterator[Split]:
         yield from (Split(guard) for guard in term.guards if guard.free_symbols <= goal.free)
 
 
-def split_on_competing_limits(goal: Goal) -> Iterator[Split]:
-    """Decide which is the stricter of two upper limits of an index, or of two lower limits."""
+def split_on_competing_limits(goal: Goal, always: bool = False) -> Iterator[Split]:
+    """Decide which is the stricter of two upper limits of an index, or of two lower limits.
+
+    Unless `always` is set, a term is left alone if the sum over another index can be done first.
+    """
     for i, term in enumerate(goal.terms):
-        if indices_with_range(term):
-            continue  # That sum can be done first.
+        if indices_with_range(term) and not always:
+            continue
         for k in term.indices:
             for first, second in combinations([g for g in term.guards if g.has(k)], 2):
                 if not (first - second).has(k):

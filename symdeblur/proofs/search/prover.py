@@ -61,6 +61,7 @@ _ATTEMPTS_FOR_SUMS: list[Tactic] = [
     termwise.compare_summands,
     cases.remove_fractions,
     sums.inductions,
+    partial(cases.split_on_competing_limits, always=True),
     partial(cases.split_short_ranges, longest=_MAX_SUMMANDS_WRITTEN_OUT),
 ]
 _INDUCTIONS = (antiderivatives.inductions, sums.inductions)
