@@ -12,7 +12,6 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any
 
 import sympy
@@ -31,7 +30,7 @@ from .algebra.matrices import inverse, pivot_columns
 from .algebra.normal_forms import tidy
 from .blurring.defining_integral import defining_integral
 from .blurring.gaussian_integral import quadratic_form, require_convergence
-from .blurring.one_term import blur_term
+from .blurring.one_term import blur_term, decoupled
 from .blurring.whole_function import as_polynomial, sum_of_results
 from .errors import advising_the_integral
 from .functions.closed_form import closed_form
@@ -204,9 +203,8 @@ def _convolve_at_known_order(kernel: Kernel, g: Expr, space: Space) -> Expr:
     own_variables = dict(zip(kernel.variables, space.variables, strict=True))
     factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
     covariance = ImmutableMatrix(2 * gaussian_time(kernel) * sympy.eye(kernel.dim))
-    results = {
-        term: _convolve_terms(factor, covariance, term, space) for term in terms_of(g, space)
-    }
+    terms = decoupled(terms_of(g, space), space, covariance)
+    results = {term: _convolve_terms(factor, covariance, term, space) for term in terms}
     return sum_of_results(results, space, g)
 
 
@@ -218,9 +216,10 @@ def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:
 
     def convolve_parts(kernel_part: Expr, g_part: Expr, space: Space) -> Expr:
         gaussians = [_split_gaussian(t, space, kernel_part) for t in terms_of(kernel_part, space)]
-        terms = []
-        for (factor, covariance), term in product(gaussians, terms_of(g_part, space)):
-            terms += _convolve_terms(factor, covariance, term, space)
+        terms_of_g, terms = terms_of(g_part, space), []
+        for factor, covariance in gaussians:
+            for term in decoupled(terms_of_g, space, covariance):
+                terms += _convolve_terms(factor, covariance, term, space)
         return closed_form(normal_form(terms, space), space, sympy.Tuple(kernel_part, g_part))
 
     def convolve_with_g(kernel_part: Expr, space: Space) -> Expr:

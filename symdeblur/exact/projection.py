@@ -25,7 +25,7 @@ from ..parameters import Scalar, diffusion_time
 from .algebra.ring import Ring, expanded
 from .algebra.sizes import Size
 from .blurring.gaussian_integral import converges
-from .blurring.one_term import blur_term
+from .blurring.one_term import blur_term, decoupled
 from .blurring.whole_function import blur_function
 from .functions.decomposition import terms_of
 from .functions.powers import HeatPolynomial
@@ -218,6 +218,7 @@ def _projection(order: int, h: Expr, space: Space) -> Expr:
                 f"{shown(exp(term.exponent))} grows too fast to have a norm in L²(e^(−|x|²))"
             )
     covariance = identity / 2  # t = 1/4
+    terms = decoupled(terms, space, covariance)
     parts = [p for term in terms for p in blur_term(term, space, covariance, 1, space.variables)]
     blurred = normal_form(parts, space)
     keep_tails = holds_exponential(h, space)

@@ -13,6 +13,7 @@ edges have no closed form. `blur`, `deblur`, `convolve` and `project` all rest o
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, combinations
 
 from sympy import (
@@ -41,11 +42,12 @@ from ...costs.exact import ridge_seconds
 from ..algebra.normal_forms import tidy
 from ..algebra.ring import Ring
 from ..errors import NoClosedForm
+from ..functions.arrangements import StepProduct, without_coupled_steps
 from ..functions.edges import Edge
 from ..functions.polynomials import heat_series
 from ..functions.powers import HeatPolynomial, SumMarker
 from ..functions.space import Space
-from ..functions.terms import Ridge, RidgeTerm, Vector, sift_impulses
+from ..functions.terms import Ridge, RidgeTerm, Vector, multiply_ridges, sift_impulses
 from ..variables import substitute
 from .gaussian_integral import (
     CompletedSquare,
@@ -84,6 +86,43 @@ def blur_term(
         parts = [term]
     return [
         result for part in parts for result in _apply_formula(part, space, covariance, sign, point)
+    ]
+
+
+def decoupled(terms: list[RidgeTerm], space: Space, covariance: ImmutableMatrix) -> list[RidgeTerm]:
+    """Return the same sum without products of steps that the blur couples, where that is possible.
+
+    Such products may come only from the way in which a region was typed; see `arrangements`.
+    """
+    # Terms with the same exponential and the same other ridges form one polynomial in steps.
+    groups: dict[tuple[Expr, tuple[Ridge, ...]], dict[StepProduct, Expr]] = {}
+    for amplitude, exponent, ridges in terms:
+        steps = frozenset(ridge for ridge in ridges if isinstance(ridge, Edge) and ridge.is_step)
+        others = tuple(ridge for ridge in ridges if ridge not in steps)
+        groups.setdefault((exponent, others), {})[steps] = amplitude
+
+    def is_coupled(exponent: Expr, steps: StepProduct) -> bool:
+        if len(steps) < 2:
+            return False
+        square = complete_square(exponent, space.variables, covariance, 1, space.variables)
+        normals = [space.normal(step.line) for step in steps]
+        return any(
+            tidy(_dot(matrix_times(square.covariance, first), second)) != 0
+            for first, second in combinations(normals, 2)
+        )
+
+    rewritten = False
+    for (exponent, others), amplitudes in groups.items():
+        if any(is_coupled(exponent, steps) for steps in amplitudes):
+            better = without_coupled_steps(amplitudes, partial(is_coupled, exponent), space)
+            if better is not None:
+                groups[exponent, others], rewritten = better, True
+    if not rewritten:
+        return terms
+    return [
+        RidgeTerm(amplitude, exponent, multiply_ridges([*others, *steps], space)[1])
+        for (exponent, others), amplitudes in groups.items()
+        for steps, amplitude in amplitudes.items()
     ]
 
 

@@ -19,7 +19,7 @@ from ..functions.space import Space
 from ..functions.terms import RidgeTerm, normal_form
 from ..functions.unevaluated import apply_linear
 from ..variables import non_polynomial_parts
-from .one_term import blur_term
+from .one_term import blur_term, decoupled
 
 
 def blur_function(
@@ -70,10 +70,10 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
     def blur_along(part: Expr, axes: Sequence[int]) -> Expr:
         subspace = replace(space, variables=tuple(space.variables[axis] for axis in axes))
         block = covariance.extract(axes, axes)
-        results = {
-            term: blur_term(term, subspace, block, sign, subspace.variables)
-            for term in terms_of(part, subspace)
-        }
+        terms = terms_of(part, subspace)
+        if sign > 0:
+            terms = decoupled(terms, subspace, block)
+        results = {t: blur_term(t, subspace, block, sign, subspace.variables) for t in terms}
         return sum_of_results(results, subspace, part)
 
     separated, inseparable = [], []

@@ -6,16 +6,17 @@ exponentials. Every operator, and the numeric layer, takes its input apart this 
 new function that the present ridges can express, add a case to `_decompose_function`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import sympy
-from sympy import Abs, Basic, DiracDelta, Dummy, Expr, Heaviside, I, Max, Min, Piecewise, S
+from sympy import Abs, Add, Basic, DiracDelta, Dummy, Expr, Heaviside, I, Max, Min, Piecewise, S
 from sympy.core.relational import Relational
 
 from ... import limits
 from ...arguments import shown
+from ..algebra.ring import expanded
 from ..errors import NoClosedForm
 from ..variables import depends, substitute
 from .edges import Edge
@@ -125,6 +126,12 @@ def _decompose(f: Expr, space: Space) -> RidgePolynomial:
     if isinstance(f, Max | Min):
         arguments = (_decompose(argument, space) for argument in f.args)
         return reduce(lambda a, b: _extremum(f, a, b, space), arguments)
+    if isinstance(f, Heaviside | sympy.sign) and _alternatives(f.args[0], space):
+        u = f.args[0]
+        left, at_zero = (f.func(value, *f.args[1:]) for value in (-1, 0))
+        if at_zero.is_finite:  # f is `left` plus a jump to `at_zero`, plus a jump to 1.
+            reaches_zero = scaled(_indicator(u >= 0, space), at_zero - left, plus=left)
+            return add([reaches_zero, scaled(_indicator(u > 0, space), 1 - at_zero)])
     if match := as_heat_polynomial(f, space):
         constant, polynomial = match
         return {(polynomial,): constant}
@@ -232,14 +239,19 @@ def _indicator(condition: Basic, space: Space) -> RidgePolynomial:
     if not depends(condition, space.variables):
         return from_smooth(Piecewise((1, condition), (0, True)))
     if isinstance(condition, sympy.And):
-        return multiply(space, *(_indicator(part, space) for part in condition.args))
+        return _all_hold(condition.args, space)
     if isinstance(condition, sympy.Or):
-        failures = (complement(_indicator(part, space)) for part in condition.args)
-        return complement(multiply(space, *failures))
+        return _any_holds(condition.args, space)
     if isinstance(condition, sympy.Contains):
         element, container = condition.args
         return _indicator(container.as_relational(element), space)
     if isinstance(condition, Relational):
+        greater, less, _ = _RELATIONS[condition.rel_op]
+        if greater != less and (found := _alternatives(condition.lhs - condition.rhs, space)):
+            # Max(a, b) > 0 where either is, and Max(a, b) < 0 where both are. Min is the opposite.
+            parts = [condition.func(g, 0) for g in found.values]
+            combine = _any_holds if found.is_maximum == bool(greater) else _all_hold
+            return combine(parts, space)
         difference = _decompose(condition.lhs - condition.rhs, space)
         return compose(
             lambda g: _compare_with_zero(g, condition, space), difference, space, condition
@@ -248,6 +260,54 @@ def _indicator(condition: Basic, space: Space) -> RidgePolynomial:
     if with_and_or == condition:
         raise outside_the_class(condition, space.variables)
     return _indicator(with_and_or, space)
+
+
+def _all_hold(conditions: Sequence[Basic], space: Space) -> RidgePolynomial:
+    """Return the indicator of the region in which all conditions hold."""
+    return multiply(space, *(_indicator(condition, space) for condition in conditions))
+
+
+def _any_holds(conditions: Sequence[Basic], space: Space) -> RidgePolynomial:
+    """Return the indicator of the region in which at least one condition holds."""
+    failures = (complement(_indicator(condition, space)) for condition in conditions)
+    return complement(multiply(space, *failures))
+
+
+class _Alternatives(NamedTuple):
+    """A function that is the maximum, or else the minimum, of some values."""
+
+    values: list[Expr]
+    is_maximum: bool
+
+
+def _alternatives(g: Expr, space: Space) -> _Alternatives | None:
+    """Return g as a maximum or a minimum, if it has a term Abs, Max or Min and several directions.
+
+    So |x| + |y| − 1 is the maximum of x + |y| − 1 and −x + |y| − 1. Its sign then needs only the
+    sides of the diamond, and not the axes x = 0 and y = 0, which the blur couples to the sides.
+    """
+    if len(space.variables) == 1 or not _has_several_directions(g, space):
+        return None
+    g = expanded(g)
+    for term in Add.make_args(g):
+        coefficient, f = term.as_independent(*space.variables, as_Add=False)
+        if isinstance(f, Abs | Max | Min) and (sign := space.sign(coefficient)):
+            arguments = (f.args[0], -f.args[0]) if isinstance(f, Abs) else f.args
+            values = [g - term + coefficient * argument for argument in arguments]
+            return _Alternatives(values, is_maximum=(sign > 0) != isinstance(f, Min))
+    return None
+
+
+def _has_several_directions(g: Expr, space: Space) -> bool:
+    """Return whether g is built by Abs, Max and Min from linear forms that are not all parallel."""
+    kinks = [f for f in g.atoms(Abs, Max, Min) if depends(f, space.variables)]
+    if not kinks:
+        return False
+    as_constants = {f: Dummy(real=True) for f in kinks}
+    lines = [part.xreplace(as_constants) for part in (g, *(u for f in kinks for u in f.args))]
+    if not all(space.is_linear(line) and space.is_real(line) for line in lines):
+        return False
+    return bool(sympy.Matrix([space.normal(line) for line in lines]).rank() > 1)
 
 
 def _compare_with_zero(g: Expr, relation: Relational, space: Space) -> RidgePolynomial:
