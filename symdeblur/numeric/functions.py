@@ -86,7 +86,7 @@ class Lambdified(Generic[Number, Array]):
         arrays = [_as_floats(x) for x in point]
         values = self._floats(arrays)
         overflows = np.isinf(values)
-        if overflows.any():
+        if np.count_nonzero(overflows):
             for x in arrays:
                 overflows = overflows & np.isfinite(x)
             if overflows.any():
@@ -242,16 +242,17 @@ def lambdify(
     return function
 
 
-def in_floats(form: RadialForm | FormulaForm) -> Callable[[Sequence[Floats]], Floats]:
-    """Return the form as a function of one float array for each variable. It gives no warnings."""
-    evaluate = RadialFloats(form) if isinstance(form, RadialForm) else FormulaFloats(form)
+def in_floats(
+    form: RadialForm | FormulaForm, *, relative_to_peak: bool = False
+) -> Callable[[Sequence[Floats]], Floats]:
+    """Return the form as a function of one float array for each variable. It gives no warnings.
 
-    def quietly(arrays: Sequence[Floats]) -> Floats:
-        np.broadcast(*arrays)  # This raises if the shapes do not fit.
-        with np.errstate(all="ignore"):
-            return np.asarray(evaluate(arrays))
-
-    return quietly
+    The values of a kernel are accurate relative to its peak. Those of a formula are each accurate,
+    unless `relative_to_peak` says that less is enough.
+    """
+    if isinstance(form, RadialForm):
+        return RadialFloats(form)
+    return FormulaFloats(form, relative_to_peak=relative_to_peak)
 
 
 def _identifiers(names: Sequence[str]) -> list[str]:

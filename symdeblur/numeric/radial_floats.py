@@ -52,8 +52,10 @@ class RadialFloats:
         self.root_of_scale = _mantissa_and_exponent(sqrt(form.scale, evaluate=False))
         self.recurrence = _recurrence(form)
 
+    @np.errstate(all="ignore")
     def __call__(self, arrays: Sequence[Floats]) -> Floats:
         """Return the values, given one array for each coordinate. The arrays broadcast."""
+        np.broadcast(*arrays)  # This raises at once if the shapes do not fit.
         scale_mantissa, scale_exponent = self.root_of_scale
         squares = [(np.ldexp(x, scale_exponent) * scale_mantissa) ** 2 for x in arrays]
         mantissa, exponent = map(np.asarray, self.amplitude)
@@ -66,8 +68,7 @@ class RadialFloats:
             mantissa = mantissa * mantissas.reshape(np.shape(u))
             exponent = exponent + exponents.reshape(np.shape(u))
         exponent = np.clip(exponent, -_EXPONENT_BOUND, _EXPONENT_BOUND).astype(np.int32)
-        values: Floats = np.ldexp(mantissa, exponent) + 0.0  # The addition turns −0.0 into 0.0.
-        return values
+        return np.asarray(np.ldexp(mantissa, exponent) + 0.0)  # The addition turns −0.0 into 0.0.
 
     def _factor(self, u: Floats) -> tuple[Floats, NDArray[np.int64]]:
         """Return exp(−decay·u)·P(u), as mantissas and exponents of two."""

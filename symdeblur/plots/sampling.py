@@ -49,7 +49,9 @@ def sample(
             grid.append(_curve_points(Interval(low, high), intervals))
         else:
             grid.append(np.linspace(low, high, _MAP_POINTS))
-    values = [in_floats(form)(np.meshgrid(*grid, sparse=True)) for form in forms]
+    # A curve may be put on a logarithmic axis later, so each of its values has to be accurate.
+    functions = [in_floats(form, relative_to_peak=dim == 2) for form in forms]
+    values = [function(np.meshgrid(*grid, sparse=True)) for function in functions]
     for column, own_values in zip(columns, values, strict=True):
         _check_drawable(column, own_values)
     return grid, values

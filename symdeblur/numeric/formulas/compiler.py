@@ -257,7 +257,13 @@ def _dependencies(nodes: Iterable[Node]) -> int:
 
 def _operation(name: str, operands: Sequence[Node] = (), details: Sequence[Any] = ()) -> Node:
     """Return the node for an operation of `graph`."""
-    return Node(name, tuple(operands), tuple(details), _dependencies(operands))
+    return _shared_node(name, tuple(operands), tuple(details))
+
+
+@lru_cache(maxsize=2**14)
+def _shared_node(name: str, operands: tuple[Node, ...], details: tuple[Any, ...]) -> Node:
+    """Return the same node for the same operation, so that it is evaluated only once."""
+    return Node(name, operands, details, _dependencies(operands))
 
 
 def _product(factors: Sequence[Node]) -> Node:
@@ -272,6 +278,8 @@ def _product(factors: Sequence[Node]) -> Node:
 
 def _integer_power(base: Node, exponent: int) -> Node:
     """Return the node for a power with an integer exponent."""
+    if exponent < -1:  # 1/s and 1/s² share the division.
+        return _integer_power(_integer_power(base, -1), -exponent)
     return base if exponent == 1 else _operation("power", [base], [exponent])
 
 

@@ -6,13 +6,14 @@ the logarithm of a blurred step, has the features of its largest parts inside th
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from sympy import Basic, Expr, I, S, Symbol
 from sympy.core.relational import Relational
 
-from ...exact.algebra.ring import coefficients, expanded
+from ...exact.algebra.ring import coefficients
 from ...exact.functions.decomposition import terms_of
 from ...exact.functions.edges import Edge
 from ...exact.functions.space import Space
@@ -46,8 +47,9 @@ def features(formula: Basic, variables: Sequence[Symbol]) -> list[list[Interval]
     intervals: list[list[Interval]] = [[] for _ in variables]
     space = Space(tuple(variables))
     for amplitude, exponent, edges in _terms_of_largest_parts(formula, space):
+        degree = _degree(amplitude, space.variables)
         for axis, own in enumerate(intervals):
-            own += _features_of_term(amplitude, exponent, edges, space, axis)
+            own += _features_of_term(degree, exponent, edges, space, axis)
     return intervals
 
 
@@ -72,19 +74,18 @@ def _terms_of_largest_parts(
 
 
 def _features_of_term(
-    amplitude: Expr, exponent: Expr, edges: Sequence[Edge], space: Space, axis: int
+    degree: int, exponent: Expr, edges: Sequence[Edge], space: Space, axis: int
 ) -> Iterator[Interval]:
-    """Yield the intervals of one term along one axis."""
+    """Yield the intervals of one term along one axis. Its amplitude has the given degree."""
     variables = space.variables
     start = 0.0  # where a decay or an oscillation begins
     for edge in edges:
         # exp(−u²) peaks on the edge u = 0. Times the term's exponential, it is the slope of erf(u).
         slope = -(edge.line**2) if edge.is_step else exponent - edge.argument(space) ** 2
-        if peak := _peak(expanded(slope), variables, axis):
+        if peak := _peak(slope, variables, axis):
             start = peak.centre
             yield Interval(start, start) if edge.is_step else peak.extent(0)
 
-    degree = max(map(sum, coefficients(amplitude, variables)))
     rate, _ = exponent.coeff(variables[axis]).as_independent(*variables, as_Add=True)
     if peak := _peak(exponent, variables, axis):
         yield peak.extent(degree)
@@ -95,7 +96,19 @@ def _features_of_term(
         yield Interval(start - period, start + period)
 
 
-def _peak(exponent: Expr, variables: Sequence[Symbol], axis: int) -> Peak | None:
+def _degree(polynomial: Expr, variables: Sequence[Symbol]) -> int:
+    """Return the total degree of a polynomial, without multiplying it out."""
+    if polynomial.is_Add or polynomial.is_Mul:
+        degrees = [_degree(part, variables) for part in polynomial.args]
+        return max(degrees) if polynomial.is_Add else sum(degrees)
+    base, power = polynomial.as_base_exp()
+    if power.is_Integer and power > 1:
+        return int(power) * _degree(base, variables)
+    return 1 if polynomial in variables else 0
+
+
+@lru_cache(maxsize=256)
+def _peak(exponent: Expr, variables: tuple[Symbol, ...], axis: int) -> Peak | None:
     """Return the peak of |exp(exponent)| along an axis, or None if it has none there."""
     dim = len(variables)
     gradient, hessian = np.zeros(dim), np.zeros((dim, dim))

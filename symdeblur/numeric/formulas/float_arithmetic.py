@@ -8,6 +8,7 @@ trusts NumPy's functions to a few units in the last place, so it is an estimate 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -246,6 +247,7 @@ def constant_ball(number: Expr) -> acb:
     return ball
 
 
+@cache
 def _special_function(name: str) -> Callable[[Array], Array]:
     """Return a function of scipy.special, which is slow to import and often not needed."""
     import scipy.special

@@ -52,10 +52,15 @@ class Stage:
 
 
 class FormulaFloats:
-    """A `FormulaForm` as a function of float arrays."""
+    """A `FormulaForm` as a function of float arrays.
 
-    def __init__(self, form: FormulaForm) -> None:
+    With `relative_to_peak`, the tolerance applies to the largest value and not to each value. That
+    is enough for a picture, and saves the slow arithmetic beside every root.
+    """
+
+    def __init__(self, form: FormulaForm, *, relative_to_peak: bool = False) -> None:
         self.form = form
+        self._relative_to_peak = relative_to_peak
         self._float_stage = Stage(FloatArithmetic, Compiler(form.variables, change_basis=True))
         self._double_double_stage = Stage(DoubleDoubleArithmetic, form.compiler)
         edges = len(form.formula.atoms(sympy.erf, sympy.erfc))
@@ -66,9 +71,9 @@ class FormulaFloats:
         shape = np.broadcast(*arrays).shape
         arguments, working_shape = _on_common_axes(arrays, shape)
         values, states = self._run(self._float_stage, arguments, working_shape)
-        if not all(np.isfinite(argument).all() for argument in arguments):
+        if not all(map(_is_finite, arguments)):
             self._fill_in_limits(arguments, values, states)
-        if states.any():
+        if np.count_nonzero(states):
             self._improve(arguments, values, states)
         values += 0.0  # This turns −0.0 into 0.0.
         return values.reshape(shape)
@@ -150,10 +155,13 @@ class FormulaFloats:
             return np.nan, _DONE
         values, errors = _real_estimate(stage, piece.formula, evaluation)
         is_done = errors < _TOLERANCE * abs(values) + _ABSOLUTE_TOLERANCE
+        if self._relative_to_peak:
+            peak = np.max(np.where(is_done, abs(values), 0))
+            is_done = is_done | (errors < _TOLERANCE * peak)
         for bound in (*scales, *piece.domain):
             bound_values, bound_errors = _real_estimate(stage, bound, evaluation)
             is_outside = bound_values < -2 * bound_errors
-            if is_outside.any():
+            if np.count_nonzero(is_outside):
                 values, is_done = np.where(is_outside, np.nan, values), is_done | is_outside
         return values, ~is_done  # False is _DONE, and True is _INACCURATE.
 
@@ -175,6 +183,11 @@ def _real_estimate(stage: Stage, formula: Expr, evaluation: Evaluation) -> tuple
     if values.dtype.kind == "c":
         return values.real, errors + abs(values.imag)
     return values, errors
+
+
+def _is_finite(argument: Array) -> bool:
+    """Return whether an argument holds neither NaN nor infinity."""
+    return bool(np.isfinite(argument).all()) if argument.ndim else math.isfinite(argument)
 
 
 def _on_common_axes(

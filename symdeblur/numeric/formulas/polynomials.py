@@ -8,6 +8,7 @@ symbols, so the centre and the width may be parameters.
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import sympy
@@ -35,6 +36,8 @@ class GaussianAxis(NamedTuple):
 
 def cancelled(value: Expr) -> Expr:
     """Multiply out an expression and bring it over one denominator, if it divides by a sum."""
+    if not value.has(Add):
+        return value
     value = expanded(value)
     divides_by_sum = any(divisor.is_Add for divisor in _divisors(value))
     return tidy(value) if divides_by_sum else value
@@ -42,6 +45,8 @@ def cancelled(value: Expr) -> Expr:
 
 def can_multiply_out(total: Add) -> bool:
     """Return whether a sum stays of moderate size when it is multiplied out."""
+    if not any(term.has(Add) for term in total.args):
+        return True
     try:
         terms = Ring((), total).size(total).terms
     except ValueError:  # It is beyond the limits of exact results.
@@ -49,6 +54,7 @@ def can_multiply_out(total: Add) -> bool:
     return terms <= max(_MOST_EXPANDED_TERMS, _GROWTH_OF_TERMS * len(total.args))
 
 
+@lru_cache(maxsize=1024)
 def coefficients_in(expression: Expr, symbol: Symbol) -> Coefficients:
     """Return the coefficients of the powers of a symbol. Its functions count as coefficients."""
     return {power: c for (power,), c in coefficients(expression, [symbol]).items()}
