@@ -195,9 +195,6 @@ def enclose(number: Expr) -> acb:
         # Both libraries list the real roots first, in ascending order.
         coefficients = tuple(int(c) for c in reversed(number.poly.all_coeffs()))
         return _roots(coefficients, ctx.prec)[number.index]
-    if isinstance(number, sympy.log) and number.args[0].as_coeff_Add()[0] == 1:
-        # Adding the 1 would round away a remainder such as erfc(10⁴).
-        return enclose(number.args[0].as_coeff_Add()[1]).log1p()
     if number.is_Atom:
         return acb(CONSTANTS[str(number)]())
     return acb(FUNCTIONS[type(number).__name__](*map(enclose, number.args)))

@@ -11,7 +11,7 @@ from ..balls import FUNCTIONS, enclose, erfcx
 from ..certified import LARGEST_EXPONENT, enforce_exponent
 from .graph import Evaluation, Node
 
-_FUNCTIONS = {**FUNCTIONS, "sqrt": acb.sqrt, "conjugate": acb.conjugate}
+_FUNCTIONS = {**FUNCTIONS, "sqrt": acb.sqrt, "log1p": acb.log1p, "conjugate": acb.conjugate}
 _UNKNOWN = acb(arb("nan"))
 # A ball that contains exp(q) for every q whose real part is below −LARGEST_EXPONENT.
 _BELOW_ALL_EXPONENTS = acb(*[arb(0, arb((1, -LARGEST_EXPONENT)))] * 2)

@@ -8,7 +8,7 @@ whose factors are of moderate size for any σ/τ. `form` and `floats` call this 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import lru_cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from operator import or_
 from typing import Any, TypeAlias
 
@@ -74,6 +74,8 @@ class Compiler:
             return self._scaled(Mul(*constants), [self.node(factor, axes) for factor in others])
         if formula.is_Pow:
             return self._power(formula, axes)
+        if isinstance(formula, sympy.log) and formula.has(sympy.erf, sympy.erfc):
+            return self._logarithm_of_edge(formula.args[0])
         operands = [self.node(argument) for argument in formula.args]
         if isinstance(formula, Max):
             return reduce(_maximum, operands)
@@ -89,6 +91,26 @@ class Compiler:
         if exponent.is_Rational and exponent.q == 2:
             return _integer_power(_function("sqrt", self.node(base)), int(exponent.p))
         return _operation("general_power", [self.node(base), self.node(exponent)])
+
+    def _logarithm_of_edge(self, argument: Expr) -> Node:
+        """Build the node for log(u), where u may be 1 plus a tail, as for a blurred step.
+
+        Near 1 it is log1p(u − 1), in which the 1 cancels symbolically.
+        """
+
+        @cache
+        def branch(signs: tuple[int, ...]) -> Node:
+            if signs == (1,):
+                return _function("log1p", self.node(argument - 1))
+            return _function("log", self.node(argument))
+
+        test = self._sum([self.node(argument), self.node(-S.Half)])
+        return Node("cases", (test,), (branch,), self._dependencies_of([argument]))
+
+    def _dependencies_of(self, formulas: Iterable[Expr]) -> int:
+        """Return the bits of all the arguments that occur in some formulas."""
+        symbols = set().union(*(formula.free_symbols for formula in formulas))
+        return _dependencies(map(self.node, symbols))
 
     def _scaled(self, constant: Expr, factors: Sequence[Node]) -> Node:
         """Build the node for a constant times some factors."""
@@ -117,8 +139,7 @@ class Compiler:
                 continue
             branches = lru_cache(_CACHED_BRANCHES)(partial(self._branch, terms, tests))
             parts = [*tests, *terms.values(), *(shape.exponent for shape in terms)]
-            symbols = set().union(*(part.free_symbols for part in parts))
-            dependencies = _dependencies(map(self.node, symbols))
+            dependencies = self._dependencies_of(parts)
             summands.append(Node("cases", tuple(map(self.node, tests)), (branches,), dependencies))
         return self._sum(summands)
 

@@ -30,7 +30,7 @@ _CONSTANT_PRECISIONS = (192, 1024, 8192)  # in bits; the higher ones for constan
 _CONSTANT_BITS = 110  # enough for a double-double
 
 _NUMPY_FUNCTIONS: dict[str, Callable[[Array], Array]] = {
-    **{name: getattr(np, name) for name in ("sqrt", "log", "sin", "cos", "tan", "tanh")},
+    **{name: getattr(np, name) for name in ("sqrt", "log", "log1p", "sin", "cos", "tan", "tanh")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sinh", "cosh", "tanh")},
     "cot": lambda value: 1 / np.tan(value),

@@ -12,7 +12,7 @@ Operation          Operands, then details     Value
 ``negative``       u                          −u
 ``power``          u, then an integer n       uⁿ
 ``general_power``  u and v                    u^v
-``function``       u, then a name             sqrt, or a function of `balls.FUNCTIONS`, at u
+``function``       u, then a name             the function of that name at u, such as sqrt
 ``maximum``        u and v                    the greater of them
 ``erfcx``          u, with Re u ≥ 0           exp(u²)·erfc(u)
 ``times_exp``      a and q                    a·exp(q)

@@ -14,11 +14,15 @@ import sympy
 from sympy import Abs, Basic, Expr, Heaviside, I, Max, Min, Piecewise, S
 from sympy.core.relational import Relational
 
+from ...exact.algebra.ring import expanded
+from .polynomials import can_multiply_out
+
 # The sign of a test: −1, 0 or 1, or None at a point where the test has no real value.
 Sign: TypeAlias = int | None
 
 # For each relation, the signs of its left side minus its right side at which it holds.
 _HOLDING_SIGNS = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "==": {0}, "!=": {-1, 1}}
+_LONG_SUM = 8  # terms
 _CACHED_PIECES = 4096
 _CACHED_PARTS = 2**15
 
@@ -110,7 +114,16 @@ def _resolve_for_signs(part: Basic, signs: tuple[Sign, ...]) -> Basic:
     if isinstance(part, sympy.Function | Relational | Max | Min) and part.is_number is not True:
         # SymPy's automatic simplification of a function can take longer than all the values.
         return part.func(*arguments, evaluate=all(a.is_Rational for a in arguments))
+    if part.is_Add and len(arguments) > _LONG_SUM:
+        # In a spline, the terms then add up to one short polynomial.
+        return sympy.Add(*map(_expanded_if_polynomial, arguments))
     return part.func(*arguments)
+
+
+@lru_cache(maxsize=_CACHED_PARTS)
+def _expanded_if_polynomial(term: Expr) -> Expr:
+    """Multiply out a term if it is a polynomial of moderate size."""
+    return expanded(term) if term.is_polynomial() and can_multiply_out(term) else term
 
 
 def _resolve_piecewise(part: Piecewise, sign_of: Mapping[Expr, Sign]) -> Expr:

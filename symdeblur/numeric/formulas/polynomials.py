@@ -43,8 +43,8 @@ def cancelled(value: Expr) -> Expr:
     return tidy(value) if divides_by_sum else value
 
 
-def can_multiply_out(total: Add) -> bool:
-    """Return whether a sum stays of moderate size when it is multiplied out."""
+def can_multiply_out(total: Expr) -> bool:
+    """Return whether an expression stays of moderate size when it is multiplied out."""
     if not any(term.has(Add) for term in total.args):
         return True
     try:
