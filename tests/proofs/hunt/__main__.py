@@ -1,0 +1,57 @@
+"""Hunt for false verdicts for a while. Print each one, and the counts by family and verdict."""
+
+import argparse
+import itertools
+import sys
+import time
+from collections import Counter
+
+from symdeblur import limits
+
+from .families import FAMILIES
+from .judge import UNJUDGED
+from .trials import trial
+
+COLUMNS = ["proved", "checked", "refuted", "undecided", "error", "unjudged", "false"]
+TRIALS_PER_TABLE = 500
+
+
+def print_table(counts):
+    """The last two columns count verdicts that the oracle could not judge, or found false."""
+    print(f"{'':20}" + "".join(f"{column:>10}" for column in COLUMNS))
+    for family in dict.fromkeys(family for family, _ in counts):
+        print(f"{family:20}" + "".join(f"{counts[family, column]:10}" for column in COLUMNS))
+    totals = [sum(counts[family, column] for family in FAMILIES) for column in COLUMNS]
+    print(f"{'all':20}" + "".join(f"{total:10}" for total in totals), flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m hunt", description=__doc__)
+    parser.add_argument("--minutes", type=float, default=1, help="of CPU time (default: 1)")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first claim")
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    parser.add_argument("--seconds", type=float, default=6, help="for one verdict (default: 6)")
+    options = parser.parse_args()
+    limits.PROOF_SECONDS = options.seconds
+    counts, start = Counter(), time.process_time()
+    for number in itertools.count(options.first):
+        result = trial(options.seed, number, options.families)
+        counts[result.family, result.status] += 1
+        if result.failed:
+            counts[result.family, "false"] += 1
+            again = f"--seed {options.seed} --first {number} --families {result.family}"
+            print(f"FALSE ({again} --minutes 0)\n  {result}", flush=True)
+        elif result.judgement == UNJUDGED and result.status != "undecided":
+            counts[result.family, "unjudged"] += 1
+        minutes = (time.process_time() - start) / 60
+        finished = minutes >= options.minutes
+        if finished or (number + 1) % TRIALS_PER_TABLE == 0:
+            print(f"\n{number + 1 - options.first} claims in {minutes:.1f} minutes of CPU time")
+            print_table(counts)
+        if finished:
+            sys.exit(any(counts[family, "false"] for family in FAMILIES))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""One trial: draw a claim, have `check` decide it, and judge the verdict."""
+
+import random
+from typing import NamedTuple
+
+import symdeblur as sd
+
+from .cases import Case
+from .families import FAMILIES
+from .judge import CONFIRMED, UNJUDGED, judge
+from .variations import random_case
+
+
+class Trial(NamedTuple):
+    family: str
+    case: Case
+    status: str
+    judgement: str
+
+    @property
+    def failed(self):
+        return self.judgement not in (CONFIRMED, UNJUDGED)
+
+    def __str__(self):
+        return f"{self.family}: {self.case}\n    {self.status}, but {self.judgement}"
+
+
+def trial(seed, number, families=tuple(FAMILIES)):
+    """The families take turns. The claim depends only on its family, the seed and the number."""
+    family = families[number % len(families)]
+    rng = random.Random(f"{seed} {number}")
+    case = random_case(family, rng)
+    try:
+        verdict = sd.check(case.statement, assuming=list(case.assuming))
+    except Exception as error:  # Every claim that is drawn deserves a verdict.
+        return Trial(family, case, "error", f"check raised {error!r}")
+    return Trial(family, case, verdict.status, judge(case, verdict, rng))
