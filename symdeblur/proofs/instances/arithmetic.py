@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 import sympy
 from sympy import Add, Expr, Integer, Rational, S
 
-from ..checker.effort import build, expanded, spend
+from ..checker.effort import build, check_budget, expanded
 from .failures import expect
 from .signs import compare, sign
 from .unknowns import is_constant
@@ -73,10 +73,10 @@ def rising(a: Expr, k: int) -> Expr:
     if k < 0:
         return quotient(S.One, rising(a + k, -k))
     if a.is_Rational:
-        spend(k * (a.p * a.q).bit_length(), _MOST_BITS)
-        spend(k, _MOST_RATIONAL_FACTORS)
+        check_budget(k * (a.p * a.q).bit_length(), _MOST_BITS)
+        check_budget(k, _MOST_RATIONAL_FACTORS)
         return Rational(math.prod(a.p + i * a.q for i in range(k)), a.q**k)
-    spend(k, _MOST_OTHER_FACTORS)
+    check_budget(k, _MOST_OTHER_FACTORS)
     product = S.One
     for i in range(k):
         product = expanded(product * (a + i))

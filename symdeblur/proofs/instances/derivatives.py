@@ -11,7 +11,7 @@ import sympy
 from sympy import Basic, Dummy, Expr
 from sympy.core.evalf import pure_complex
 
-from ..checker.effort import expanded, spend
+from ..checker.effort import check_budget, expanded
 from .arithmetic import is_natural
 from .failures import Undefined, expect
 from .signs import is_real, sign
@@ -34,7 +34,7 @@ def derivative_at(function: Expr, x: Dummy, order: int, point: Expr, value: Valu
         else:
             _require_no_zero_in_range(argument_at_point)
     for _ in range(order):
-        spend(sympy.count_ops(function), _MOST_OPERATIONS)
+        check_budget(sympy.count_ops(function), _MOST_OPERATIONS)
         function = function.diff(x).expand(multinomial=False, power_exp=False)
     return value(function, {x: point})
 

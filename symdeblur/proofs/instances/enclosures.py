@@ -13,7 +13,7 @@ import sympy
 from mpmath.libmp import to_rational
 from sympy import Expr, I, Rational, S
 
-from ..checker.effort import expanded, require, spend
+from ..checker.effort import check_budget, expanded, require
 from ..checker.intervals import BITS, Bounds, Box, enclosure
 from .unknowns import IntegrationVariable, SeriesRemainder, VaryingRemainder, is_constant
 
@@ -34,7 +34,7 @@ def modulus_bounds(number: Expr) -> tuple[Fraction, Fraction]:
         exact = abs(Fraction(number.p, number.q))
         return exact, exact
     modulus = abs(enclose(number))
-    spend(float(modulus.b), _LARGEST_MODULUS)
+    check_budget(float(modulus.b), _LARGEST_MODULUS)
     low, high = _ends(modulus)
     margin = high - low  # since mpmath may round a function in the wrong direction
     if not is_constant(number):  # The width then comes from the variables' range, not rounding.
@@ -114,11 +114,11 @@ def _erf(_: Expr, context: Any, z: Box) -> Box:
         size = 1 - context.exp(-(z.real**2)) * context.mpf([0, 1])
         return size if z.real.a > 0 else -size
     square = float(abs(z).b) ** 2
-    spend(square, _LARGEST_ERF_SQUARE)
+    check_budget(square, _LARGEST_ERF_SQUARE)
     negligible = context.ldexp(1, -context.prec).a
     k, term, total = 0, z, z
     while k < 2 * square or abs(term).b > negligible:
-        spend()
+        check_budget()
         k += 1
         term *= -(z**2) / k
         total += term / (2 * k + 1)

@@ -12,7 +12,7 @@ import sympy
 from sympy import Add, Expr, I, Integer, Mul, S
 from sympy.core.evalf import pure_complex
 
-from ..checker.effort import build, expanded, spend
+from ..checker.effort import build, check_budget, expanded
 from .arithmetic import (
     Evaluator,
     are_integers,
@@ -140,7 +140,7 @@ def _upper_gamma(s: Expr, z: Expr) -> Expr:
         if z == 0:
             return _gamma(s) if s > 0 else S.NaN
         return build(sympy.uppergamma, [s, z])
-    spend(s, _HIGHEST_INCOMPLETE_GAMMA)
+    check_budget(s, _HIGHEST_INCOMPLETE_GAMMA)
     coefficients = (rising(Integer(j + 1), int(s) - 1 - j) for j in range(s))
     return _exp(-z) * polynomial_at(coefficients, z)
 
@@ -164,7 +164,7 @@ def _fibonacci(n: Expr, x: Expr | None = None) -> Expr:
     if x is None:
         return build(sympy.fibonacci, [n])
     expect(n >= 0)
-    spend(n, _HIGHEST_FIBONACCI_POLYNOMIAL)
+    check_budget(n, _HIGHEST_FIBONACCI_POLYNOMIAL)
     current, following = S.Zero, S.One
     for _ in range(n):
         current, following = following, expanded(x * following + current)

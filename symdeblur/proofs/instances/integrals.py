@@ -12,8 +12,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Expr, Poly, S, Symbol, erf, exp, oo, pi, sqrt
 
-from ..checker.effort import build, expanded, spend
-from ..checker.regularity import quadratic
+from ..checker.effort import build, check_budget, expanded
+from ..checker.exponentials import quadratic_coefficients
 from .enclosures import upper_bound
 from .failures import Undefined, expect
 from .signs import INFINITIES, compare, is_real, sign
@@ -70,7 +70,7 @@ def _exact_integral(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
     tabulated: list[Expr] = []  # the integrals of terms that have no antiderivative of this form
     for factor, exponent, polynomial in _multiplied_out(integrand, x):
         constant, special = factor.as_independent(x, as_Add=False)
-        a, b, c = quadratic(exponent, x)
+        a, b, c = quadratic_coefficients(exponent, x)
         term = _GaussianTerm(constant * exp(expanded(c)), a, b, polynomial.all_coeffs()[::-1])
         if special == 1:
             antiderivative += _antiderivative(term, x)
@@ -89,7 +89,7 @@ def _exact_integral(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr:
 
 def _multiplied_out(integrand: Expr, x: Symbol) -> list[_ExponentialProduct]:
     """Return products that add up to the integrand."""
-    spend()
+    check_budget()
     one = Poly(1, x)
     if integrand == 0:
         return []
@@ -108,7 +108,7 @@ def _multiplied_out(integrand: Expr, x: Symbol) -> list[_ExponentialProduct]:
     if integrand.is_Mul:
         return _product([_multiplied_out(factor, x) for factor in integrand.args], x)
     if integrand.is_Pow and integrand.exp.is_Integer and integrand.exp > 0:
-        spend(integrand.exp, _HIGHEST_POWER)
+        check_budget(integrand.exp, _HIGHEST_POWER)
         return _product([_multiplied_out(integrand.base, x)] * int(integrand.exp), x)
     expect(isinstance(integrand, erf) or (integrand.is_Pow and integrand.base == x))
     return [_ExponentialProduct(integrand, S.Zero, one)]
@@ -125,8 +125,8 @@ def _product(sums: list[list[_ExponentialProduct]], x: Symbol) -> list[_Exponent
     """Multiply out a product of sums."""
     result = [_ExponentialProduct(S.One, S.Zero, Poly(1, x))]
     for terms in sums:
-        spend(len(result) * len(terms), _MOST_PRODUCTS)
-        spend(_most_monomials(result) * _most_monomials(terms), _MOST_MONOMIAL_PRODUCTS)
+        check_budget(len(result) * len(terms), _MOST_PRODUCTS)
+        check_budget(_most_monomials(result) * _most_monomials(terms), _MOST_MONOMIAL_PRODUCTS)
         products = [
             _ExponentialProduct(
                 left.factor * right.factor,
@@ -160,7 +160,7 @@ def _collected(terms: list[_ExponentialProduct]) -> list[_ExponentialProduct]:
 
 def _slope_and_offset(call: erf, x: Symbol) -> tuple[Expr, Expr]:
     """Return p and r, given erf(px + r)."""
-    square, p, r = quadratic(call.args[0], x)
+    square, p, r = quadratic_coefficients(call.args[0], x)
     expect(square == 0)
     return p, r
 

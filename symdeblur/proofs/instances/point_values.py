@@ -13,7 +13,7 @@ import sympy
 from sympy import Add, Basic, Dummy, Expr, Mul, S, oo
 from sympy.logic.boolalg import BooleanFunction
 
-from ..checker.effort import FAILURES, Rejected, TooCostly, build, expanded, require, spend
+from ..checker.effort import FAILURES, Rejected, TooCostly, build, check_budget, expanded, require
 from ..checker.reading import plainly
 from ..checker.sequences import Recurrent
 from .arithmetic import is_natural, power, quotient
@@ -147,7 +147,7 @@ class Instance:
 
     def _value_or_pole(self, expr: Expr, scope: Values) -> Expr:
         """Return the value of an expression whose parts are finite, though it may not be itself."""
-        spend()
+        check_budget()
         require(isinstance(expr, Expr) and not expr.is_Matrix, "{} is not a number", expr)
         if not expr.args:
             return scope.get(expr, expr)
@@ -209,7 +209,7 @@ class Instance:
         require({low, high}.isdisjoint(INFINITIES), "{} has infinitely many terms", expr)
         if not (low.is_Integer and high.is_Integer):
             raise Undefined("the limits of {} are not integers", expr)
-        spend(abs(high - low), _MOST_TERMS)
+        check_budget(abs(high - low), _MOST_TERMS)
         if high >= low:
             indices, direction = range(low, high + 1), S.One
         else:
@@ -314,7 +314,7 @@ class Instance:
         expect(parameters == [self.value(p) for p in arguments_of(recurrence.latest)[1:]])
         first_computed = recurrence.start + recurrence.shift
         if position >= first_computed:
-            spend(position - first_computed, _MOST_STEPS)
+            check_budget(position - first_computed, _MOST_STEPS)
             for i in range(first_computed, position + 1):
                 self._take_step(with_arguments(member, [S(i), *parameters]), recurrence)
             return self._computed[member]
@@ -341,7 +341,7 @@ class Instance:
         expect(is_constant(slope))
         solution = _finite(expanded(quotient(-difference.xreplace({unknown: 0}), slope)), member)
         bits = sum((r.p * r.q).bit_length() for r in solution.atoms(sympy.Rational))
-        spend(bits, _MOST_MEMBER_BITS)
+        check_budget(bits, _MOST_MEMBER_BITS)
         self._computed[member] = solution
 
 

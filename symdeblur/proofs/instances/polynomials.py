@@ -12,7 +12,7 @@ import sympy
 from sympy import Expr, S
 
 from ...exact.hermite_polynomials import hermite
-from ..checker.effort import build, spend
+from ..checker.effort import build, check_budget
 from .arithmetic import Evaluator, is_natural, polynomial_at, rising
 from .failures import Undefined
 
@@ -24,7 +24,7 @@ def _degree(index: Expr, x: Expr) -> int:
     """Return the index as a degree at which the polynomial in x is cheap enough to evaluate."""
     if not is_natural(index):
         raise Undefined("the index of {} is not a nonnegative integer")
-    spend(index, _HIGHEST_DEGREE if x.is_Atom else _HIGHEST_DEGREE_OF_COMPOUND)
+    check_budget(index, _HIGHEST_DEGREE if x.is_Atom else _HIGHEST_DEGREE_OF_COMPOUND)
     return int(index)
 
 

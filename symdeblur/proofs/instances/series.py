@@ -16,7 +16,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Dummy, Expr, Max, Poly, Rational, S, Symbol, exp, factorial, sqrt
 
-from ..checker.effort import Rejected, build, expanded, spend
+from ..checker.effort import Rejected, build, check_budget, expanded
 from .enclosures import modulus_bounds, upper_bound
 from .failures import expect
 from .signs import is_real
@@ -91,10 +91,10 @@ def enclosed_sum(term: Expr, k: Symbol, low: int, value: ValueAtIndex) -> Expr:
             bound = _LaterTerms(k, max(low, 0) + length, value).remainder(term)
             if bound.radius < _SMALL_ENOUGH:
                 break
-        spend()
+        check_budget()
     if bound is None:
         raise Rejected("the rest of a series may be large")
-    spend(bound.start - low, _MOST_TERMS)
+    check_budget(bound.start - low, _MOST_TERMS)
     partial_sum = Add(*(value(term, S(i)) for i in range(low, bound.start)))
     parameters = (s for s in term.free_symbols - {k} if isinstance(s, Symbol))
     values = sympy.Tuple(*(value(parameter, S.Zero) for parameter in parameters))
@@ -140,7 +140,7 @@ class _LaterTerms:
 
     def _bounds(self, part: Expr) -> list[_GrowthBound]:
         """Return bounds whose sum is a bound on a part of the term."""
-        spend()
+        check_budget()
         if self.k not in part.free_symbols:
             return [self._first_value(part)]
         if part.is_Add:
@@ -148,7 +148,7 @@ class _LaterTerms:
         if part.is_Mul:
             return _multiplied_out([self._bounds(factor) for factor in part.args])
         if part.is_Pow and part.exp.is_Integer and part.exp > 0:
-            spend(part.exp, _HIGHEST_POWER)
+            check_budget(part.exp, _HIGHEST_POWER)
             return _multiplied_out([self._bounds(part.base)] * int(part.exp))
         if part.func in _MAJORANTS:
             return self._majorant(part)
@@ -252,5 +252,5 @@ def _product(*factors: _GrowthBound) -> _GrowthBound:
 
 def _multiplied_out(sums: list[list[_GrowthBound]]) -> list[_GrowthBound]:
     """Return bounds that add up to the product of these sums of bounds."""
-    spend(math.prod(map(len, sums)), _MOST_BOUNDS)
+    check_budget(math.prod(map(len, sums)), _MOST_BOUNDS)
     return [_product(*choice) for choice in itertools.product(*sums)]

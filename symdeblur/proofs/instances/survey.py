@@ -20,7 +20,7 @@ from sympy.core.assumptions import check_assumptions
 from sympy.core.function import AppliedUndef
 
 from ...arguments import shown
-from ..checker.effort import FAILURES, Rejected, TooCostly, spend
+from ..checker.effort import FAILURES, Rejected, TooCostly, check_budget
 from ..claim import Claim
 from .failures import Undefined
 from .point_values import Instance, Values
@@ -44,6 +44,7 @@ _MAGNITUDES = [Rational(10) ** e for e in (1, -1, 2, -2, 3, -3)] + [
     S(10**6),
     S(1) / 10**6,
 ]
+_COMPLEX_NUMBERS = [sympy.I, -1 - 2 * sympy.I]
 _LARGE_INTEGERS = [S(50), S(101)]
 
 _OTHER_AXIS_LENGTH = 5
@@ -72,17 +73,19 @@ def admissible(claim: Claim, start: int = 0, definitions: Iterable[DefinedSequen
     suggested = _suggested_values(conditions)
     midpoints = [(a + b) / 2 for a, b in itertools.pairwise(sorted(suggested))]
     small_integers = [*map(S, (start, 0, 1, 2, 3, -1, -2))]
+    samples = _sample_axes(claim, recurrences)
+    numbers = _real_if(bool(samples), _NUMBERS)
     axes: Axes = {}
     for symbol in _symbols_of_point(claim, recurrences):
-        preferred = small_integers if symbol.is_integer else _NUMBERS
+        preferred = small_integers if symbol.is_integer else numbers
         values = _allowed(symbol, [*preferred, *suggested, *midpoints, *map(S, range(4, 40))])
         axes[symbol] = values if symbol in conditions.free_symbols else values[:1]
-    for function, samples in _sample_axes(claim, recurrences).items():
-        axes[function] = samples if claim.assuming.has(function) else samples[:1]
+    for function, found in samples.items():
+        axes[function] = found if claim.assuming.has(function) else found[:1]
     with suppress(TooCostly):
         for side in range(_longest(axes)):
             for point in _shell(axes, side):
-                spend()
+                check_budget()
                 if _satisfies(Instance(point, recurrences), conditions):
                     return point
     reason = "no values were found that satisfy the assumptions, which may be contradictory"
@@ -149,6 +152,11 @@ def _sample_axes(claim: Claim, recurrences: list[Recurrence]) -> Axes:
     return sample_functions(sympy.Tuple(claim.statement, claim.assuming), recurrences)
 
 
+def _real_if(has_functions: bool, values: list[Expr]) -> list[Expr]:
+    """Return the values, but only the real ones for a claim about functions of real variables."""
+    return [value for value in values if value.is_real or not has_functions]
+
+
 def _is_integer(name: Any) -> bool:
     """Return whether an axis belongs to an integer symbol."""
     return isinstance(name, Symbol) and bool(name.is_integer)
@@ -195,6 +203,7 @@ class Survey:
         self.obstacle = ""
         self._true_points: list[Values] = []
         samples = _sample_axes(self.claim, self.recurrences)
+        self.has_functions = bool(samples)
         self.symbols = [name for name in origin if name not in samples]
         self.axes: Axes = {s: self._axis(s, origin[s]) for s in self.symbols}
         self.axes |= {f: list(dict.fromkeys([origin[f], *found])) for f, found in samples.items()}
@@ -209,7 +218,8 @@ class Survey:
         if symbol.is_integer:
             steps = [sign * i for i in range(2 * _INTEGER_AXIS_LENGTH) for sign in (1, -1)]
             return _allowed(symbol, [first + step for step in steps])[:_INTEGER_AXIS_LENGTH]
-        values = _allowed(symbol, [first, *_NUMBERS, first + S.Half, first - S.Half])
+        numbers = _real_if(self.has_functions, _NUMBERS)
+        values = _allowed(symbol, [first, *numbers, first + S.Half, first - S.Half])
         # Values that are admissible when the other symbols stay at the origin come first.
         values.sort(key=lambda value: not self._is_admissible(self.origin | {symbol: value}))
         return values[:_OTHER_AXIS_LENGTH]
@@ -247,7 +257,7 @@ class Survey:
         others = [symbol for symbol in self.symbols if not symbol.is_integer]
         values = [sign * size for size in _MAGNITUDES for sign in (1, -1)]
         if isinstance(self.claim.statement, sympy.Eq):  # An inequality is not meant for complex x.
-            values += [sympy.I, -1 - 2 * sympy.I]
+            values += _real_if(self.has_functions, _COMPLEX_NUMBERS)
         stepped = [name for name in self.axes if name not in others]
         for step in _INTEGER_STEPS if stepped else (0,):
             base = self.origin | {s: self.axes[s][step % len(self.axes[s])] for s in stepped}
@@ -273,7 +283,7 @@ class Survey:
         obstacle = self.obstacle
         with suppress(TooCostly):
             for point in points:
-                spend()
+                check_budget()
                 with suppress(TooCostly):  # The numbers at the next point may be smaller.
                     self._try(point)
         self.obstacle = obstacle
