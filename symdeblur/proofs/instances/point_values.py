@@ -14,8 +14,6 @@ from sympy import Add, Basic, Dummy, Expr, Mul, S, oo
 from sympy.logic.boolalg import BooleanFunction
 
 from ..checker.effort import FAILURES, Rejected, TooCostly, build, check_budget, expanded, require
-from ..checker.reading import plainly
-from ..checker.sequences import Recurrent
 from .arithmetic import is_natural, power, quotient
 from .derivatives import derivative_at
 from .failures import Undefined, expect
@@ -45,6 +43,7 @@ from .unknowns import (
 Values = dict[Basic, Expr]
 
 _MOST_TERMS = 5_000  # of one finite sum or product
+_MOST_OPERANDS = 10  # of an exclusive or, whose normal form doubles with each
 _MOST_STEPS = 200  # of a recurrence
 _MOST_MEMBER_BITS = 10**5  # A recurrence that multiplies members doubles their length at each step.
 _UNKNOWN = "no exact value is known for {}"
@@ -101,7 +100,10 @@ class Instance:
         if isinstance(condition, sympy.Not):
             return not self.holds(condition.args[0], scope)
         if isinstance(condition, BooleanFunction):
-            return self.holds(plainly(condition), scope)
+            check_budget(len(condition.args), _MOST_OPERANDS)
+            with_and_or_not = condition.to_nnf(simplify=False)
+            require(with_and_or_not != condition, "no rule covers {}", condition)
+            return self.holds(with_and_or_not, scope)
         require(condition.is_Relational, "{} is not a relation", condition)
         return self._sign_of_difference(condition, scope) in _SIGNS_WHERE_TRUE[condition.rel_op]
 
@@ -165,10 +167,6 @@ class Instance:
             return self._undefined_call(expr, scope)
         if isinstance(expr, Opaque) and expr.free_symbols.isdisjoint(scope):
             return expr
-        if isinstance(expr, Recurrent):  # Its value may contain first members that were not given.
-            member = expr.func(*(self.value(argument, scope) for argument in expr.args))
-            require(not member.has(Recurrent), _UNKNOWN, expr.familiar())
-            return self._value_or_pole(member, {})
         of_gamma = expr.is_Pow and isinstance(expr.base, sympy.gamma | sympy.factorial)
         if of_gamma and is_natural(-expr.exp - 1):  # 1/Γ is 0 at a pole of Γ.
             return build(sympy.Pow, [self._value_or_pole(expr.base, scope), expr.exp])

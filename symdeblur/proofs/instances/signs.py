@@ -13,7 +13,7 @@ from sympy import Expr, S, oo
 from ..checker.algebra import vanishes
 from ..checker.effort import Rejected, TooCostly, expanded, require
 from ..checker.intervals import BITS, misses_zero
-from .enclosures import enclose, real_form, rounded
+from .enclosures import enclose, real_form
 from .failures import expect
 from .unknowns import (
     DifferentiationVariable,
@@ -25,8 +25,6 @@ from .unknowns import (
     is_constant,
     variables_of,
 )
-
-rounded = rounded  # TEMPORARY-ALIAS
 
 INFINITIES = (oo, -oo)
 
