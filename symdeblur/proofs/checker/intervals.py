@@ -26,6 +26,7 @@ BITS = (128, 1024, 8192)  # the precisions to try in turn
 
 _MPMATH_NAMES = {sympy.exp: "exp", sympy.log: "log", sympy.sin: "sin", sympy.cos: "cos"}
 _MAX_ARGUMENT = 1e15  # The cost of mpmath's argument reduction grows with the argument.
+_MAX_ERF_SQUARE = 1_000  # of |z|², since the Taylor series needs over 2|z|² terms
 
 
 def enclosure(number: Expr, bits: int = BITS[0], further: Bounds | None = None) -> Box:
@@ -42,6 +43,34 @@ def misses_zero(box: Box) -> bool:
     The margin allows for mpmath, which may round the value of a function the wrong way.
     """
     return any(abs(part).a > part.delta.b for part in (box.real, box.imag))
+
+
+def around_zero(context: Any, radius: Box, real: bool) -> Box:
+    """Return an interval that contains every real, or every complex, number within the radius."""
+    spread = radius.b * context.mpf([-1, 1])
+    return spread if real else context.mpc(spread, spread)
+
+
+def erf_box(context: Any, z: Box) -> Box:
+    """Return a box that holds erf(z), by its Taylor series.
+
+    Beyond k = 2|z|² each term is at most half of the one before, so the omitted terms add up to
+    less than the last one that was kept.
+    """
+    if z.imag == 0 and abs(z).a ** 2 > _MAX_ERF_SQUARE:  # Here 0 < 1 − |erf(z)| < exp(−z²).
+        size = 1 - context.exp(-(z.real**2)) * context.mpf([0, 1])
+        return size if z.real.a > 0 else -size
+    square = float(abs(z).b) ** 2
+    check_budget(square, _MAX_ERF_SQUARE)
+    negligible = context.ldexp(1, -context.prec).a
+    k, term, total = 0, z, z
+    while k < 2 * square or abs(term).b > negligible:
+        check_budget()
+        k += 1
+        term *= -(z**2) / k
+        total += term / (2 * k + 1)
+    omitted = around_zero(context, abs(term), z.imag == 0)
+    return (total + omitted) * 2 / context.sqrt(context.pi)
 
 
 @cache
@@ -81,6 +110,12 @@ def _enclose(e: Expr, context: Any, further: Bounds) -> Box:
     if e.is_Pow:
         base, exponent = boxes
         return context.exp(context.log(base) * exponent)
+    if isinstance(e, sympy.erf):
+        return erf_box(context, boxes[0])
+    if isinstance(e, sympy.erfc):
+        return 1 - erf_box(context, boxes[0])
+    if isinstance(e, sympy.atan) and boxes[0].imag == 0:
+        return context.atan2(boxes[0].real, 1)
     # At the highest precision, mpmath's gamma function is too slow.
     if isinstance(e, sympy.gamma) and e.args[0].is_Rational and context.prec < BITS[-1]:
         return context.gamma(boxes[0])

@@ -14,11 +14,10 @@ from mpmath.libmp import to_rational
 from sympy import Expr, I, Rational, S
 
 from ..checker.effort import check_budget, expanded, require
-from ..checker.intervals import BITS, Bounds, Box, enclosure
+from ..checker.intervals import BITS, Bounds, Box, around_zero, enclosure, erf_box
 from .unknowns import IntegrationVariable, SeriesRemainder, VaryingRemainder, is_constant
 
 _LARGEST_MODULUS = 1e300  # keeps the fractions that bound a series short
-_LARGEST_ERF_SQUARE = 1_000  # of |z|², since the Taylor series needs over 2|z|² terms
 _MOST_DIGITS_SHOWN = 30
 _ZETA_TERMS = 100
 
@@ -85,16 +84,10 @@ def _certain_digits(interval: Box) -> Expr:
     return sympy.Float(0)
 
 
-def _around_zero(context: Any, radius: Box, real: bool) -> Box:
-    """Return an interval that contains every real, or every complex, number within the radius."""
-    spread = radius.b * context.mpf([-1, 1])
-    return spread if real else context.mpc(spread, spread)
-
-
 def _remainder(remainder: SeriesRemainder, context: Any) -> Box:
     """Enclose the remainder of a series."""
     radius = context.mpf(remainder.radius.numerator) / remainder.radius.denominator
-    return _around_zero(context, radius, remainder.known_real)
+    return around_zero(context, radius, remainder.known_real)
 
 
 def _range(x: IntegrationVariable, context: Any) -> Box:
@@ -104,38 +97,10 @@ def _range(x: IntegrationVariable, context: Any) -> Box:
     return context.mpf([min(end.real.a for end in ends), max(end.real.b for end in ends)])
 
 
-def _erf(_: Expr, context: Any, z: Box) -> Box:
-    """Enclose erf(z) by its Taylor series.
-
-    Beyond k = 2|z|² each term is at most half of the one before, so the omitted terms add up to
-    less than the last one that was kept.
-    """
-    if z.imag == 0 and abs(z).a ** 2 > _LARGEST_ERF_SQUARE:  # Here 0 < 1 − |erf(z)| < exp(−z²).
-        size = 1 - context.exp(-(z.real**2)) * context.mpf([0, 1])
-        return size if z.real.a > 0 else -size
-    square = float(abs(z).b) ** 2
-    check_budget(square, _LARGEST_ERF_SQUARE)
-    negligible = context.ldexp(1, -context.prec).a
-    k, term, total = 0, z, z
-    while k < 2 * square or abs(term).b > negligible:
-        check_budget()
-        k += 1
-        term *= -(z**2) / k
-        total += term / (2 * k + 1)
-    omitted = _around_zero(context, abs(term), z.imag == 0)
-    return (total + omitted) * 2 / context.sqrt(context.pi)
-
-
 def _erfi(call: Expr, context: Any, z: Box) -> Box:
     """Enclose erfi(z) = −i erf(iz), which is real if z is."""
-    box = -context.j * _erf(call, context, context.j * z)
+    box = -context.j * erf_box(context, context.j * z)
     return box.real if z.imag == 0 else box
-
-
-def _atan(call: Expr, context: Any, x: Box) -> Box:
-    """Enclose the arctangent of a real number."""
-    require(x.imag == 0, "no bounds are known for {}", call)
-    return context.atan2(x.real, 1)
 
 
 def _asin(call: Expr, context: Any, x: Box) -> Box:
@@ -162,10 +127,8 @@ _FURTHER_BOUNDS: Bounds = {
     VaryingRemainder: lambda call, context, bound, *variables: bound,
     type(S.EulerGamma): lambda constant, context: +context.euler,
     type(S.Catalan): lambda constant, context: +context.catalan,
-    sympy.erf: _erf,
     sympy.erfi: _erfi,
-    sympy.atan: _atan,
-    sympy.acot: lambda call, context, x: _atan(call, context, 1 / x),
+    sympy.acot: lambda call, context, x: enclose(sympy.atan(1 / call.args[0]), context.prec),
     sympy.asin: _asin,
     sympy.acos: lambda call, context, x: context.pi / 2 - _asin(call, context, x),
     sympy.asinh: _by_logarithm,

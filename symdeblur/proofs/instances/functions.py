@@ -108,6 +108,12 @@ def _mod(a: Expr, b: Expr) -> Expr:
     return S.NaN if b == 0 else by_sympy(sympy.Mod, are_rational)(a, b)
 
 
+def _beta(a: Expr, b: Expr | None = None) -> Expr:
+    """Return Euler's beta function. As in SymPy, one argument stands for two equal ones."""
+    b = a if b is None else b
+    return _gamma(a) * _gamma(b) / _gamma(a + b)
+
+
 def _rising_factorial(a: Expr, k: Expr) -> Expr:
     """Return (a)_k, as a product if k is an integer."""
     return rising(a, int(k)) if k.is_Integer else _gamma(a + k) / _gamma(a)
@@ -136,10 +142,10 @@ def _upper_gamma(s: Expr, z: Expr) -> Expr:
     For any other s, the value is left to SymPy.
     """
     if not is_natural(s - 1):
-        expect(are_rational(s, z) and z >= 0)
+        expect(are_rational(s, z))
         if z == 0:
             return _gamma(s) if s > 0 else S.NaN
-        return build(sympy.uppergamma, [s, z])
+        return build(sympy.uppergamma, [s, z]).replace(sympy.erfc, lambda root: 1 - _erf(root))
     check_budget(s, _HIGHEST_INCOMPLETE_GAMMA)
     coefficients = (rising(Integer(j + 1), int(s) - 1 - j) for j in range(s))
     return _exp(-z) * polynomial_at(coefficients, z)
@@ -152,7 +158,7 @@ def _lower_gamma(s: Expr, z: Expr) -> Expr:
 
 def _harmonic(n: Expr, order: Expr = S.One) -> Expr:
     """Return a harmonic number. One of the first order is ψ(n + 1) + γ for any rational n."""
-    if is_natural(n):
+    if is_natural(n) or is_natural(-order):  # The latter is a polynomial in n.
         return by_sympy(sympy.harmonic, are_rational)(n, order)
     expect(order == 1)
     return SPECIAL_FUNCTIONS[sympy.digamma](n + 1) + S.EulerGamma
@@ -172,8 +178,8 @@ def _fibonacci(n: Expr, x: Expr | None = None) -> Expr:
 
 
 def _catalan(n: Expr) -> Expr:
-    """Return the Catalan number 4ⁿ Γ(n + 1/2)/(√π Γ(n + 2)), for a rational n above −1."""
-    expect(n.is_Rational and n > -1)
+    """Return the Catalan number 4ⁿ Γ(n + 1/2)/(√π Γ(n + 2)), for a rational n."""
+    expect(n.is_Rational)
     return power(Integer(4), n) * _gamma(n + S.Half) / (_gamma(S.Half) * _gamma(n + 2))
 
 
@@ -225,7 +231,7 @@ FUNCTIONS: dict[type, Evaluator] = {
     sympy.gamma: _gamma,
     sympy.factorial: lambda n: _gamma(n + 1),
     sympy.factorial2: _double_factorial,
-    sympy.beta: lambda a, b: _gamma(a) * _gamma(b) / _gamma(a + b),
+    sympy.beta: _beta,
     sympy.uppergamma: _upper_gamma,
     sympy.lowergamma: _lower_gamma,
     sympy.binomial: _binomial,

@@ -136,7 +136,9 @@ def test_no_other_function_is_evaluated(call):
     [
         (sympy.log, mp.log, [FEW[4:], [S(2), S.Half, S(-3)]]),
         (sympy.harmonic, mp.harmonic, [[S.Half, Rational(-7, 3)]]),
-        (sympy.catalan, lambda n: mp.binomial(2 * n, n) / (n + 1), [[S.Half, Rational(-1, 3)]]),
+        (sympy.catalan, lambda n: mp.binomial(2 * n, n) / (n + 1), [[S.Half, Rational(-7, 3)]]),
+        (sympy.harmonic, lambda n, _: n * (n + 1) / 2, [FEW, [S(-1)]]),
+        (sympy.uppergamma, mp.gammainc, [[S(-1), S.Half, Rational(5, 3)], FEW[:3]]),
         (sympy.uppergamma, mp.gammainc, [[S(-1), S(0), S.Half, Rational(5, 3)], FEW[4:]]),
         (sympy.lowergamma, lambda s, z: mp.gammainc(s, 0, z), [[S.Half, S(5) / 3], FEW[3:]]),
         (

@@ -73,6 +73,13 @@ def spherical(cylindrical):
     return peer
 
 
+def marcum(m, a, b):
+    weights = (mp.exp(-(a**2) / 2) * (a**2 / 2) ** j / mp.factorial(j) for j in range(15))
+    return mp.fdot(
+        (w, mp.gammainc(m + j, b**2 / 2, regularized=True)) for j, w in enumerate(weights)
+    )
+
+
 def at_zero(value, function):
     return lambda z: function(z) if z else value
 
@@ -126,6 +133,12 @@ PEERS = {
     sympy.elliptic_e: (mp.ellipe, FEW, FEW),
     sympy.elliptic_f: (mp.ellipf, FEW, FEW),
     sympy.elliptic_pi: (mp.ellippi, THREE, THREE),
+    # The closed forms are those for q = 0. For any other q, SymPy uses parity alone.
+    sympy.mathieuc: (lambda a, q, z: mp.cos(mp.sqrt(a) * z), FEW, [S(0)], THREE),
+    sympy.mathieus: (lambda a, q, z: mp.sin(mp.sqrt(a) * z), FEW, [S(0)], THREE),
+    sympy.mathieucprime: (lambda a, q, z: -mp.sqrt(a) * mp.sin(mp.sqrt(a) * z), FEW, [S(0)], THREE),
+    sympy.mathieusprime: (lambda a, q, z: mp.sqrt(a) * mp.cos(mp.sqrt(a) * z), FEW, [S(0)], THREE),
+    sympy.marcumq: (marcum, [S(1), S(2), S(3)], [S.Half], THREE),
     sympy.betainc: (mp.betainc, FEW[3:], FEW[3:], THREE, FEW[3:]),
     sympy.betainc_regularized: (
         lambda *z: mp.betainc(*z, regularized=True),
@@ -229,7 +242,14 @@ def test_a_value_is_the_peers_and_a_pole_has_none(form):
     [
         *(f(Rational(2, 7)) for f in (sympy.asin, sympy.acos, sympy.acot, sympy.atanh, sympy.erfi)),
         *(f(Rational(7, 3)) for f in (sympy.asinh, sympy.acosh, sympy.zeta)),
-        *(EulerGamma, sympy.Catalan, sympy.erf(40), sympy.erf(1 - 30 * sympy.sqrt(2))),
+        *(
+            EulerGamma,
+            sympy.Catalan,
+            sympy.erf(40),
+            sympy.erfc(2),
+            sympy.atan(3),
+            sympy.erf(1 - 30 * sympy.sqrt(2)),
+        ),
     ],
     ids=str,
 )
