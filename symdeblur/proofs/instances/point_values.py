@@ -16,7 +16,7 @@ from sympy.logic.boolalg import BooleanFunction
 from ..checker.effort import FAILURES, Rejected, TooCostly, build, check_budget, expanded, require
 from .arithmetic import is_natural, power, quotient
 from .derivatives import derivative_at
-from .failures import Undefined, expect
+from .failures import NoKnownValue, Undefined, expect
 from .functions import FUNCTIONS
 from .integrals import definite_integral
 from .series import enclosed_sum
@@ -105,7 +105,11 @@ class Instance:
             require(with_and_or_not != condition, "no rule covers {}", condition)
             return self.holds(with_and_or_not, scope)
         require(condition.is_Relational, "{} is not a relation", condition)
-        return self._sign_of_difference(condition, scope) in _SIGNS_WHERE_TRUE[condition.rel_op]
+        try:
+            difference = self._sign_of_difference(condition, scope)
+        except NoKnownValue as error:
+            raise Rejected("it is not known where {} holds", condition) from error
+        return difference in _SIGNS_WHERE_TRUE[condition.rel_op]
 
     def value(self, expr: Expr, scope: Values | None = None) -> Expr:
         """Return the exact, finite value of an expression. The scope defaults to the point."""
