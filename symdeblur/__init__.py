@@ -48,7 +48,8 @@ __all__ = [
     "write_image",
 ]
 
-# Each layer loads on first use, so that the command line starts without SymPy.
+# Each module, and the public names that it defines. A module is imported when one of its names is
+# first used, so that the command line starts without SymPy.
 _LAYERS = {
     "exact": "Kernel blur convolve deblur gaussian gaussian_moment hermite hermite_moment "
     "project pseudo_inverse",

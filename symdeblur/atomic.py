@@ -22,8 +22,8 @@ _ACCESS_LIST = "system.posix_acl_access"
 _TERMINATION_SIGNALS = [
     getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
-# The temporary files of the running command. In a library call this is None, because the signal
-# handlers then belong to the calling program.
+# The temporary files that the command line has created. This is None if the package is used as a
+# library, because the signal handlers then belong to the calling program.
 _temporary_files: ContextVar[list[Path] | None] = ContextVar("temporary_files", default=None)
 
 
@@ -64,7 +64,7 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
     if target.exists():  # Until it has the old file's group, only the owner may open the new one.
         mode = (target.stat().st_mode & stat.S_IRUSR) | stat.S_IWUSR
     try:
-        with _removed_in_the_end(temporary):
+        with _removed_on_exit(temporary):
             raw = io.FileIO(
                 str(temporary), "x+", opener=lambda name, flags: os.open(name, flags, mode)
             )
@@ -82,7 +82,7 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def tidy_on_signals() -> Iterator[None]:
+def clean_up_on_signals() -> Iterator[None]:
     """Inside the block, SIGTERM and SIGHUP remove temporary files before they end the process."""
     token = _temporary_files.set(
         [] if threading.current_thread() is threading.main_thread() else None
@@ -94,7 +94,7 @@ def tidy_on_signals() -> Iterator[None]:
 
 
 @contextmanager
-def _removed_in_the_end(temporary: Path) -> Iterator[None]:
+def _removed_on_exit(temporary: Path) -> Iterator[None]:
     """Remove a temporary file when the block ends, or when a signal terminates the command.
 
     The signal handlers are installed only during the block. Python runs a handler between two
@@ -119,7 +119,8 @@ def _clean_up_and_terminate(number: int, frame: object) -> NoReturn:
             temporary.unlink()
     signal.signal(number, signal.SIG_DFL)
     signal.raise_signal(number)
-    raise SystemExit(128 + number)  # The first process of a container survives its own signal.
+    # The first process of a container survives its own signal. A shell would report this status.
+    raise SystemExit(128 + number)
 
 
 def _inherit_access(temporary: int, target: Path) -> None:

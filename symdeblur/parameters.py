@@ -27,9 +27,8 @@ Scalar: TypeAlias = Real | complex | SupportsComplex | Expr
 Index: TypeAlias = SupportsIndex | Expr
 
 _FLOAT_BITS = 53  # the precision of a Python float
-_SAFE_FLOAT_EXPONENT = (
-    900  # Within 2^±900, a 53-bit number neither overflows nor underflows a float.
-)
+# Within 2^±900, a 53-bit number neither overflows nor underflows a float.
+_SAFE_FLOAT_EXPONENT = 900
 _SMALL_PRIME_BOUND = 1000  # SymPy divides smaller primes out of a radicand quickly.
 
 
@@ -154,7 +153,7 @@ def _without_small_primes(number: fmpz) -> fmpz:
 
 def _decimal_digits(bits: int) -> int:
     """Return roughly how many decimal digits a number with this many bits has."""
-    return bits * 3 // 10
+    return bits * 3 // 10  # 2^10 is about 10^3.
 
 
 def _contains_infinity(value: Expr) -> bool:

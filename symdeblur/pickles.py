@@ -1,7 +1,9 @@
-"""Pickles that outlive the layout of the package.
+"""Keep stored pickles loadable when the package's private modules move.
 
-New pickles hold public calls alone. Those of 0.1.0, and those of functions, name private modules,
-so each module that has moved since leaves a forwarding address here.
+A pickle normally names the module that defines its class. The classes of this package use
+`public_call` to store a call of a public name instead, such as ``symdeblur.Kernel(3)``. Pickles of
+release 0.1.0, and pickles of functions, do name private modules. For those, `forward_moved_modules`
+registers each old module path as an alias of the new one.
 """
 
 import pkgutil
@@ -12,7 +14,7 @@ from functools import partial
 from types import ModuleType
 from typing import Any
 
-# A module that is gone, and the one that has its names now.
+# Each module path of an earlier release, and the module that defines its names.
 _MOVED = {
     "exact.typesetting": "typesetting",
     "imaging.choice": "imaging.estimation.choice",
@@ -24,12 +26,12 @@ Reduced = tuple[Callable[..., Any], tuple[Any, ...]]
 
 
 def public_call(name: str, /, *arguments: object, **keywords: object) -> Reduced:
-    """What ``__reduce__`` returns for the value ``symdeblur.name(*arguments, **keywords)``."""
-    return partial(_Public(name), **keywords), arguments
+    """Return a result for ``__reduce__`` that calls ``symdeblur.name(*arguments, **keywords)``."""
+    return partial(_PublicCallable(name), **keywords), arguments
 
 
 @dataclass(frozen=True)
-class _Public:
+class _PublicCallable:
     """A public callable that is pickled by its public name, not by the module that defines it."""
 
     name: str
@@ -49,6 +51,7 @@ def forward_moved_modules() -> None:
 
 
 def _forwarded(module: str, name: str) -> Any:
+    """Return an attribute of the module that replaces a moved one."""
     if name.startswith("__"):  # Tools that scan sys.modules ask for __file__ and the like.
         raise AttributeError(name)
     return pkgutil.resolve_name(f"symdeblur.{module}:{name}")

@@ -1,9 +1,14 @@
-"""``symdeblur check``: the verdicts on the paper's claims."""
+"""The command ``symdeblur check``, which proves the paper's claims and refutes its errors.
+
+It prints a table of verdicts, or the proofs as text or LaTeX.
+"""
 
 import argparse
 import sys
 
 from .options import Commands, add_command
+
+_MOST_METHODS_SHOWN = 2  # in one row of the table
 
 
 def register(commands: Commands) -> None:
@@ -25,6 +30,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    """Print the verdicts. Return 1 if any differs from the expected one, and otherwise 0."""
     from ..proofs import check, claims
     from ..proofs.decision import named
     from ..proofs.paper import ERRATA
@@ -33,9 +39,12 @@ def _run(arguments: argparse.Namespace) -> int:
     from ..typesetting import latex
 
     chosen = [named(name) for name in arguments.names or claims]
-    names = max(len("claim"), *(len(claim.name) for claim in chosen))
-    places = max(len(claim.place) for claim in chosen)
-    row = f"{{:{names}}}  {{:7}}  {{:{places}}}  {{}}".format
+    name_width = max(len("claim"), *(len(claim.name) for claim in chosen))
+    place_width = max(len(claim.place) for claim in chosen)
+
+    def row(name: str, outcome: str, place: str, why: str) -> str:
+        return f"{name:{name_width}}  {outcome:{len('verdict')}}  {place:{place_width}}  {why}"
+
     if not (arguments.steps or arguments.latex):
         print(row("claim", "verdict", "place", "method or reason"))
     status = 0
@@ -46,10 +55,17 @@ def _run(arguments: argparse.Namespace) -> int:
         elif arguments.steps:
             print(verdict, end="\n\n")
         else:
-            used = methods(verdict)
-            why = ", ".join(used[:2] + ["..."] * (len(used) > 2)) if verdict else verdict.reason
+            why = _first_methods(methods(verdict)) if verdict else verdict.reason
             print(row(claim.name, verdict.status, claim.place, why), flush=True)
-        if verdict.status != (expected := "refuted" if claim.name in ERRATA else "proved"):
+        expected = "refuted" if claim.name in ERRATA else "proved"
+        if verdict.status != expected:
             print(f"symdeblur: {claim.name} is {verdict.status}, not {expected}", file=sys.stderr)
             status = 1
     return status
+
+
+def _first_methods(names: list[str]) -> str:
+    """Return the first few methods of a proof as text, with an ellipsis if it uses more."""
+    if len(names) > _MOST_METHODS_SHOWN:
+        names = [*names[:_MOST_METHODS_SHOWN], "..."]
+    return ", ".join(names)

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..atomic import tidy_on_signals
+from ..atomic import clean_up_on_signals
 from . import check, demo, expressions, images, kernel, tables
 
 _EXIT_BAD_INPUT = 2
@@ -30,7 +30,7 @@ _EXIT_INTERRUPTED = 130
 _EXIT_BROKEN_PIPE = 141
 
 _DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's default is 700.
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000  # Python's own threshold is far lower.
 
 
 class _CommandParser(argparse.ArgumentParser):
@@ -42,11 +42,13 @@ class _CommandParser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-(?!-|[ho]$)")
 
     def _parse_optional(self, arg_string: str) -> Any:
+        """Return None, by which argparse knows a value, for a text such as -x^2."""
         if self._negative_number_matcher.match(arg_string):
             return None
         return super()._parse_optional(arg_string)
 
     def error(self, message: str) -> NoReturn:
+        """Raise ValueError for `main` to report, where argparse would print its usage and exit."""
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
@@ -74,7 +76,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)
     _prepare_streams()
     try:
-        with _warnings_as_lines(), tidy_on_signals():
+        with _warnings_as_lines(), clean_up_on_signals():
             try:
                 arguments = build_parser().parse_args(argv)
                 return arguments.run(arguments) or 0

@@ -111,7 +111,7 @@ def _table(arguments: argparse.Namespace) -> None:
     """Tabulate the functions on an even grid. Its size is checked before any point is built."""
     from .. import limits
     from ..arguments import integer
-    from ..numeric.columns import columns, frozen
+    from ..numeric.columns import make_columns, read_functions
     from ..numeric.tables import tabulation
 
     _check_output(arguments.output)
@@ -120,17 +120,18 @@ def _table(arguments: argparse.Namespace) -> None:
         wanted = "negative" if stop < start else "positive"
         raise ValueError(f"--step must be {wanted}, to go from --start to --stop")
     functions = _functions(arguments)
-    given = frozen(functions if len(functions) > 1 else functions[0])
-    found = columns(given, arguments.of)
-    dim = len(found[0].variables)
-    count, dps = (stop - start) // step + 1, integer("--dps", arguments.dps, 1, limits.DIGITS)
+    checked = read_functions(functions if len(functions) > 1 else functions[0])
+    columns = make_columns(checked, arguments.of)
+    dim = len(columns[0].variables)
+    count = (stop - start) // step + 1  # of the points along each axis
+    dps = integer("--dps", arguments.dps, 1, limits.DIGITS)
     limits.enforce("the number of points from --start to --stop", count, limits.COORDINATES)
-    tabulation.enforce_points([column.form() for column in found], dim, count**dim, dps)
-    bits = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
-    digits = count**dim * dim * bits * 3 // 10  # A bit is about 0.3 decimal digits.
+    tabulation.enforce_points([column.form() for column in columns], dim, count**dim, dps)
+    coordinate_bits = max(n.bit_length() for x in (start, stop, step) for n in x.as_integer_ratio())
+    digits = count**dim * dim * coordinate_bits * 3 // 10  # A bit is about 0.3 decimal digits.
     limits.enforce("the number of digits in all points", digits, limits.TOTAL_DIGITS)
     points = itertools.product([start + i * step for i in range(count)], repeat=dim)
-    _write(tabulation.table(given, points, dps=dps, of=arguments.of)._sheet, arguments.output)
+    _write(tabulation.table(checked, points, dps=dps, of=arguments.of)._sheet, arguments.output)
 
 
 def _functions(arguments: argparse.Namespace) -> list["Function"]:

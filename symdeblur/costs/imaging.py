@@ -10,7 +10,8 @@ _SECONDS_PER_PASS = 2e-4  # to prepare the taps and the threads
 _SECONDS_PER_SAMPLE = 2e-7  # to make a Python integer of a sample, and to store its result
 _SECONDS_PER_BIT = 4e-9  # of one sample, in FLINT's product of polynomials
 
-# Taps as long as the line add their own two radii to the product, and two more for the borders.
+# The product of polynomials is longer than the line by four radii: two for the taps and two for the
+# borders. A radius is at most the length of the line.
 _MAX_EXTRA_LINES = 4
 
 # Beyond this count of passes every request is refused, and a larger count could overflow a float.
@@ -24,9 +25,9 @@ def convolution_seconds(
 
     This is the time of the slower of the two methods, a product of polynomials for each line.
     """
-    lines_per_line = 1 + _MAX_EXTRA_LINES * min(radius / line_length, 1)
+    length_factor = 1 + _MAX_EXTRA_LINES * min(radius / line_length, 1)
     per_sample = _SECONDS_PER_SAMPLE + _SECONDS_PER_BIT * bits
-    return min(passes, _MAX_PASSES) * (_SECONDS_PER_PASS + samples * lines_per_line * per_sample)
+    return min(passes, _MAX_PASSES) * (_SECONDS_PER_PASS + samples * length_factor * per_sample)
 
 
 def kernel_reach(order: int, bits: float) -> float:

@@ -3,11 +3,12 @@
 import math
 
 _PRODUCTS_PER_PIXEL = 60  # for the Gaussian's exponential, and for rounding
+_TWO_LN_2 = 1.4  # rounded up; exp(−r²/2) is 2^-bits at r² = 2·ln(2)·bits
 
 
 def gaussian_reach(bits: float) -> float:
     """Return roughly how many standard deviations a Gaussian needs to fall by 2^-bits."""
-    return math.sqrt(1.4 * bits)  # 2 ln 2 is about 1.4.
+    return math.sqrt(_TWO_LN_2 * bits)
 
 
 def taps_radius(degree: int, sigma: float, bits: int) -> float:
@@ -15,7 +16,7 @@ def taps_radius(degree: int, sigma: float, bits: int) -> float:
 
     The kernel's polynomial moves that point outward, by the term in `degree`.
     """
-    return degree + 2 + sigma * math.sqrt(1.4 * bits + 6 * degree)
+    return degree + 2 + sigma * math.sqrt(_TWO_LN_2 * bits + 6 * degree)
 
 
 def evaluation_products(radius: float, coefficients: int) -> float:
@@ -24,7 +25,10 @@ def evaluation_products(radius: float, coefficients: int) -> float:
 
 
 def solving_products(degree: int, coefficients: int, sigma: float, bits: int) -> float:
-    """Return the number of ball products that set up and solve the taps' linear system."""
+    """Return the number of ball products that set up and solve the taps' linear system.
+
+    `coefficients` is the number of unknowns, summed over all the orders that are solved for.
+    """
     factorisation = 6 * degree**2
     back_substitution = degree * coefficients
     moments = (6 * degree + 40) * sigma * gaussian_reach(bits)

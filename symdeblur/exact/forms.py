@@ -1,4 +1,4 @@
-"""The five ways to write a kernel as a formula for a reader (sections 4 and 6 of the paper).
+"""The five ways to write a kernel as a formula for display (sections 4 and 6 of the paper).
 
 ==========  ==========================================================
 closed      the Gaussian times a polynomial with integer coefficients
@@ -10,7 +10,7 @@ multiplier  the Fourier transform
 
 Unlike `Kernel.expr`, these expressions keep their sums and named polynomials unevaluated.
 `kernel_latex` typesets them, and the `kernel` command prints them. The notation is that of
-`kernel_parameters`.
+`kernel_parameters`, and e_m is the exponential series up to degree m.
 """
 
 import itertools
@@ -52,9 +52,9 @@ FORMS = ("closed", "hermite", "laguerre", "operator", "multiplier")
 _LONGEST_WRITTEN_SERIES = 4
 # A sum over several indices is written term by term if it has at most this many terms.
 _LONGEST_WRITTEN_MULTIPLE_SUM = 500
-# A width gets a name if its numerator or denominator is larger than this,
+# A width is abbreviated by a symbol if its numerator or denominator is larger than this.
 _LARGEST_INLINE_WIDTH = 100
-# or if its highest power would add more than this many digits to a coefficient.
+# It is abbreviated too if its highest power would add more than this many digits to a coefficient.
 _MOST_INLINE_DIGITS = 15
 
 
@@ -167,14 +167,14 @@ def _width_needs_a_name(kernel: KernelParameters) -> bool:
 
 def _product_of_factors(kernel: KernelParameters, form: str, radius: Symbol | None) -> Expr:
     """Return the whole form: the series of each radial factor, times the Gaussian."""
-    parts = [
+    radial_factors = [
         _RadialFactor(kernel, group, radius**2 if radius else Add(*(x**2 for x in group)))
         for group in radial_groups(kernel, coordinates(kernel, form))
     ]
     if form in ("closed", "multiplier") and isinstance(kernel.order, int):
-        _enforce_digits(kernel, len(parts))
-    factors = [factor for part in parts for factor in _SERIES_OF_FORM[form](part)]
-    squared_radius = Add(*(part.squared_radius for part in parts))
+        _enforce_digits(kernel, len(radial_factors))
+    factors = [factor for radial in radial_factors for factor in _SERIES_OF_FORM[form](radial)]
+    squared_radius = Add(*(radial.squared_radius for radial in radial_factors))
     if form == "multiplier":
         return Mul(*factors, exp(-gaussian_time(kernel) * squared_radius))
     peak = gaussian(*[0] * kernel.dim, sigma=gaussian_sigma(kernel))
@@ -188,74 +188,81 @@ def _enforce_digits(kernel: KernelParameters, factor_count: int) -> None:
     m = kernel.order // 2
     width_bits = height(to_fmpq(gaussian_time(kernel).as_coeff_Mul()[0]))
     # With each degree, a coefficient gains the digits of the width and up to 4 of a factorial.
-    digits = factor_count * m * m * (width_bits * 0.3 + 4) / 2
+    digits_per_degree = width_bits * 0.3 + 4  # A bit is about 0.3 decimal digits.
+    digits = factor_count * m * m * digits_per_degree / 2
     limits.enforce("the number of digits in the formula", int(digits), limits.TOTAL_DIGITS)
 
 
-def _closed_series(part: _RadialFactor) -> list[Expr]:
+def _closed_series(radial: _RadialFactor) -> list[Expr]:
     """Return the factors of the kernel's polynomial, in powers of the radius."""
-    window, ratio = part.kernel.window, series_ratio(part.kernel.window)
-    scale = 1 / (4 * gaussian_time(part.kernel))
-    if part.m.is_Integer and ratio.is_Rational:
-        polynomial = rational_polynomial(int(part.m), part.dim, window)
-        return _with_integer_coefficients(polynomial, scale, part.squared_radius)
-    if part.m.is_Integer:
-        coefficients = general_coefficients(int(part.m), part.dim, window)
-        terms = [sympy.factor(c) * part.u**j for j, c in enumerate(coefficients)]
+    window, ratio = radial.kernel.window, series_ratio(radial.kernel.window)
+    scale = 1 / (4 * gaussian_time(radial.kernel))
+    if radial.m.is_Integer and ratio.is_Rational:
+        polynomial = rational_polynomial(int(radial.m), radial.dim, window)
+        return _with_integer_coefficients(polynomial, scale, radial.squared_radius)
+    if radial.m.is_Integer:
+        coefficients = general_coefficients(int(radial.m), radial.dim, window)
+        terms = [sympy.factor(c) * radial.u**j for j, c in enumerate(coefficients)]
         return [OrderedSum(*terms, evaluate=False)]
     # For a symbolic order, each Laguerre polynomial is replaced by its explicit sum over j.
-    k, j = part.index("k"), part.index("j")
+    k, j = radial.index("k"), radial.index("j")
     weight = S.NegativeOne**j * ratio**k / factorial(j)
-    binomial = sympy.binomial(k + Rational(part.dim, 2) - 1, k - j, evaluate=False)
-    powers = power_by_factors(scale, j), power_by_factors(part.squared_radius, j)
-    return [Sum(Mul(weight, binomial, *powers), (j, 0, k), (k, 0, part.m))]
+    binomial = sympy.binomial(k + Rational(radial.dim, 2) - 1, k - j, evaluate=False)
+    powers = power_by_factors(scale, j), power_by_factors(radial.squared_radius, j)
+    return [Sum(Mul(weight, binomial, *powers), (j, 0, k), (k, 0, radial.m))]
 
 
-def _hermite_series(part: _RadialFactor) -> list[Expr]:
+def _hermite_series(radial: _RadialFactor) -> list[Expr]:
     """Return the sum of Hermite polynomials, or in several dimensions of their products."""
 
     def term(indices: Sequence[Expr]) -> Expr:
-        pairs = zip(indices, part.variables, strict=True)
-        return Mul(*(hermite_summand(part.kernel, k, x) for k, x in pairs))
+        pairs = zip(indices, radial.variables, strict=True)
+        return Mul(*(hermite_summand(radial.kernel, k, x) for k, x in pairs))
 
-    if part.dim == 1:
-        return [_single_sum(lambda k: term([k]), part)]
-    return [_multiple_sum(term, part)]
+    if radial.dim == 1:
+        return [_single_sum(lambda k: term([k]), radial)]
+    return [_multiple_sum(term, radial)]
 
 
-def _laguerre_series(part: _RadialFactor) -> list[Expr]:
+def _laguerre_series(radial: _RadialFactor) -> list[Expr]:
     """Return the sum of Laguerre polynomials."""
-    return [_single_sum(lambda k: laguerre_summand(part.kernel, k, part.dim, part.u), part)]
+    return [_single_sum(lambda k: laguerre_summand(radial.kernel, k, radial.dim, radial.u), radial)]
 
 
-def _operator_series(part: _RadialFactor) -> list[Expr]:
+def _operator_series(radial: _RadialFactor) -> list[Expr]:
     """Return e_m(−τΔ) applied to the exponential of the kernel's Gaussian."""
-    exponential = exp(-part.u)
+    exponential = exp(-radial.u)
 
     def weight(k: Expr) -> Expr:
-        return Mul(S.NegativeOne**k, power_by_factors(total_time(part.kernel), k), 1 / factorial(k))
+        return Mul(
+            S.NegativeOne**k, power_by_factors(total_time(radial.kernel), k), 1 / factorial(k)
+        )
 
-    if part.has_named_radius:
-        k = part.index("k")
-        return [Sum(weight(k) * LaplacianPower(k, exponential, *part.variables), (k, 0, part.m))]
+    if radial.has_named_radius:
+        k = radial.index("k")
+        return [
+            Sum(weight(k) * LaplacianPower(k, exponential, *radial.variables), (k, 0, radial.m))
+        ]
 
     def term(indices: Sequence[Expr]) -> Expr:
         # The multinomial theorem spreads Δ^k/k! over the axes.
-        orders = [(x, 2 * k) for x, k in zip(part.variables, indices, strict=True)]
+        orders = [(x, 2 * k) for x, k in zip(radial.variables, indices, strict=True)]
         return Mul(*map(weight, indices), Derivative(exponential, *orders))
 
-    return [_multiple_sum(term, part)]
+    return [_multiple_sum(term, radial)]
 
 
-def _multiplier_series(part: _RadialFactor) -> list[Expr]:
+def _multiplier_series(radial: _RadialFactor) -> list[Expr]:
     """Return the factors of e_m(τ|ω|²)."""
-    tau = total_time(part.kernel)
-    if part.m.is_Integer:
-        polynomial = multiplier_polynomial(int(part.m))
-        return _with_integer_coefficients(polynomial, tau, part.squared_radius)
-    k = part.index("k")
-    term = Mul(power_by_factors(tau, k), power_by_factors(part.squared_radius, k), 1 / factorial(k))
-    return [Sum(term, (k, 0, part.m))]
+    tau = total_time(radial.kernel)
+    if radial.m.is_Integer:
+        polynomial = multiplier_polynomial(int(radial.m))
+        return _with_integer_coefficients(polynomial, tau, radial.squared_radius)
+    k = radial.index("k")
+    term = Mul(
+        power_by_factors(tau, k), power_by_factors(radial.squared_radius, k), 1 / factorial(k)
+    )
+    return [Sum(term, (k, 0, radial.m))]
 
 
 _SERIES_OF_FORM = {
@@ -286,24 +293,24 @@ def _with_integer_coefficients(
     return [common_factor, denominator**-m, OrderedSum(*terms, evaluate=False)]
 
 
-def _single_sum(term: Callable[[Expr], Expr], part: _RadialFactor) -> Expr:
+def _single_sum(term: Callable[[Expr], Expr], radial: _RadialFactor) -> Expr:
     """Return the sum of term(k) for k from 0 to m."""
-    if part.m.is_Integer and part.m <= _LONGEST_WRITTEN_SERIES:
-        return OrderedSum(*(term(S(k)) for k in range(part.m + 1)), evaluate=False)
-    k = part.index("k")
-    return Sum(term(k), (k, 0, part.m))
+    if radial.m.is_Integer and radial.m <= _LONGEST_WRITTEN_SERIES:
+        return OrderedSum(*(term(S(k)) for k in range(radial.m + 1)), evaluate=False)
+    k = radial.index("k")
+    return Sum(term(k), (k, 0, radial.m))
 
 
-def _multiple_sum(term: Callable[[Sequence[Expr]], Expr], part: _RadialFactor) -> Expr:
+def _multiple_sum(term: Callable[[Sequence[Expr]], Expr], radial: _RadialFactor) -> Expr:
     """Return the sum of term(indices), with one index for each axis and a total of at most m."""
-    m, dim = part.m, part.dim
+    m, dim = radial.m, radial.dim
     # SymPy cannot evaluate a sum whose limits contain another index, so a short one is written out.
     is_short = m.is_Integer and math.comb(m + dim, dim) <= _LONGEST_WRITTEN_MULTIPLE_SUM
-    if dim > 1 and is_short and not part.has_named_radius:
+    if dim > 1 and is_short and not radial.has_named_radius:
         # Each of m units goes to one of the axes, or to a spare slot if the total is below m.
         allocations = itertools.combinations_with_replacement(range(dim + 1), m)
         return Add(*(term([S(slots.count(axis)) for axis in range(dim)]) for slots in allocations))
-    indices = part.axis_indices()
+    indices = radial.axis_indices()
     bounds = [(k, 0, m - Add(*indices[:axis])) for axis, k in enumerate(indices)]
-    sum_class = SimplexSum if part.has_named_radius else Sum
+    sum_class = SimplexSum if radial.has_named_radius else Sum
     return sum_class(term(indices), *reversed(bounds))

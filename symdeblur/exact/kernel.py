@@ -20,7 +20,7 @@ from ..arguments import shown
 from ..digits import plain
 from ..parameters import Index, Scalar, diffusion_time, exact, fresh_index, index, square_root
 from ..pickles import public_call
-from ..typesetting import finished, latex
+from ..typesetting import as_display, latex
 from .algebra.conversion import height, to_fmpq
 from .algebra.polynomial_values import evaluate
 from .algebra.ring import to_poly
@@ -419,7 +419,7 @@ class Kernel(KernelParameters):
 
     def _typeset(self, form: str) -> str:
         """Let `symdeblur.latex` print the kernel as an equation in one of its `_forms`."""
-        return finished(kernel_rows(self, form))
+        return as_display(kernel_rows(self, form))
 
     def _repr_latex_(self) -> str:
         """Let a notebook show the kernel's equation."""

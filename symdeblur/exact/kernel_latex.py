@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from ..digits import decimal_text, integer_text
 from ..typesetting.boxes import width
-from ..typesetting.lines import LINE
+from ..typesetting.lines import LINE_WIDTH
 from ..typesetting.printer import Printer, printer_for, shortened
 from .forms import abbreviated, coordinates
 from .kernel_parameters import KernelParameters
@@ -61,7 +61,7 @@ def kernel_rows(kernel: KernelParameters, form: str) -> list[str]:
     has_high_order = isinstance(kernel.order, int) and kernel.order > _HIGHEST_INLINE_ORDER
     if kernel.dim <= _HIGHEST_INLINE_DIMENSION and not has_high_order:
         rows = equations()
-        if width(rows[0] + ",") <= LINE:
+        if width(rows[0] + ",") <= LINE_WIDTH:
             return _punctuated(rows)
     factors = shortened([f"{name}({letter})" for letter in letters], r"\cdots")
     one_axis = KernelParameters(kernel.order, sigma=kernel.sigma, window=kernel.window)
@@ -95,6 +95,6 @@ def _decimal_or_latex(printer: Printer, value: Expr) -> str:
 def _punctuated(rows: list[str]) -> list[str]:
     """Put commas between the equations, and join them into one row if they fit."""
     line = r", \qquad ".join(rows)
-    if len(rows) == 1 or width(line) <= LINE:
+    if len(rows) == 1 or width(line) <= LINE_WIDTH:
         return [line]
     return [f"{rows[0]},", r", \qquad ".join(rows[1:])]

@@ -227,7 +227,8 @@ def read_pictures(path: StrPath) -> list[Picture]:
         except Exception as error:  # decoders meet damage with exceptions of every kind
             raise ValueError(f"{path} cannot be read as {name}: {_reason(error)}") from error
     if damaged := _all_metadata(pictures).damaged:
-        warnings.warn(f"{path}: skipped its damaged {', '.join(damaged)}", RuntimeWarning, 3)
+        message = f"{path}: skipped its damaged {', '.join(damaged)}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     return pictures
 
 
@@ -256,9 +257,10 @@ def check_target(path: StrPath, pictures: Sequence[Picture], advice: str = "") -
 
 
 def lost_metadata(path: StrPath, pictures: Sequence[Picture]) -> tuple[str, str]:
-    """Return two lists, as text, of what the pictures' file held and the target will not.
+    """Return the names of the metadata that the pictures have and the target's format cannot hold.
 
-    The first names the valuable losses, and the second all of them.
+    The result is two comma-separated texts. The first names only the valuable losses, such as a
+    colour profile, and the second names all losses.
     """
     target, defaults = _load_format(check_path(path)), Metadata()
     valuable: list[str] = []
@@ -331,14 +333,14 @@ def _quiet_decoders() -> Iterator[None]:
     """Drop what the decoders log in this thread. The parsers find real damage themselves."""
     thread = threading.get_ident()
 
-    def from_elsewhere(record: logging.LogRecord) -> bool:
+    def is_from_another_thread(record: logging.LogRecord) -> bool:
         return threading.get_ident() != thread
 
     loggers = [logging.getLogger(name) for name in ("imagecodecs", "tifffile")]
     for logger in loggers:
-        logger.addFilter(from_elsewhere)
+        logger.addFilter(is_from_another_thread)
     try:
         yield
     finally:
         for logger in loggers:
-            logger.removeFilter(from_elsewhere)
+            logger.removeFilter(is_from_another_thread)

@@ -20,19 +20,21 @@ def declared_gaps(picture: Picture) -> Array:
     """Return an array that is True for each missing sample. Alpha itself is never missing."""
     samples = picture.samples if "S" in picture.axes else picture.samples[..., None]
     gaps = np.zeros(samples.shape, bool)
-    words = picture.metadata.no_data.split()
-    if len(words) == 1:
-        gaps |= _equals_marker(samples, words[0])
-    elif len(words) == samples.shape[-1]:  # a pixel is missing if each band has its own marker
-        bands = [_equals_marker(samples[..., band], word) for band, word in enumerate(words)]
+    markers = picture.metadata.no_data.split()
+    if len(markers) == 1:
+        gaps |= _equals_marker(samples, markers[0])
+    elif len(markers) == samples.shape[-1]:  # a pixel is missing if each band has its own marker
+        bands = [_equals_marker(samples[..., band], text) for band, text in enumerate(markers)]
         gaps |= np.all(bands, axis=0)[..., None]
-    if picture.hidden is not None:
+    if picture.hidden is not None:  # the pixels under a TIFF's transparency mask
         gaps |= picture.hidden[..., None]
-    for band, kind in enumerate(picture.extras, CHANNELS[picture.colour]):
-        # A band of nothing but zeros is padding, as in RGBX.
-        if kind != DATA and samples[..., band].any():
+    for band, kind in enumerate(picture.extras, start=CHANNELS[picture.colour]):
+        # An alpha of 0 marks a missing pixel. A band of only zeros is padding, as in RGBX.
+        is_alpha = kind != DATA
+        if is_alpha and samples[..., band].any():
             gaps |= samples[..., band, None] == 0
-    gaps[..., [band for band in range(samples.shape[-1]) if band not in picture.measured]] = False
+    alpha_bands = [band for band in range(samples.shape[-1]) if band not in picture.measured]
+    gaps[..., alpha_bands] = False
     return gaps.reshape(picture.samples.shape)
 
 

@@ -15,6 +15,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 NO_UNIT, INCH, CENTIMETRE = 1, 2, 3
 UNITS_PER_METRE = {INCH: Fraction(5000, 127), CENTIMETRE: Fraction(100)}
 ASCII = 2  # TIFF's type of text
+_RESOLUTION_TOLERANCE = Fraction(1, 1000)  # the relative error that rounding a resolution may cause
 
 _PREVIEW = re.compile(rb"\xff\xd8\xff[\xdb\xe0-\xef]|[>\"]\s*/9j/")  # a JPEG, plain or in Base64
 _XMP_THUMBNAILS = re.compile(rb"<(\w+:Thumbnails)>.*</\1>", re.DOTALL)
@@ -46,7 +47,7 @@ class Resolution:
         else:
             scale = UNITS_PER_METRE[self.unit] / units_per_metre
             exact = self.x * scale, self.y * scale
-        if all(round(v) <= most and abs(round(v) - v) <= v / 1000 for v in exact):
+        if all(round(v) <= most and abs(round(v) - v) <= v * _RESOLUTION_TOLERANCE for v in exact):
             return round(exact[0]), round(exact[1])
         return None
 
@@ -90,7 +91,7 @@ class Metadata:
     @property
     def transposed(self) -> bool:
         """Return whether a viewer shows the stored rows as columns."""
-        return self.orientation > 4
+        return self.orientation > 4  # The orientations 5 to 8 exchange the two axes.
 
     def notes_of(self, *kinds: Kind) -> list[Note]:
         """Return the notes of the given kinds, in the file's order."""
@@ -98,7 +99,11 @@ class Metadata:
 
 
 def merge_metadata(metadata: Iterable[Metadata]) -> Metadata:
-    """Return all that the parts say. Tuples are joined, and otherwise the last value set counts."""
+    """Return the parts as one Metadata.
+
+    A field that is a tuple gets the items of all parts. Any other field gets the last value that
+    differs from its default.
+    """
     parts = list(metadata)
     result: dict[str, Any] = {}
     for item in fields(Metadata):
@@ -112,8 +117,9 @@ def merge_metadata(metadata: Iterable[Metadata]) -> Metadata:
 
 
 def note_without_preview(note: Note) -> Metadata:
-    """Return metadata that holds the note, less any preview, which would show what a blur hides.
+    """Return metadata that holds the note without any embedded preview image.
 
+    A preview shows the unfiltered picture, and so would reveal what a blur was meant to hide.
     A thumbnail of XMP or Photoshop is cut out. A note with any other preview is dropped whole.
     """
     body = _XMP_THUMBNAILS.sub(b"", note.body)

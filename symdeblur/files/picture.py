@@ -17,9 +17,11 @@ Array: TypeAlias = NDArray[Any]
 Colour: TypeAlias = Literal["grey", "RGB", "CMYK"]
 
 CHANNELS = {"grey": 1, "RGB": 3, "CMYK": 4}
-# What a sample after the colour ones is, numbered as in TIFF's ExtraSamples tag.
+# A pixel may have extra samples after its colours. These are their kinds, numbered as in TIFF's
+# ExtraSamples tag: further data, alpha by which the colours are multiplied, and plain alpha.
 DATA, PREMULTIPLIED, ALPHA = 0, 1, 2
 
+# Messages about a file call it "it", because `formats` puts the name of the file before them.
 TRUNCATED = "it is cut short"
 
 
@@ -44,7 +46,11 @@ class Picture:
 
     @classmethod
     def of(cls, samples: Array, metadata: Metadata | None = None) -> "Picture":
-        """Return a picture of a bare array. A last axis of 1 to 4 is grey or RGB, and alpha."""
+        """Return a picture of an array whose axes have no names.
+
+        After the rows and the columns, a last axis of length 1, 2, 3 or 4 is taken for grey, grey
+        with alpha, RGB or RGBA.
+        """
         metadata = metadata or Metadata()
         if samples.ndim < 3 or samples.shape[-1] > 4:
             axes = "X" if samples.ndim == 1 else "YX".rjust(samples.ndim, "Q")

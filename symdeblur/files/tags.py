@@ -29,9 +29,10 @@ from .metadata import (
 )
 
 DESCRIPTION, ORIENTATION, X_RESOLUTION, Y_RESOLUTION, RESOLUTION_UNIT = 270, 274, 282, 283, 296
-_MODEL, XMP, _EXIF = 272, 700, 34665
+_CAMERA_MODEL, XMP, _EXIF = 272, 700, 34665
 EXIF_PREFIX, XMP_PREFIX = b"Exif\0\0", b"http://ns.adobe.com/xap/1.0/\0"
 _MAX_EXIF_PREFIX = 32  # bytes in which to look for the TIFF header
+_UTF16_PREFIX = b"UNICODE\0"  # of a user comment
 _FIRST_PRIVATE_TAG = 2**15
 
 _PARSING_ERRORS = (tifffile.TiffFileError, ValueError, TypeError, LookupError, struct.error)
@@ -106,7 +107,7 @@ def _from_tag(tag: TiffTag) -> Metadata:
         return note_without_preview(caption) if caption.body.strip(b"\0 ") else Metadata()
     if tag.code in _VALUABLE_TAGS:
         return Metadata(lost_valuable=(_VALUABLE_TAGS[tag.code],))
-    if tag.code == _MODEL:
+    if tag.code == _CAMERA_MODEL:
         return Metadata(lost_minor=(_CAMERA,))
     if tag.code == _EXIF:
         with suppress(*_PARSING_ERRORS):
@@ -123,9 +124,9 @@ def _from_exif_directory(file: tifffile.TiffFile, offset: int) -> Iterator[Metad
         if tag.code in _EXIF_CAPTIONS:
             note = raw_note(tag, _EXIF_CAPTIONS[tag.code], "Exif")
             # UTF-16 text has the byte order of its file, and Pillow writes Exif big-endian.
-            if note.body.startswith(b"UNICODE\0") and file.byteorder == "<":
-                text = note.body[8:].decode("utf-16le", "ignore")
-                note = note._replace(body=note.body[:8] + text.encode("utf-16be"))
+            if note.body.startswith(_UTF16_PREFIX) and file.byteorder == "<":
+                text = note.body.removeprefix(_UTF16_PREFIX).decode("utf-16le", "ignore")
+                note = note._replace(body=_UTF16_PREFIX + text.encode("utf-16be"))
             yield note_without_preview(note)
         elif tag.code not in _EXIF_CODING_TAGS:
             yield Metadata(lost_minor=(_CAMERA,))
@@ -190,8 +191,10 @@ def to_exif(metadata: Metadata) -> bytes:
     for note in metadata.notes_of("caption"):
         exif[note.code] = note.body.rstrip(b"\0") if note.datatype == ASCII else note.body
     if exif_notes := metadata.notes_of("Exif"):
-        exif[_EXIF] = {
-            code: body.rstrip(b"\0").decode("latin-1") if datatype == ASCII else body
-            for _, _, body, code, datatype in exif_notes
-        }
+        exif[_EXIF] = {note.code: _exif_value(note) for note in exif_notes}
     return exif.tobytes()
+
+
+def _exif_value(note: Note) -> str | bytes:
+    """Return a tag of Exif's own directory as Pillow takes it: a text as str, and the rest raw."""
+    return note.body.rstrip(b"\0").decode("latin-1") if note.datatype == ASCII else note.body

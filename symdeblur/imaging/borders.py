@@ -66,7 +66,8 @@ def read_extended(array: Array, axis: int, start: int, mode: str, cval: Any, out
     n = len(source)
     if n == 1 and mode != "constant":
         mode = "nearest"
-    # Each turn fills one run: a part of the array, of a constant margin, or of one copy beyond.
+    # The extended array consists of the array itself, and of constant margins or further copies of
+    # the array. Each iteration fills a run of samples that lies within one of these parts.
     while len(unfilled):
         if 0 <= start < n:
             run = unfilled[: n - start]

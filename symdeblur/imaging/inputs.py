@@ -195,9 +195,6 @@ def optional_nonnegative(name: str, value: Any) -> float | None:
     return float(number)
 
 
-amount = optional_nonnegative  # TEMPORARY-ALIAS
-
-
 def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """Return the floating-point type of the result for an image of this type.
 
@@ -211,7 +208,7 @@ def result_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def wider_types(dtype: np.dtype[Any]) -> str:
-    """Return the words that advise a user of more precision and range than this type has."""
+    """Return what an error message advises for more precision and range than `dtype` has."""
     return "float64 or dps" if dtype.char in "fF" else "dps"
 
 

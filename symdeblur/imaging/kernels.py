@@ -66,7 +66,7 @@ class ImageBlur:
         given_radii = image.per_axis("radius", radius, read_radius, None)
         radii = tuple(map(cut_radius, given_sigmas, truncates, given_radii))
         axes = [AxisBlur(s, sampling, r) for s, r in zip(sigmas, radii, strict=True)]
-        sigmas = tuple(S.Zero if axis.idle else axis.sigma for axis in axes)
+        sigmas = tuple(S.Zero if axis.is_identity else axis.sigma for axis in axes)
         return cls(sigmas, sampling, radii)
 
     @cached_property
@@ -130,7 +130,3 @@ def tap_sources(blur: ImageBlur, kernel: ImageKernel | None) -> dict[int, AxisBl
         return {axis: blur.along(axis) for axis in blur.axes}
     degrees, window = kernel.degrees(blur), S(kernel.window)
     return {axis: AxisKernel(blur.along(axis), degrees, window) for axis in blur.axes}
-
-
-Blur = ImageBlur  # TEMPORARY-ALIAS
-Deblur = ImageKernel  # TEMPORARY-ALIAS

@@ -29,6 +29,7 @@ def map_with_margins(
     if not image.lazy:
         return function(image.data)
     unsplit = [axis for axis, radius in radii.items() if image.shape[axis] <= _MIN_RADII * radius]
+    # A short axis becomes one chunk. On the other axes, empty chunks are dropped.
     chunks = [
         (sum(sizes),) if axis in unsplit else tuple(size for size in sizes if size > 0)
         for axis, sizes in enumerate(image.data.chunks)
@@ -58,8 +59,9 @@ def map_pairs(function: Callable[[Array, Array], Array], result: Any, image: Ima
 def evaluate_boxes(
     function: Callable[[Array], Array], image: Image, boxes: Sequence[Tile]
 ) -> Sequence[Array]:
-    """Return some boxes of `function(image.data)` in memory, for a test of single pixels.
+    """Return `function(image.data)[box]` in memory, for each of the boxes.
 
+    The function must map each pixel to a truth value, without regard to its neighbours.
     A Dask array is read once for all the boxes.
     """
     if not image.lazy:

@@ -20,7 +20,8 @@ from .kernels import ImageBlur
 from .lazy import evaluate_boxes, map_with_margins
 from .tiles import Tile, along
 
-_KERNEL_REACH = 13  # widths of its Gaussian, within which a kernel ends at any order floats allow
+# At every order that floats allow, a kernel ends within this many widths of its Gaussian.
+_KERNEL_REACH = 13
 _BINOMIAL_TAPS = np.array([1, 2, 1]) / 4
 _ITERATIONS = 8
 _ITERATION_REACH = 2 * _ITERATIONS  # in pixels: each iteration applies the binomial taps twice
@@ -31,7 +32,7 @@ _HEADROOM = 64  # values are divided by this, so that differences of the largest
 # pixels hardly ever line up so.
 _WIDE_GAP_PIXELS = 24
 _PROBES_PER_SIGMA = 3
-_MAX_PROBED_PLACES = 2**20  # at which to look for such a diagonal
+_MAX_PROBED_PLACES = 2**20  # the most positions at which such a diagonal may start
 # The smallest part of an image from which a kernel can still be chosen.
 _MIN_PART_PIXELS = 2**12
 _MIN_PART_SIGMAS = 16  # along each axis
@@ -79,7 +80,8 @@ def mark_missing(result: Array, pixels: Array) -> Array:
 def _box_without_wide_gaps(image: Image, blur: ImageBlur) -> Tile:
     """Return the index of a large box without wide gaps. A Dask array is read once for this."""
     shape, sigmas = np.array(image.shape), np.array(blur.sigmas, float)
-    # Probe a diagonal of pixels that are `spacing` apart, from places that are `steps` apart.
+    # Each probe is a diagonal of pixels that are `spacing` apart. The probes start on a grid whose
+    # points are `steps` apart, and `places` is the number of those points along each axis.
     widest_spacing = (shape - 1) // (_WIDE_GAP_PIXELS - 1)
     spacing = np.minimum(np.ceil(sigmas / _PROBES_PER_SIGMA).astype(int), widest_spacing)
     span = (_WIDE_GAP_PIXELS - 1) * spacing
@@ -92,8 +94,8 @@ def _box_without_wide_gaps(image: Image, blur: ImageBlur) -> Tile:
 
     min_sides = np.minimum(shape, np.maximum(_MIN_PART_SIGMAS * sigmas, 1))
     min_places = max(_MIN_PART_PIXELS, min_sides.prod()) / steps.prod(dtype=float)
-    start, stop = _crop_to_false(in_wide_gap, min_places)
-    # Go from places back to pixels. A side that was cropped ends at the middle of its diagonal.
+    start, stop = _box_without_flags(in_wide_gap, min_places)
+    # Convert from the grid to pixels. A cropped side ends at the middle of its diagonal.
     return _box(
         np.where(start > 0, start * steps + span // 2, 0),
         np.where(stop < places, (stop - 1) * steps + span // 2 + 1, shape),
@@ -101,7 +103,7 @@ def _box_without_wide_gaps(image: Image, blur: ImageBlur) -> Tile:
     )
 
 
-def _crop_to_false(flags: Array, min_size: float) -> tuple[Array, Array]:
+def _box_without_flags(flags: Array, min_size: float) -> tuple[Array, Array]:
     """Return the start and the stop along each axis of a large box in which no flag is set.
 
     The box is cut at the flag nearest to its centre, and the side with the most clear places is
@@ -173,7 +175,3 @@ def _inverse_distance_taps(radius: int) -> Array:
     taps: Array = (1.0 + np.arange(-radius, radius + 1) ** 2) ** -2
     taps /= taps.sum()
     return taps
-
-
-fill = fill_gaps  # TEMPORARY-ALIAS
-clear_part = part_without_wide_gaps  # TEMPORARY-ALIAS

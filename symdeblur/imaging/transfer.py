@@ -79,7 +79,3 @@ def apply_transfer(image: Array, transfer: Array, axes: Sequence[int]) -> Array:
     with np.errstate(all="ignore"):
         coefficients *= transfer
     return from_dct(coefficients, axes)
-
-
-to_cosines = to_dct  # TEMPORARY-ALIAS
-from_cosines = from_dct  # TEMPORARY-ALIAS

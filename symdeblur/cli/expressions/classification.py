@@ -26,9 +26,10 @@ def classified(tokens: list[Token], variables: Collection[str], has_stars: bool)
         token._replace(kind="symbol") if token.kind == "name" and token.text in variables else token
         for token in tokens
     ]
-    tokens = [*(_as_call(token, following) for token, following in pairwise(tokens)), tokens[-1]]
+    end = tokens[-1]
+    tokens = [_as_call(token, following) for token, following in pairwise(tokens)] + [end]
 
-    # These three sets identify tokens by their positions in the text.
+    # The following sets identify tokens by their positions in the text.
     touching_a_number = {
         token.position
         for previous, token in pairwise(tokens)

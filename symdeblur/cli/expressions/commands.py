@@ -69,13 +69,14 @@ def _run(operation: str, arguments: argparse.Namespace) -> None:
     width = {"t": symbolic(arguments.t), "sigma": symbolic(arguments.sigma)}
     if not variables and expr.free_symbols and expr.free_symbols <= set(width.values()):
         warnings.warn("the expression's only symbol is the width, so it is constant", stacklevel=1)
-    found = resolve(expr, variables, {w for w in width.values() if isinstance(w, Symbol)})
+    width_symbols = {value for value in width.values() if isinstance(value, Symbol)}
+    blurred_variables = resolve(expr, variables, width_symbols)
     try:
-        result = getattr(operators, operation)(expr, *found, **width)
+        result = getattr(operators, operation)(expr, *blurred_variables, **width)
     except NoClosedForm as error:  # Its full message advises evaluate=False, a Python keyword.
         raise ValueError(error.reason) from None
     if not variables:
-        warn_of_parameters('--vars "{}"', expr, found, stacklevel=1)
+        warn_of_parameters('--vars "{}"', expr, blurred_variables, stacklevel=1)
     if arguments.latex:
         print(latex(result))
     else:
@@ -120,7 +121,7 @@ def _decode_input(data: bytes) -> str:
     except UnicodeDecodeError as error:
         position = error.start
     else:
-        if "\0" not in text:  # Null characters betray UTF-16 without a mark.
+        if "\0" not in text:  # A null character suggests UTF-16 without a byte-order mark.
             return text
         position = text.index("\0")
     raise ValueError(f"standard input is not UTF-8 text, at byte {position + 1}: save it as UTF-8")

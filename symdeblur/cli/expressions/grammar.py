@@ -21,9 +21,10 @@ from .tokens import AMBIGUOUS_COMMA, ParseError, Token
 _BRACKETS = {"(": ")", "[": "]", "{": "}"}
 _LEAVES = {"number", "symbol", "constant"}
 _OPERAND_STARTS = {"function", *_LEAVES, *_BRACKETS}
+_CONTINUES_RADICAND = {*_OPERAND_STARTS, "^"}  # √2 needs no brackets, but √2x and √x^2 do.
 # Nobody who writes "1/a exp(x)" means the exponential to be part of the denominator.
 _TRANSCENDENTAL = {"E", *FUNCTIONS} - {"sqrt"}
-# Every other function takes one argument.
+# The functions that may take several arguments, and how many at most.
 _MOST_ARGUMENTS = {
     "DiracDelta": 2,
     "Heaviside": 2,
@@ -165,10 +166,8 @@ class _RecursiveDescent:
                 self.sum(depth + 1)
                 count += 1
             self.close_bracket(token)
-        elif (
-            name == "√" and token.kind in _LEAVES and self.next.kind not in {*_OPERAND_STARTS, "^"}
-        ):
-            self.leaf(token)  # √2 needs no brackets, but √2x and √x^2 do.
+        elif name == "√" and token.kind in _LEAVES and self.next.kind not in _CONTINUES_RADICAND:
+            self.leaf(token)
         else:
             reason = f"{name} needs brackets, as in {name}(x) or {name}(x)^2"
             raise ParseError(function.position, reason)
@@ -232,6 +231,7 @@ class _RecursiveDescent:
         start, following = self.skip_signs(start), self.next
         if not following.space_before:
             return False
+        # The divisor begins at `start`, so the two tokens before it are the dividend and the /.
         kinds_from_dividend = [token.kind for token in self.tokens[start - 2 : self.index]]
         if kinds_from_dividend == ["number", "/", "number"]:
             before_dividend = self.tokens[start - 3]

@@ -24,7 +24,9 @@ from .grammar import Instruction, instructions
 from .tokens import ParseError, tokenize
 
 _DIGITS_PER_BIT = math.log10(2)
-_TALLEST_TREE = 40  # A taller one is multiplied out, because SymPy walks trees by recursion.
+# An expression with a taller tree is multiplied out, because SymPy walks trees by recursion.
+_TALLEST_TREE = 40
+_EXPANDED_HEIGHT = 2  # of a sum of products
 _LONGEST_TESTED_DIVISOR = 1000  # A divisor with fewer terms is multiplied out to see if it is 0.
 
 
@@ -33,7 +35,7 @@ class _Value(NamedTuple):
 
     expr: Expr
     size: Size
-    height: int = 0  # of the expression tree
+    height: int = 0  # the number of levels of sums, products and powers in its tree
     depth: int = 0  # how many functions, roots and denominators are nested in it
 
 
@@ -63,7 +65,8 @@ class _StackMachine:
     """An interpreter of instructions. It has one method for each operation, of the same name."""
 
     radicands: set[Expr] = field(default_factory=set)  # all numbers under roots so far
-    # The cost of all numbers so far. Python divides long numbers in quadratic time.
+    # The sum of the squared lengths of all numbers so far. It measures their cost, since Python
+    # divides long numbers in quadratic time.
     squared_digits: float = 0
 
     def run(self, program: list[Instruction]) -> Expr:
@@ -86,7 +89,7 @@ class _StackMachine:
             except ValueError as error:
                 raise ParseError(token.position, str(error)) from None
             if value.height > _TALLEST_TREE:
-                value = value._replace(expr=expanded(value.expr), height=2)
+                value = value._replace(expr=expanded(value.expr), height=_EXPANDED_HEIGHT)
             stack.append(value)
         return stack[0].expr
 
@@ -186,7 +189,7 @@ class _StackMachine:
 
     def count_root(self, radicand: Expr) -> None:
         """Add a root's numbers to those so far, since SymPy may multiply and factor them all."""
-        self.radicands |= radicand.atoms(Rational) - self.radicands
+        self.radicands |= radicand.atoms(Rational)
         digits = math.ceil(sum(map(_bits, self.radicands)) * _DIGITS_PER_BIT)
         limits.enforce("the number of digits under roots", digits, limits.ARGUMENT_DIGITS)
 
@@ -234,7 +237,10 @@ def _combined(expr: Expr, size: Size, operands: Sequence[_Value]) -> _Value:
 
 
 def _generator(expr: Expr, inside: _Value | None = None, bits: float = 0) -> _Value:
-    """Return the stack entry for a value that counts as one more variable of a polynomial."""
+    """Return the stack entry for a value that counts as one more variable of a polynomial.
+
+    Examples are x, π, exp(x) and 1/(x + 1). `inside` is the argument, or the base of the power.
+    """
     if expr.is_Rational:
         return _rational(expr)
     depth = inside.depth + 1 if inside else 0

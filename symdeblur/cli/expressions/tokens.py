@@ -37,6 +37,7 @@ _ALIASES = {"π": "pi", "**": "^"}
 # Unicode's tags for how a character is derived from a plain one.
 _SUPERSCRIPT, _SUBSCRIPT, _FRACTION = "<super>", "<sub>", "<fraction>"
 _LOOKAROUND = 20  # how many characters to search past white space for a neighbour
+_QUOTED_BEFORE, _QUOTED_AFTER = 8, 12  # how many characters around an error its message quotes
 
 AMBIGUOUS_COMMA = (
     "a comma is ambiguous: write decimals with a point, and thousands without a separator"
@@ -75,7 +76,8 @@ class ParseError(ValueError):
         where = f"column {len(lines[-1]) + 1}"
         if len(lines) > 1:
             where = f"line {len(lines)}, {where}"
-        nearby = " ".join(text[max(self.position - 8, 0) : self.position + 12].split())
+        start, stop = max(self.position - _QUOTED_BEFORE, 0), self.position + _QUOTED_AFTER
+        nearby = " ".join(text[start:stop].split())
         return ValueError(f"at {where}, near {shown(nearby)}: {self}")
 
 

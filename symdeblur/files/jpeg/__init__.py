@@ -16,7 +16,7 @@ from ..depth import bool_to_uint8, stretch_to_full_range
 from ..metadata import INCH, NO_UNIT, UNITS_PER_METRE, Kind, Metadata, merge_metadata
 from ..picture import Obstacle, Picture
 from .metadata import APPLICATIONS, from_segments, to_segments
-from .structure import decode_whole
+from .structure import START_MARKER, decode_whole
 
 QUALITY = 95
 # The kinds of note that have to share one segment.
@@ -87,7 +87,7 @@ def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
     image.save(coded, "JPEG", **options)
 
     # The notes go after the start marker and the segments of JFIF and Exif, which must come first.
-    data, place = coded.getbuffer(), 2
-    while data[place + 1] in APPLICATIONS:
+    data, place = coded.getbuffer(), len(START_MARKER)
+    while data[place + 1] in APPLICATIONS:  # A segment has a marker of 2 bytes, then its length.
         place += 2 + int.from_bytes(data[place + 2 : place + 4])
     stream.writelines([data[:place], *to_segments(notes), data[place:]])

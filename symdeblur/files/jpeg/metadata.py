@@ -28,7 +28,7 @@ _COPIED = {0xEC: "picture info", 0xED: "IPTC or Photoshop data"}
 
 
 def from_segments(segments: Sequence[Segment]) -> Metadata:
-    """Return all that the segments say."""
+    """Return the metadata in the segments. A resolution with a unit in JFIF overrules Exif's."""
 
     def payloads(marker: int, name: bytes) -> list[bytes]:
         """Return what follows the name in each segment with this marker and name."""
@@ -37,8 +37,8 @@ def from_segments(segments: Sequence[Segment]) -> Metadata:
     exif = payloads(_APP1, tags.EXIF_PREFIX)
     from_exif = tags.from_exif(b"".join(exif)) if exif else Metadata()
     metadata = merge_metadata([from_exif, *map(_from_other_segment, segments)])
-    for jfif in payloads(APP0, _JFIF)[:1]:
-        jfif_unit, x, y = struct.unpack_from(">2xBHH", jfif)
+    if jfif := payloads(APP0, _JFIF):
+        jfif_unit, x, y = struct.unpack_from(">2xBHH", jfif[0])
         unit = jfif_unit + 1  # as TIFF numbers it
         if unit in (INCH, CENTIMETRE) or (unit == NO_UNIT and not metadata.resolution):
             density = tags.resolution(Fraction(x), Fraction(y), unit)

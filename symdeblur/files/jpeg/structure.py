@@ -25,9 +25,13 @@ from ..ycbcr import ycbcr_to_rgb
 _SEGMENT = re.compile(rb"\xff[^\x00\x01\xd0-\xd8\xff]")  # the markers left out have no length
 _MARKER = re.compile(rb"\xff[^\x00\xff]")  # inside a scan, FF 00 is the byte FF
 _ENDING = re.compile(rb"(\xff+[\xd0-\xd7])?\xff+\xd9")  # some writers add a needless restart
-_PADDINGS = b"\x55\xfe"  # where no marker ends the file, a second one rules out chance
+# Each of these bytes is repeated to make one padding. If the file has an end marker, the first is
+# enough. Otherwise both are tried, since one padding might leave the pixels unchanged by chance.
+_PADDINGS = b"\x55\xfe"
+# The codes of markers.
 _END, _SCAN, _RESTART_INTERVAL, _RESTARTS = 0xD9, 0xDA, 0xDD, range(0xD0, 0xD8)
 _HUFFMAN_FRAMES, _ARITHMETIC_FRAMES = (0xC0, 0xC1, 0xC2, 0xC3), (0xC9, 0xCA)
+_PROGRESSIVE_FRAMES, _LOSSLESS_FRAME = (0xC2, 0xCA), 0xC3
 APP0, ADOBE = 0xE0, 0xEE
 _LINE_COUNT = re.compile(rb"\xff\xdc\x00\x04(..)", re.DOTALL)  # the segment DNL
 # The markers that start an image of a kind that libjpeg does not decode.
@@ -70,21 +74,22 @@ class FrameHeader:
         limits.enforce("its longer side", max(height, width), limits.JPEG_SIDE)
         if count not in (1, 3, 4):
             raise ValueError("its channels are neither grey, RGB nor CMYK")
+        # After these 6 bytes, each component has 3. The second holds two factors of 4 bits each.
         factors = [(body[i], *divmod(body[i + 1], 16)) for i in range(6, 6 + 3 * count, 3)]
         _, across, down = zip(*factors, strict=True)
-        if any(max(blocks) % n for blocks in (across, down) for n in blocks):
+        if any(max(blocks) % n != 0 for blocks in (across, down) for n in blocks):
             raise unsupported("subsampling by a factor that is not a whole number")
         return cls(marker, bits, height, width, factors)
 
     @property
     def is_progressive(self) -> bool:
         """Return whether each scan holds only some of the coefficients, or some of their bits."""
-        return self.marker in (0xC2, 0xCA)
+        return self.marker in _PROGRESSIVE_FRAMES
 
     @property
     def is_lossless(self) -> bool:
         """Return whether the samples are coded by prediction, and not in blocks of the DCT."""
-        return self.marker == 0xC3
+        return self.marker == _LOSSLESS_FRAME
 
     def coded_units(self, components: bytes) -> int:
         """Return the number of minimum coded units in a scan of these components.
@@ -119,11 +124,11 @@ def decode_whole(data: bytes) -> JpegContents:
         # libjpeg converts no colours in a lossless image, so it is told that none need converting.
         stored = "RGB" if len(frame.factors) == 3 else "CMYK"
         decode = partial(imagecodecs.jpeg8_decode, colorspace=stored, outcolorspace=stored)
-    scans, huffman = data[:end].rstrip(b"\xff"), frame.marker in _HUFFMAN_FRAMES
+    scans = data[:end].rstrip(b"\xff")  # FF bytes may fill the space before a marker.
+    huffman = frame.marker in _HUFFMAN_FRAMES
     if not huffman and _END_MARKER not in data[end:]:
-        raise ValueError(
-            TRUNCATED
-        )  # an arithmetic code may stop anywhere, so only the marker tells
+        # An arithmetic code may stop anywhere, so only the end marker shows that it is complete.
+        raise ValueError(TRUNCATED)
     ending = _ENDING.match(data, end)
     if not ending and scans.endswith(b"\0\0"):
         # A download that stops early leaves zeros, and they are valid codes.
@@ -141,7 +146,8 @@ def decode_whole(data: bytes) -> JpegContents:
         if len(frame.factors) == 4:
             raise unsupported("lossless coding of YCCK")
         samples = ycbcr_to_rgb(samples, frame.bits)
-    return JpegContents(samples, frame.bits, segments, bool(data[end:].strip(b"\0\xff\r\n ")))
+    has_trailer = bool(data[end:].strip(b"\0\xff\r\n "))
+    return JpegContents(samples, frame.bits, segments, has_trailer)
 
 
 def _with_height_in_header(data: bytes) -> bytes:
@@ -176,7 +182,8 @@ def _is_ycbcr(frame: FrameHeader, segments: list[Segment]) -> bool:
         return False
     for marker, body in segments:
         if marker == ADOBE and body.startswith(b"Adobe"):
-            return any(body[11:12])  # the code of its colour transform
+            colour_transform = body[11:12]  # empty if the segment is too short
+            return colour_transform not in (b"", b"\0")
     is_jfif = any(marker == APP0 and body.startswith(b"JFIF\0") for marker, body in segments)
     return is_jfif and len(names) == 3
 
@@ -203,15 +210,17 @@ def _unmarked_end(decode: _Decoder, scans: bytes, samples: Array) -> int:
     unused bits must be ones, and then ValueError is raised. If they are ones, no decoder can know.
     """
 
-    def is_too_short(spare: int) -> bool:
-        """Return whether pixels are lost without the last `spare` bytes."""
-        return not _is_complete(decode, scans[: max(len(scans) - spare, 0)], samples)
+    def is_too_short(removed: int) -> bool:
+        """Return whether pixels are lost without the last `removed` bytes."""
+        return not _is_complete(decode, scans[: max(len(scans) - removed, 0)], samples)
 
     bound = 1
     while not is_too_short(bound):
         bound *= 2
-    end = len(scans) + 1 - bisect_left(range(bound), True, bound // 2, key=is_too_short)
-    # Set the lowest zero of the last byte. If that changes no pixel, it was an unused bit.
+    fewest_harmful = bisect_left(range(bound), True, lo=bound // 2, key=is_too_short)
+    end = len(scans) - (fewest_harmful - 1)
+    # Set the lowest zero bit of the last byte, as b | (b + 1) does. If that changes no pixel, the
+    # bit was unused, and a complete scan would have had a one there.
     last = scans[end - 1]
     altered = bytes([last | (last + 1)]).replace(b"\xff", b"\xff\0")
     stuffed = scans[end - 2] == 0xFF  # then the last byte stands for FF, and has no zero
@@ -226,7 +235,9 @@ def _unmarked_end(decode: _Decoder, scans: bytes, samples: Array) -> int:
 
 def _parse_segments(data: bytes) -> tuple[FrameHeader, list[Segment], int]:
     """Return the frame header, the segments, and the position at which the last scan ends."""
-    segments, position, interval = [], 2, 0
+    segments = []
+    position = len(START_MARKER)
+    interval = 0  # the number of coded units between restart markers, or 0 if there are none
     frame = None
     begun = 0  # components that have had their first scan
     finished = 0  # coefficients, over all components, that have had their last bit

@@ -34,7 +34,8 @@ def parse_chunks(data: bytes) -> Iterator[Chunk]:
         end = start + _FRAMING_BYTES + int.from_bytes(view[start : start + 4])
         checksum = zlib.crc32(view[start + 4 : end - 4]).to_bytes(4)
         intact = checksum == data[end - 4 : end]
-        if not intact and not kind[:1].islower():
+        is_ancillary = kind[:1].islower()
+        if not intact and not is_ancillary:
             damage = f"it is damaged: the chunk at byte {start:,} fails its checksum"
             raise ValueError(TRUNCATED if end > len(data) else damage)
         if not intact and not re.fullmatch(rb"[A-Za-z]{4}", data[end + 4 : end + 8]):

@@ -23,6 +23,8 @@ _CODING = (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND", b"acTL", b"fcTL", b"iDOT
 _STILL_VALID = (b"tIME", b"pCAL", b"sCAL", b"sTER", b"mDCV", b"cLLI", b"orNT", b"bKGD", b"sBIT")
 # When and by what the old file was written says nothing about the picture.
 _FILE_HISTORY = (b"Software", b"date:create", b"date:modify", b"date:timestamp")
+_UNKNOWN_UNIT, _METRE = 0, 1  # the units of the chunk pHYs
+_MAX_INTEGER = 2**31 - 1  # that PNG allows in four bytes
 _XMP_KEY = b"XML:com.adobe.xmp"
 # ImageMagick, GIMP and ExifTool write what JPEG has in segments as hexadecimal text.
 _PARSED_KEYWORDS = re.compile(
@@ -31,12 +33,13 @@ _PARSED_KEYWORDS = re.compile(
 
 
 def from_chunks(chunks: Sequence[Chunk], recoded: bool, opaque: bool) -> Metadata:
-    """Return all that the chunks say.
+    """Return the metadata in the chunks.
 
     `recoded` is whether a copy has another colour type or depth, which invalidates some chunks.
     `opaque` is whether the image has no transparency.
     """
-    parts, keywords = [], set()
+    parts = []
+    keywords = set()  # Only the first text with each keyword is parsed; any other is just copied.
     for kind, view, intact in sorted(chunks, key=_precedence):
         if intact and kind in _CODING:
             continue
@@ -49,7 +52,7 @@ def from_chunks(chunks: Sequence[Chunk], recoded: bool, opaque: bool) -> Metadat
                 keywords.add(keyword)
                 parts.append(_from_text(kind, body))
             elif kind == b"bKGD" and opaque:  # a background that never shows is no loss
-                parts.append(Metadata() if recoded else _from_chunk(kind, body, ""))
+                parts.append(Metadata() if recoded else _from_chunk(kind, body, name=""))
             elif kind in (b"hIST", b"sPLT") or (recoded and kind in (b"bKGD", b"sBIT")):
                 parts.append(Metadata(lost_minor=(name,)))
             else:
@@ -67,13 +70,16 @@ def _precedence(chunk: Chunk) -> int:
 
 
 def _from_chunk(kind: bytes, body: bytes, name: str) -> Metadata:
-    """Return what one intact chunk says. `name` names it in a warning, if it is lost."""
+    """Return the metadata in one intact chunk.
+
+    If the chunk is lost in a copy, a warning calls it `name`. An empty name means no warning.
+    """
     keyword, _, rest = body.partition(b"\0")
     if kind in (b"eXIf", b"exIf"):  # the second is its name from before the standard
         return tags.from_exif(body)
     if kind == b"pHYs":
-        x, y, metric = struct.unpack(">IIB", body)
-        unit, scale = (CENTIMETRE, 100) if metric else (NO_UNIT, 1)
+        x, y, png_unit = struct.unpack(">IIB", body)
+        unit, scale = (NO_UNIT, 1) if png_unit == _UNKNOWN_UNIT else (CENTIMETRE, 100)
         return Metadata(resolution=tags.resolution(Fraction(x, scale), Fraction(y, scale), unit))
     if kind == b"iCCP":
         return Metadata(profile=_decompress(rest[1:]))
@@ -83,7 +89,8 @@ def _from_chunk(kind: bytes, body: bytes, name: str) -> Metadata:
     note = Note("" if is_file_history else name, "PNG", body, int.from_bytes(kind))
     if kind in _COLOUR:
         return Metadata(png_colour=(note,))
-    if kind[3:].islower() or kind in _STILL_VALID:
+    is_safe_to_copy = kind[3:].islower()  # PNG marks this by the case of the fourth letter.
+    if is_safe_to_copy or kind in _STILL_VALID:
         return note_without_preview(note)
     return Metadata(lost_minor=(name,))
 
@@ -132,18 +139,19 @@ def to_chunks(metadata: Metadata, channels: int) -> Iterator[tuple[bytes, bytes]
     if metadata.bits:
         yield b"sBIT", bytes([metadata.bits] * channels)
     density = metadata.resolution
-    per_metre = density and density.as_integers(Fraction(1), 2**31 - 1)
+    per_metre = density.as_integers(Fraction(1), _MAX_INTEGER) if density else None
     if density and per_metre:
-        yield b"pHYs", struct.pack(">IIB", *per_metre, density.unit != NO_UNIT)
-    if (
-        metadata.orientation != 1
-        or (density and not per_metre)
-        or metadata.notes_of("caption", "Exif")
-    ):
+        unit = _UNKNOWN_UNIT if density.unit == NO_UNIT else _METRE
+        yield b"pHYs", struct.pack(">IIB", *per_metre, unit)
+    density_needs_exif = density is not None and per_metre is None
+    if metadata.orientation != 1 or density_needs_exif or metadata.notes_of("caption", "Exif"):
         yield b"eXIf", tags.to_exif(metadata).removeprefix(tags.EXIF_PREFIX)
     for note in metadata.notes_of("comment", "XMP"):
         keyword, text = _XMP_KEY if note.kind == "XMP" else b"Comment", note.body.rstrip(b"\0")
-        if text.decode(errors="ignore").encode() == text:
-            yield b"iTXt", keyword + bytes(5) + text  # uncompressed, and in no stated language
-        else:  # not UTF-8, so taken for Latin-1
+        is_utf8 = text.decode(errors="ignore").encode() == text
+        if is_utf8:
+            # Five zero bytes end the keyword, and say that the text is uncompressed, in no stated
+            # language and without a translated keyword.
+            yield b"iTXt", keyword + bytes(5) + text
+        else:  # The text is taken for Latin-1.
             yield b"tEXt", keyword + b"\0" + text

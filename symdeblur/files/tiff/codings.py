@@ -17,7 +17,10 @@ from ..picture import CHANNELS, TRUNCATED, Array, Colour, unsupported
 from ..ycbcr import BT601_WEIGHTS, ycbcr_to_rgb
 
 _JPEG = (COMPRESSION.OJPEG, COMPRESSION.JPEG, COMPRESSION.ALT_JPEG, COMPRESSION.JPEG_LOSSY)
-_JPEG_OFFSET, _JPEG_LENGTH, _LUMA_WEIGHTS, _REFERENCE = 513, 514, 529, 532  # tags
+# The codes of tags.
+_JPEG_OFFSET, _JPEG_LENGTH = 513, 514
+_LUMA_WEIGHTS, _REFERENCE_BLACK_WHITE = 529, 532
+
 _DEFAULT_SUBSAMPLING = (2, 2)
 _COLOURS: dict[int, Colour] = {
     PHOTOMETRIC.MINISWHITE: "grey",
@@ -58,7 +61,7 @@ def check_coding(page: TiffPage) -> None:
 
 
 def prepare_decoder(page: TiffPage) -> None:
-    """Correct two conclusions by which tifffile would refuse a valid page."""
+    """Correct the attributes of a valid page that would make tifffile refuse it."""
     if page.compression not in _JPEG:
         if page.photometric != PHOTOMETRIC.YCBCR:
             page.subsampling = None  # It means nothing here, but converters leave the tag in.
@@ -66,7 +69,7 @@ def prepare_decoder(page: TiffPage) -> None:
         page.is_jfif = True  # Otherwise each plane of RGB would be decoded as three channels.
 
 
-def needs_decode_page(page: TiffPage) -> bool:
+def needs_own_decoder(page: TiffPage) -> bool:
     """Return whether tifffile's own samples of a page would be wrong, or missing."""
     return _has_raw_ycbcr(page) or _has_split_jpeg(page)
 
@@ -81,7 +84,7 @@ def decode_page(page: TiffPage) -> Array:
     weights = _rationals(page, _LUMA_WEIGHTS) or BT601_WEIGHTS
     channels = page.axes.index("S")
     ycbcr = np.moveaxis(samples, channels, -1)
-    rgb = ycbcr_to_rgb(ycbcr, page.bitspersample, weights, _rationals(page, _REFERENCE))
+    rgb = ycbcr_to_rgb(ycbcr, page.bitspersample, weights, _rationals(page, _REFERENCE_BLACK_WHITE))
     return np.moveaxis(rgb, -1, channels)
 
 

@@ -1,4 +1,7 @@
-"""Parse what a TIFF page says beyond the tags that it shares with Exif, such as GeoTIFF's."""
+"""Parse the metadata that only TIFF has, such as GeoTIFF coordinates and GDAL's no-data value.
+
+The tags that TIFF shares with Exif are left to `tags`. `reading` calls this module for each page.
+"""
 
 import json
 import re
@@ -16,7 +19,8 @@ from .samples import is_palette
 COLOUR_MAP, NO_DATA, IMAGEJ_TAGS = 320, 42113, (50838, 50839)
 _PROFILE, _GDAL = 34675, 42112
 _LAYOUT_NOTES = ("shape", "axes", "truncated")  # in the JSON description that tifffile writes
-# Dialects whose first series is the image, and the rest labels, overviews or thumbnails.
+# tifffile's names for the formats of microscope and scanner vendors. In these, the first series is
+# the image, and any others are labels, overviews or thumbnails.
 VENDORS = (
     *("lsm", "stk", "fluoview", "sis", "scanimage", "nih"),
     *("mdgel", "svs", "scn", "qpi", "ndpi", "bif", "philips"),
@@ -42,7 +46,7 @@ _NO_DATA_PIXEL = re.compile(rb'<Item\s[^>]*name="NODATA_VALUES"[^>]*>([^<]*)<')
 
 
 def read_page_metadata(page: TiffPage) -> Metadata:
-    """Return all that a page's tags say, except a stack's description, which is the file's."""
+    """Return the metadata in a page's tags. The description of a stack is left to `reading`."""
     palette = is_palette(page)
     lookup_table = None if palette else page.tags.get(COLOUR_MAP)
     coding = Metadata(
@@ -54,17 +58,19 @@ def read_page_metadata(page: TiffPage) -> Metadata:
     )
     rescaled = palette or not isinstance(page.bitspersample, int) or page.bitspersample < 8
     handled = {*IMAGEJ_TAGS, COLOUR_MAP, _PROFILE, _GDAL, NO_DATA, tags.DESCRIPTION}
-    names = _COPIED_TAGS
-    if not is_dialect(page.parent, *VENDORS):  # whose tags would make the copy pass for their own
+    names = _COPIED_TAGS  # the code of each tag to copy, and its name for a warning
+    # With a vendor's private tags, other programs would take the copy for that vendor's format.
+    if not is_dialect(page.parent, *VENDORS):
         private = (
             tag for tag in page.tags if tags.is_safe_to_copy(tag) and tag.code not in handled
         )
         names = {tag.code: f"tag {tag.name}" for tag in private} | names
-    copied = (
-        note_without_preview(tags.raw_note(tag, "" if _is_assumed(tag) else names[tag.code]))
-        for tag in page.tags
-        if tag.code in names and not (rescaled and tag.code in _RANGE_TAGS)
-    )
+    copied = []
+    for tag in page.tags:
+        is_obsolete = rescaled and tag.code in _RANGE_TAGS
+        if tag.code in names and not is_obsolete:
+            name = "" if _is_assumed(tag) else names[tag.code]  # An empty name gives no warning.
+            copied.append(note_without_preview(tags.raw_note(tag, name)))
     descriptions = (
         _from_description(page, tag) for tag in page.tags.getall(tags.DESCRIPTION) or ()
     )

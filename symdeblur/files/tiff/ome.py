@@ -56,8 +56,9 @@ class _Plane(NamedTuple):
 def axes_in_this_file(xml: str, pages: int) -> dict[str, int]:
     """Return the letter and the length of each axis of the pages in one file of a set.
 
-    A name cannot tell which file this is. So it is the one with the XML's own identifier, or else
-    any with as many planes. Where those disagree, the axis is P, which never serves as depth.
+    The XML describes all files of the set, and this file may have been renamed. So it is found by
+    the XML's own UUID, or else taken to be any file with `pages` planes. If those files differ in
+    their axes, the result has the single axis P, which is never filtered as depth.
     """
     document = _parse(xml)
     files = _planes_by_file(document, pages) if document else {}
@@ -119,7 +120,8 @@ def for_new_file(xml: str, pictures: Sequence[Picture]) -> bytes:
         pixels.setAttribute("Type", _TYPES.get(name, name))
         bits = pixels.getAttribute("SignificantBits")
         # A filter may have turned the samples into floats, or raised them beyond those bits.
-        if bits.isdecimal() and (name in _TYPES or int(picture.samples.max()) >> int(bits)):
+        is_float = name in _TYPES
+        if bits.isdecimal() and (is_float or int(picture.samples.max()) >> int(bits) != 0):
             pixels.removeAttribute("SignificantBits")
         first, *others = pixels.getElementsByTagNameNS("*", "TiffData")
         all_planes = document.createElement(first.tagName)

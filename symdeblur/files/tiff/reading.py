@@ -1,7 +1,8 @@
 """Decide which pages of a TIFF make up an image, and along which axes.
 
 A file may describe its stacks, as those of ImageJ, OME, tifffile and some microscopes do. It is
-then read by tifffile's *series*. Any other file is read page by page, and like pages are stacked.
+then read by tifffile's *series*. Any other file is read page by page, and consecutive pages of
+the same shape, type and metadata are stacked.
 """
 
 import math
@@ -17,7 +18,7 @@ from .. import tags
 from ..metadata import Metadata, merge_metadata
 from ..picture import TRUNCATED, Array, Picture, check_size
 from . import ome
-from .codings import check_coding, decode_page, needs_decode_page, prepare_decoder
+from .codings import check_coding, decode_page, needs_own_decoder, prepare_decoder
 from .metadata import IMAGEJ_TAGS, VENDORS, is_dialect, read_page_metadata
 from .samples import is_palette, prepare_missing_samples, to_picture
 from .structure import check_data, check_directories, check_series, lacks_pages
@@ -39,7 +40,7 @@ def read(stream: BinaryIO) -> list[Picture]:
         if local_xml != xml and any(image.kind == "ome" and lacks_pages(image) for image in series):
             # A microscope that is stopped early leaves whole pages, but fewer than it planned.
             series, shared = [], Metadata(damaged=("OME description, which has more planes",))
-        if series and not any(needs_decode_page(image.keyframe) for image in series):
+        if series and not any(needs_own_decoder(image.keyframe) for image in series):
             return _read_series(file, series)
         pictures = _read_pages(file, shared)
     stack = pictures[0]
@@ -171,7 +172,7 @@ def _label_axes(samples: Array, axes: str, page: TiffPage) -> tuple[Array, str]:
 
 
 def _read_pages(file: TiffFile, shared: Metadata) -> list[Picture]:
-    """Return a picture for each run of like pages. Every page also gets the `shared` metadata."""
+    """Return a picture for each run of similar pages. Each also gets the `shared` metadata."""
     all_pages = [page.aspage() for page in file.pages]
     pages = [page for page in all_pages if not (page.is_reduced or page.is_mask)]
     if not pages and all_pages[0].subifds:
@@ -219,7 +220,7 @@ def _masks(pages: list[TiffPage], all_pages: list[TiffPage]) -> Iterator[tuple[i
 
 
 def _stack_pages(run: Sequence[Picture]) -> Picture:
-    """Return one picture from a run of like pages, with the axis Q if there are several."""
+    """Return one picture from a run of similar pages, with the axis Q if there are several."""
     first = run[0]
     if len(run) == 1:
         return first

@@ -13,7 +13,9 @@ from ..metadata import Metadata
 from ..picture import ALPHA, CHANNELS, DATA, PREMULTIPLIED, Array, Picture
 from .codings import colour_of
 
-_SMOOTH_STEP = 1 / 32  # of its range: the largest mean step in a table that only tints
+# A table of colours only tints intensities if its entries differ from their neighbours, on average,
+# by at most this fraction of its largest value.
+_SMOOTH_STEP = 1 / 32
 
 
 def prepare_missing_samples(page: TiffPage, metadata: Metadata) -> None:
@@ -75,7 +77,8 @@ def to_picture(samples: Array, axes: str, page: TiffPage, metadata: Metadata) ->
 def invert_if_min_is_white(picture: Picture) -> Picture:
     """Return a min-is-white picture of integers with its grey and its no-data value inverted.
 
-    Any other picture is returned as it is. Reading and writing both call this, its own inverse.
+    Any other picture is returned as it is. The function is its own inverse, so reading and
+    writing both call it.
     """
     metadata, dtype = picture.metadata, picture.samples.dtype
     if not metadata.min_is_white or dtype.kind not in "iu":

@@ -1,4 +1,7 @@
-"""Write TIFF through tifffile, without compression so that every program can read it."""
+"""Write TIFF through tifffile, for `formats`.
+
+The samples are not compressed, so that every program can read the file.
+"""
 
 import re
 import struct
@@ -20,6 +23,7 @@ from .samples import invert_if_min_is_white
 _PHOTOMETRIC = {"grey": "minisblack", "RGB": "rgb", "CMYK": "separated"}
 _STACK_DESCRIPTION = re.compile(rb'ImageJ=|SCIFIO=|shape=|\{.*"shape":|.*OME>[\s\0]*\Z', re.DOTALL)
 _PAGE_BYTES = 1024  # more than the tags of one page take, its metadata aside
+_CLASSIC_TIFF_BYTES = 2**32  # From this size on, a file needs the 64-bit offsets of BigTIFF.
 _BYTE = 1  # a type of tag
 _RATIONALS = {5: "I", 10: "i"}  # the two types of fraction, and the format of their parts
 _MASK = 4  # the subfile type of a transparency mask
@@ -38,7 +42,7 @@ def kept_metadata(picture: Picture) -> set[str]:
     kept = {field.name for field in fields(Metadata)} - {"png_colour"}
     if picture.colour != "grey" and picture.samples.dtype.kind in "fc":
         kept.remove("imagej")  # ImageJ has no colour images of floats
-    if len(_descriptions(picture.metadata)) < 2:
+    if len(_descriptions(picture.metadata)) < 2:  # A page has room for one caption or comment.
         kept.add("comment")
     return kept | {"hidden", "caption", "XMP", "TIFF"}
 
@@ -57,7 +61,7 @@ def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
     with tifffile.TiffWriter(
         stream,
         byteorder=">" if first.big_endian else "<",  # that of the raw tags
-        bigtiff=sum(map(_size_bound, parts)) + len(layout or b"") >= 2**32,
+        bigtiff=sum(map(_size_bound, parts)) + len(layout or b"") >= _CLASSIC_TIFF_BYTES,
         ome=False,
         shaped=len(parts) == 1 and not (layout or caption_suffices or parts[0].hidden is not None),
     ) as writer:
@@ -66,24 +70,24 @@ def write(stream: BinaryIO, pictures: Sequence[Picture]) -> None:
             writer.write(**_write_arguments(part), description=description, software="symdeblur")
             if part.hidden is not None:
                 writer.write(~part.hidden, photometric="minisblack", subfiletype=_MASK)
-            layout = None
+            layout = None  # Only the first page describes the stack.
 
 
 def _split_pages(picture: Picture) -> list[Picture]:
     """Return the picture whole, or page by page if its pages have their own notes or masks."""
     if picture.hidden is None and not any(page.notes for page in picture.page_metadata):
         return [picture]
-    page_axes = picture.axes.index("Y")
+    rows_axis = picture.axes.index("Y")
     return [
         replace(
             picture,
             samples=picture.samples[index],
-            axes=picture.axes[page_axes:],
+            axes=picture.axes[rows_axis:],
             metadata=replace(picture.metadata, notes=own_metadata.notes),
             hidden=None if picture.hidden is None else picture.hidden[index],
         )
         for index, own_metadata in zip(
-            np.ndindex(picture.samples.shape[:page_axes]),
+            np.ndindex(picture.samples.shape[:rows_axis]),
             picture.page_metadata or [picture.metadata] * picture.pages,
             strict=True,
         )
@@ -94,7 +98,8 @@ def _descriptions(metadata: Metadata) -> list[bytes]:
     """Return the texts that could be the page's description: a caption first, then comments."""
     captions = [note for note in metadata.notes_of("caption") if note.code == tags.DESCRIPTION]
     texts = [note.body for note in captions + metadata.notes_of("comment")]
-    # Converters make a stack's description the comment of one page. In brackets, it is inert.
+    # A converter may have copied the description of a whole stack into the comment of one page.
+    # Such a text is put in brackets, so that no program takes it for the layout of the new file.
     return [
         b"(%s)" % text.rstrip(b"\0") if _STACK_DESCRIPTION.match(text) else text for text in texts
     ]

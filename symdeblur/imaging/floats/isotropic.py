@@ -32,7 +32,8 @@ from ..transfer import axis_response, isotropic_sum, isotropic_terms
 # A response below so many epsilons of its peak is noise: cutting the taps leaves a floor of one
 # epsilon, and their FFT adds about as much.
 _STOPBAND_EPSILONS = 4
-_MAX_PADDING_FACTOR = 32  # by which the borders may enlarge an image that is above the plain limit
+# The padded image may exceed `limits.PADDED_SAMPLES` if it is at most this many times the image.
+_MAX_PADDING_FACTOR = 32
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,9 @@ class _AxisTransform:
         taps = fold(taps, n, mode)
         margin, length = _padding(n, taps.shape[1] // 2, mode)
         responses = axis_response(taps, length)
-        floor = (
-            _STOPBAND_EPSILONS * np.finfo(out.dtype).eps * abs(responses).max(axis=1, keepdims=True)
-        )
-        is_negligible = (abs(responses) < floor).all(axis=0)
+        peaks = abs(responses).max(axis=1, keepdims=True)
+        noise_floor = _STOPBAND_EPSILONS * np.finfo(out.dtype).eps * peaks
+        is_negligible = (abs(responses) < noise_floor).all(axis=0)
         passband = np.flatnonzero(~is_negligible)[-1] + 1
         responses = responses[:, :passband].astype(out.dtype)
         return cls(axis, n, margin, length, mode, responses, Scratch(out.dtype))
@@ -162,13 +162,13 @@ def filter_isotropically(
     # The axes between the first and the last, each with the number transformed before it.
     middle = list(enumerate(reversed(others[:-1]), start=1))
     _for_all_lines(forward_last_axis, last, image, coefficients_after(1))
-    for done, transform in middle:
-        source, target = coefficients_after(done), coefficients_after(done + 1)
+    for axes_done, transform in middle:
+        source, target = coefficients_after(axes_done), coefficients_after(axes_done + 1)
         _for_all_lines(lambda lines, _, t=transform: t.forward(lines), transform, source, target)
     coefficients = coefficients_after(len(others))
     _for_all_lines(filter_first_axis, first, coefficients, coefficients)
-    for done, transform in reversed(middle):
-        source, target = coefficients_after(done + 1), coefficients_after(done)
+    for axes_done, transform in reversed(middle):
+        source, target = coefficients_after(axes_done + 1), coefficients_after(axes_done)
         _for_all_lines(lambda lines, _, t=transform: t.backward(lines), transform, source, target)
     _for_all_lines(backward_last_axis, last, coefficients_after(1), out, store_finite)
 

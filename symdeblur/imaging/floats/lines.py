@@ -3,6 +3,10 @@
 Short taps are applied as products with a banded Toeplitz matrix, which BLAS computes near the
 processor's peak speed. Long taps are applied through the DCT. `separable` cuts the tiles, and
 calls one of these two filters for each axis.
+
+A *line* is all the samples along the filtered axis at one position on the other axes. A *stack* is
+an array of lines reshaped to three axes: all that precede the filtered axis, that axis, and all
+that follow it.
 """
 
 import math
@@ -60,7 +64,7 @@ class AxisTaps:
 
 
 class Buffers:
-    """The buffers for lines that cannot be read, or written, where they lie."""
+    """The buffers for lines whose layout in memory keeps them from being filtered directly."""
 
     def __init__(self, dtype: np.dtype[Any], size: int) -> None:
         self.size = size  # the samples that each should hold, roughly
@@ -86,6 +90,7 @@ class LineFilter:
         """
         axis = self.kernel.axis
         count = target.shape[axis]
+        # A copy also holds margins, so fewer results than samples fit in a buffer.
         size = self._buffers.size * count // (count + self.kernel.radius)
         if target.size <= size and not self._splits_columns:
             self._filter_copy(source, start, target)
@@ -186,7 +191,7 @@ class BandFilter(LineFilter):
             np.matmul(band, windows[..., i : i + step], out=outputs[..., i : i + step])
 
 
-class CosineFilter(LineFilter):
+class DctFilter(LineFilter):
     """A filter through the DCT, for at most `length` outputs on each line at a time."""
 
     def __init__(

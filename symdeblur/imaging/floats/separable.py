@@ -30,7 +30,7 @@ from .lines import (
     AxisTaps,
     BandFilter,
     Buffers,
-    CosineFilter,
+    DctFilter,
     LineFilter,
     as_stack,
     has_few_columns,
@@ -84,6 +84,7 @@ def _plan_sweeps(
     """Group the axes into sweeps, two to a sweep wherever a strip fits in the cache."""
 
     def smallest_tile_in_place(axis: int) -> int:
+        """Return the samples in a tile of whole lines that is one to four cache lines wide."""
         columns = math.prod(out.shape[axis + 1 :])
         return int(out.shape[axis] * min(max(columns, VECTOR_LENGTH), 4 * VECTOR_LENGTH))
 
@@ -153,7 +154,7 @@ def _run_sweep(sweep: _Sweep, source: Array, out: Array, *, allow_dct: bool, is_
     ends_here = is_last and sweep.second is None
     first: LineFilter
     if allow_dct and kernel.radius >= _MIN_DCT_RADIUS:
-        first = CosineFilter(kernel, out, buffers, sweep.length, is_last=ends_here)
+        first = DctFilter(kernel, out, buffers, sweep.length, is_last=ends_here)
     else:
         first = BandFilter(kernel, out, buffers, is_last=ends_here)
     second = BandFilter(sweep.second, out, buffers, is_last=is_last) if sweep.second else None

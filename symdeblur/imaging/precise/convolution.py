@@ -1,9 +1,10 @@
 """Convolve an array of long integers with integer taps, along one axis.
 
-Short work is done limb by limb, as products with banded matrices in float64. Every partial sum is
+The integers are split into limbs of 20 bits; see `limbs`. If the taps have few limbs in all, the
+convolution is done limb by limb, as products with banded matrices in float64. Every partial sum is
 an integer below 2^53, and so is exact in any order. That costs limbs² × taps for each pixel, so
-long work goes to FLINT, as one product of polynomials for each line. `filtering` and the exact
-inverse in `restoration` call it.
+with more limbs FLINT computes one product of polynomials for each line. `filtering` and the exact
+inverse in `restoration` call this module.
 """
 
 import math
@@ -33,11 +34,14 @@ from .limbs import (
     to_integers,
 )
 
-# Products of a tap's limb (2^19) and a pixel's (3·2^19 under antireflect) that may be summed:
-# they stay below 3·2^51. FLINT becomes the faster near this point in any case.
+# A limb of a tap is at most 2^19, and a limb of a pixel at most 3·2^19 in the mode "antireflect".
+# A sum of this many products of the two stays below 3·2^51, and so is exact in float64. For longer
+# sums FLINT is the faster method in any case.
 _MAX_EXACT_PRODUCTS = 2**13
 _BAND_ROWS = 16  # outputs that one product gives on each line
-_GUARD_LIMBS = 2  # are kept below the binary point; the rest add up to less than 2^53 / 2^60
+# This many limbs of a sum are computed below the binary point. The lower ones, which are left out,
+# add up to less than 2^53 / 2^60.
+_GUARD_LIMBS = 2
 _TILE_PIXELS = 2**13  # pixels that are worked on together
 _TILE_COLUMNS = 64  # in a tile whose taps are short; long taps leave it at least half as many
 _MIN_TILE_RADII = 8  # along the filtered axis, so that the margins are a small part of a tile
@@ -96,7 +100,7 @@ def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Lim
         is_parallel = threads > 1 and len(corners) > 1
         finished = pool.map(convolve_tile, corners) if is_parallel else map(convolve_tile, corners)
         try:
-            for _ in progress(corners, "filtering"):
+            for _ in progress(corners, "filtering"):  # The bar advances as each tile finishes.
                 next(finished)
         finally:
             pool.shutdown(cancel_futures=True)  # or an interrupt would wait for every tile
@@ -115,8 +119,10 @@ def _round_taps(taps: Array, shift: int, pixel_bits: int) -> tuple[Array, int]:
     needed_bits = min(shift, pixel_bits + len(taps).bit_length())
     fraction_limbs = math.ceil(needed_bits / LIMB_BITS)
     excess = shift - LIMB_BITS * fraction_limbs
-    rounded = (taps + 2 ** (excess - 1)) >> excess if excess > 0 else taps << -excess
-    return np.trim_zeros(rounded), fraction_limbs
+    if excess <= 0:
+        return np.trim_zeros(taps << -excess), fraction_limbs
+    half_unit = 2 ** (excess - 1)
+    return np.trim_zeros((taps + half_unit) >> excess), fraction_limbs
 
 
 def _by_matrices(bands: dict[int, Array], fraction_limbs: int, tile: Limbs, out: Limbs) -> None:

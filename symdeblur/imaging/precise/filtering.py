@@ -29,8 +29,9 @@ from .pixels import Ratio, enforce_size, magnitude_exponent, read_pixels, to_fix
 # an imaginary part add up, and 7 so that a result a hundred times darker still holds dps digits.
 _SPARE_BITS = 10
 
-# Each tap is off by 1 unit, and the tail that is cut by 1. That is under 2^24 units for a row,
-# times 2^13 rows with their differences, 2^6 axes, and 2^2 for odd reflection.
+# Each tap has an error of up to 1 unit, and the omitted tail adds 1 more. In one row of taps that
+# is under 2^24 units. It is multiplied by at most 2^13 for the rows and their differences, by 2^6
+# for the axes, and by 2^2 for odd reflection.
 _TAP_GUARD_BITS = 24 + 13 + 6 + 2
 
 _ROUGH_BITS = 8  # enough to tell the magnitude of a number
@@ -55,10 +56,11 @@ def filter_precisely(
     sources, modes = tap_sources(blur, kernel), borders.modes
     kernel = kernel or ImageKernel(0)  # a kernel of order 0 costs as much as the blur
     result_bits = int(10**dps).bit_length() + _SPARE_BITS
-    gain_bits = (kernel.order // 2 + 3) * len(blur.axes) + 1  # a guess, until the taps are known
+    # The filter amplifies by at most 2^gain_bits. This is a guess until the taps are known.
+    gain_bits = (kernel.order // 2 + 3) * len(blur.axes) + 1
     _enforce_cost(array.shape, blur, kernel, result_bits + gain_bits)
     pixels = read_pixels(array)
-    parts = pixels.shape[0]
+    parts = pixels.shape[0]  # 1 for a real image, and 2 for a complex one
     cval = _cval_parts(borders, parts)
     cval_top = magnitude_exponent([_approximate(part, _ROUGH_BITS) for part in cval])
 
@@ -142,9 +144,8 @@ def _apply_taps(limbs: Limbs, taps: IntegerTaps, shift: int, modes: Sequence[str
     if not other_axes:  # The Δ along the last axis add up to its highest row.
         return convolve(limbs, rows[-1], shift, axis + 1, modes[axis])
     total = None
-    for a, delta in enumerate(
-        progress(order_differences(rows), "terms") if len(rows) > 1 else rows
-    ):
+    deltas = progress(order_differences(rows), "terms") if len(rows) > 1 else rows
+    for a, delta in enumerate(deltas):
         filtered = convolve(limbs, delta, shift, axis + 1, modes[axis])
         remaining = {other: other_rows[: len(rows) - a] for other, other_rows in other_axes}
         term = _apply_taps(filtered, remaining, shift, modes)

@@ -29,6 +29,7 @@ Ratio = tuple[int, int, int]  # (p, q, e) is p/q·2^e, with q > 0
 
 _CHUNK = 2**14  # pixels that are converted between two updates of the progress bar
 _MAX_EXACT_INTEGER = 2**53  # that float64 holds along with all smaller ones
+_FLOAT_SAMPLE_BITS = 64  # with which a ratio is converted to a float
 _SAFE_BITS = 4  # so that an error is at most a fraction of the last digit that is printed
 
 
@@ -60,7 +61,8 @@ class ExactPixels:
         if isinstance(self.values, np.ndarray):
             with np.errstate(under="ignore"):
                 return np.ldexp(self.values.flat[::step], -top).astype(np.float64)
-        return np.array([to_fixed(ratio, top - 64) / 2**64 for ratio in self.values[::step]])
+        unit, scale = top - _FLOAT_SAMPLE_BITS, 2**_FLOAT_SAMPLE_BITS
+        return np.array([to_fixed(ratio, unit) / scale for ratio in self.values[::step]])
 
 
 def enforce_size(samples: int, digits: int) -> None:

@@ -1,7 +1,8 @@
 """The public function `norm`.
 
 It validates the arguments, gets a formula from `formulas` or from the exact layer, and either
-returns it as an expression or rounds it correctly by ball arithmetic.
+returns it as an expression or rounds it correctly by ball arithmetic. A *profile* is a function in
+the standard form P(y)·exp(−ry²); see `profiles`.
 """
 
 from __future__ import annotations
@@ -109,7 +110,7 @@ def norm(f: Kernel | Expr | Lambda, p: Real = 2, *, dps: SupportsIndex | None = 
         return _kernel_norm(f, p, digits)
     expression, x = function_and_variable(f)
     if expression == 0:
-        return _two_norm(S.Zero, digits)
+        return _root_of_square(S.Zero, digits)
     if expression.has(sympy.Sum):
         raise ValueError(
             f"f must not contain a Sum, as {shown(f)} does; for a symbolic order, pass the Kernel "
@@ -118,7 +119,7 @@ def norm(f: Kernel | Expr | Lambda, p: Real = 2, *, dps: SupportsIndex | None = 
     declared = _declare_parameters(expression, x)
     profile = expression_profile(expression.xreplace(declared), declared[x])
     if p == 2:
-        result = _two_norm(formulas.squared_two_norm(profile), digits)
+        result = _root_of_square(formulas.squared_two_norm(profile), digits)
     else:
         result = profile_norm(profile, p, digits)
     if digits is not None:
@@ -127,7 +128,10 @@ def norm(f: Kernel | Expr | Lambda, p: Real = 2, *, dps: SupportsIndex | None = 
 
 
 def profile_norm(profile: Profile, p: Expr, dps: int | None, power: int = 1) -> Expr | mpf:
-    """Return a power of the 1-norm or the ∞-norm of a profile, exactly or to `dps` digits."""
+    """Return the 1-norm or the ∞-norm of a profile, exactly or to `dps` digits.
+
+    The norm is raised to `power` before it is rounded. A product kernel needs its dimension there.
+    """
     enforce_degree(profile.polynomial.degree(), dps)
     if dps is not None:
         _require_number(profile.amplitude * profile.length if p == 1 else profile.amplitude)
@@ -152,34 +156,35 @@ def _read_p(p: object) -> Expr:
 def _kernel_norm(kernel: Kernel, p: Expr, dps: int | None) -> Expr | mpf:
     """Return the norm of a kernel."""
     if p == 2:
-        return _two_norm(squared_norm(kernel), dps)
+        return _root_of_square(squared_norm(kernel), dps)
     if not isinstance(kernel.order, int):
         raise ValueError(
             f"the order must be a number for p={p}, not {shown(kernel.order)}; "
             "only the 2-norm has a formula for every order"
         )
     enforce_degree(kernel.order - kernel.order % 2, dps)
-    return profile_norm(kernel_profile(kernel), p, dps, 1 if kernel.isotropic else kernel.dim)
+    factors = 1 if kernel.isotropic else kernel.dim
+    return profile_norm(kernel_profile(kernel), p, dps, power=factors)
 
 
 def _declare_parameters(f: Expr, x: Symbol) -> dict[Symbol, Symbol]:
-    """Return for each symbol a namesake that is real, or positive if the Gaussian requires it.
+    """Map each symbol to one of the same name that is real, or positive if the Gaussian needs it.
 
     An undeclared symbol in the Gaussian's width is taken as positive, as it is in a `Kernel`. One
     that is declared real, and whose sign does not matter, as in exp(−x²/s²), is taken as nonzero.
     """
 
-    def namesake(symbol: Symbol, **assumptions: bool) -> Symbol:
+    def redeclared(symbol: Symbol, **assumptions: bool) -> Symbol:
         is_known = all(getattr(symbol, f"is_{name}") is not None for name in assumptions)
         return symbol if is_known else Symbol(symbol.name, **symbol.assumptions0 | assumptions)
 
-    declared = {symbol: namesake(symbol, real=True) for symbol in f.free_symbols | {x}}
+    declared = {symbol: redeclared(symbol, real=True) for symbol in f.free_symbols | {x}}
     exponents = [e.exp for e in f.atoms(sympy.exp)]
     curvature = sympy.factor(sum(exponents, S.Zero).diff(x, 2))
     for symbol in curvature.free_symbols - {x}:
         sign_matters = sympy.factor(curvature.xreplace({symbol: -symbol})) != curvature
         needed = "positive" if sign_matters or symbol.is_real is None else "nonzero"
-        declared[symbol] = namesake(declared[symbol], **{needed: True})
+        declared[symbol] = redeclared(declared[symbol], **{needed: True})
     return declared
 
 
@@ -202,7 +207,7 @@ def _require_number(value: Expr) -> None:
         check_parts("the norm", value)
 
 
-def _two_norm(square: Expr, dps: int | None) -> Expr | mpf:
+def _root_of_square(square: Expr, dps: int | None) -> Expr | mpf:
     """Return the root of a squared norm, exactly or to `dps` digits."""
     if dps is None:
         return square_root(square)

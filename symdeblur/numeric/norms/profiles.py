@@ -15,7 +15,7 @@ from sympy import Dummy, Expr, Lambda, Poly, S, Symbol, sqrt
 from ...arguments import shown
 from ...exact.algebra.conversion import to_rational
 from ...exact.algebra.ring import coefficients
-from ...exact.functions.reading import terms_of
+from ...exact.functions.decomposition import terms_of
 from ...exact.functions.space import Space
 from ...exact.heat_kernel import gaussian
 from ...exact.kernel import Kernel

@@ -28,7 +28,7 @@ class AxisBlur:
     radius: int | None = None
 
     @property
-    def idle(self) -> bool:
+    def is_identity(self) -> bool:
         """Whether the blur is the identity, so that there is nothing to undo."""
         return bool(self.sigma == 0) or (self.radius == 0 and self.sampling == "lattice")
 

@@ -222,7 +222,10 @@ def taps_sheet(
     window: Real = 1,
     truncate: Real | None = None,
 ) -> Sheet:
-    """Return what `taps` computes, ready to be saved. Without `dps`, each has a float's digits."""
+    """Return the taps of `taps` with the title and the fields that a file needs.
+
+    Without `dps`, each tap is the shortest decimal that identifies its float.
+    """
     order, dps = integer("order", order, 0, limits.ORDER), _read_dps(dps)
     kernel = _read_kernel(order, sigma, window, sampling, truncate)
     radius = read_radius("radius", radius)
@@ -277,7 +280,8 @@ def _kernel_or_blur(kernel: AxisKernel, radius: int | None) -> AxisBlur | AxisKe
 
     The taps of a blur sum to 1 within any radius.
     """
-    is_blur = kernel.degrees == (0,) and kernel.blur.sampling == "lattice" and not kernel.blur.idle
+    blur = kernel.blur
+    is_blur = kernel.degrees == (0,) and blur.sampling == "lattice" and not blur.is_identity
     return AxisBlur(kernel.width, "lattice", radius) if is_blur else kernel
 
 

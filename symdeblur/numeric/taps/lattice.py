@@ -11,6 +11,8 @@ leading term.
 Polynomials are written in the Newton basis N_l(j) = j²(j² − 1²)…(j² − (l − 1)²). The *moments* of
 taps w are the sums Σ_j w_j·N_l(j). In the basis of the powers of j², the system would lose about
 m²/σ² bits. N_l vanishes at the pixels nearer than l, so nothing large cancels however small σ is.
+
+A comparison of balls is true only if it is certain. So ``not a > b`` means that a may be at most b.
 """
 
 import math
@@ -156,7 +158,7 @@ def aliasing(m: int, variance: arb, power: int = 1) -> arb:
 
 
 def correction(m: int, variance: arb, window: arb, j: int) -> arb:
-    """Return the lattice tap at j less the sample of D_2m, both divided by the Gaussian K(j).
+    """Return the lattice tap at j minus the sample of D_2m, both divided by the Gaussian K(j).
 
     At a root of D_2m this tiny difference is the whole tap, and is needed to round it.
 
@@ -169,19 +171,22 @@ def correction(m: int, variance: arb, window: arb, j: int) -> arb:
     # the Taylor polynomial of exp(rate·z²)
     series = acb_poly([0 if a % 2 else rate ** (a // 2) / arb.fac_ui(a // 2) for a in powers])
 
-    def wave(wavenumber: arb) -> acb_poly:
+    def plane_wave(wavenumber: arb) -> acb_poly:
         """Return the Taylor polynomial of exp(i·wavenumber·z)."""
         return acb_poly([acb(0, wavenumber) ** a / arb.fac_ui(a) for a in powers])
 
-    blur = 2 * arb.pi() * variance.sqrt()  # λ
-    kernel = blur * window  # wλ
-    term = (series - wave(blur / window) * series) * (-blur * blur / 2).exp()
-    term -= wave(kernel) * series(acb_poly([acb(0, kernel), 1])) * (-kernel * kernel / 2).exp()
+    blur_wavenumber = 2 * arb.pi() * variance.sqrt()  # λ
+    kernel_wavenumber = blur_wavenumber * window  # wλ
+    blur_damping = (-blur_wavenumber * blur_wavenumber / 2).exp()
+    kernel_damping = (-kernel_wavenumber * kernel_wavenumber / 2).exp()
+    shifted_series = series(acb_poly([acb(0, kernel_wavenumber), 1]))  # at z + iwλ
+    term = (series - plane_wave(blur_wavenumber / window) * series) * blur_damping
+    term -= plane_wave(kernel_wavenumber) * shifted_series * kernel_damping
     u = j * j / (2 * variance * window**2)
     # He_a(j/wσ) = H_a(√u)/2^(a/2)
     hermites = [arb_poly(hermite_polynomial(a))(u.sqrt()) / 2 ** (a // 2) for a in powers[::2]]
     first_order = _dot([c.real for c in term.coeffs()[::2]], hermites)
-    rest = aliasing(m, variance, 2) * (m + 1) * (1 + u) ** m
+    rest = aliasing(m, variance, power=2) * (m + 1) * (1 + u) ** m
     return 2 * first_order + arb(0, rest)
 
 

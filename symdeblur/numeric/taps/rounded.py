@@ -6,7 +6,7 @@ three `as_…` functions.
 
 A result has one centred row for a blur, or one row for each order of a kernel. All rows have the
 same length. Unless a radius is given, the taps end where the magnitudes of those left out add up to
-less than the result's tolerance.
+less than the result's tolerance. A *column* holds the taps of all orders at one pixel.
 """
 
 import math
@@ -23,8 +23,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from ... import limits
 from ...costs import taps as costs
+from ...costs.numeric import product_seconds
 from ...progress import progress
-from ..balls import precision, product_seconds, rising, tight_ball, to_ball
+from ..balls import precision, rising_precisions, tight_ball, to_ball
 from ..rounding import Rounded, round_ball, to_float
 from . import enclosures, lattice
 from .descriptions import AxisBlur, AxisKernel
@@ -35,7 +36,7 @@ _FLOAT_BITS = 52  # in the fraction of a float64
 _GUARD_BITS = 48  # so that a second attempt at a higher precision is rare
 _ESTIMATE_BITS = 64  # enough for quantities that only steer the computation
 _OVERFLOW_DEGREE = 1000  # The central tap grows like 2^m, and a float64 ends near 2^1024.
-_TAIL_MARGIN = 256  # Errors in the sum of the tail may be this fraction of the tolerance.
+_TAIL_MARGIN = 256  # The error in the sum of the tail may be the tolerance divided by this.
 
 
 def as_floats(
@@ -68,7 +69,10 @@ def _cached_floats(
 
 
 def _require_finite_centre(kernel: AxisKernel, bits: int) -> None:
-    """Raise at once if the central tap overflows, unless that tap alone needs the long solve."""
+    """Raise ValueError if the central tap overflows, before the time is spent on all the others.
+
+    The test is skipped if that one tap needs the linear system, which takes most of the time.
+    """
     if not _needs_linear_system(kernel, 0):
         _rounded_rows(replace(kernel, degrees=kernel.degrees[-1:]), bits, 0, _round_to_float)
 
@@ -100,9 +104,9 @@ def _rounded_rows(
     # A blur that is not truncated is the same as its own kernel of order 0.
     kernel = source if isinstance(source, AxisKernel) else AxisKernel(source, [0])
     is_truncated_blur = isinstance(source, AxisBlur) and source.radius is not None
-    for working_bits in rising(_initial_precision(kernel, bits), "a tap"):
+    for working_bits in rising_precisions(_initial_precision(kernel, bits), "a tap"):
         with precision(working_bits):
-            if kernel.blur.idle:
+            if kernel.blur.is_identity:
                 columns = _identity_columns(len(kernel.degrees), radius or 0)
             else:
                 columns = _columns(kernel, is_truncated_blur, bits, radius)
@@ -122,7 +126,7 @@ def _identity_columns(rows: int, radius: int) -> list[list[arb]]:
 def _initial_precision(kernel: AxisKernel, bits: int) -> int:
     """Return a working precision that is usually enough for the tolerance 2^-bits."""
     m = kernel.degrees[-1]
-    width = arb(1) if kernel.blur.idle else tight_ball(kernel.width, "sigma")
+    width = arb(1) if kernel.blur.is_identity else tight_ball(kernel.width, "sigma")
     with precision(_ESTIMATE_BITS):
         # exp(−j²/2σ²) loses as many bits as its argument has, which is many for a small σ.
         exponential_loss = 2 * max(0, -int(float(width.log_base(2))))
@@ -144,7 +148,7 @@ def _needs_linear_system(kernel: AxisKernel, bits: int) -> bool:
     aliasing is smaller than that. The bound holds only for a window of at least 1.
     """
     blur = kernel.blur
-    if blur.idle or (blur.radius is None and blur.sampling != "lattice"):
+    if blur.is_identity or (blur.radius is None and blur.sampling != "lattice"):
         return False
     if blur.radius is not None or kernel.window < 1:
         return True
@@ -202,7 +206,7 @@ def _columns_within_tolerance(
     far = m + 1
     while not has_negligible_tail(far):
         far *= 2
-    far = bisect_left(range(far), True, m + 1, key=has_negligible_tail)
+    far = bisect_left(range(far), True, lo=m + 1, key=has_negligible_tail)
     columns = [enclosure.taps(j) for j in progress(range(far + 2), "taps")]
     tails = [tail_bound(far)] * len(columns[0])
     while len(columns) > 1:
