@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from sympy import Add, Expr, S, pi, sqrt
 
+from ... import limits
 from ...arguments import shown
 from ...exact.coefficients import kernel_polynomial
 from ...exact.error_terms import remainder_constant
 from ...exact.kernel import Kernel
 from ...parameters import Scalar, positive
-from .p_norms import enforce_degree, norm, profile_norm
+from .p_norms import has_algebraic_roots, norm, profile_norm
 from .profiles import Profile, even_polynomial
 
 
@@ -47,8 +48,8 @@ def error_bound(kernel: Kernel, derivative: Scalar, noise: Scalar = 0) -> Expr:
     ValueError
         If `derivative` or `noise` is negative. Also if the bound needs a 1-norm that `norm` cannot
         give exactly: the order must then be a number up to 101, and with noise the window must be
-        a number too. A 1-norm is needed if there is noise, and for a product kernel in more than
-        one dimension.
+        a rational or algebraic number. A 1-norm is needed if there is noise, and for a product
+        kernel in more than one dimension.
     TypeError
         If `kernel` is not a `Kernel`, or a bound is neither a number nor an expression.
 
@@ -101,18 +102,26 @@ def error_bound(kernel: Kernel, derivative: Scalar, noise: Scalar = 0) -> Expr:
         bound *= Add(*(gain**axes for axes in range(kernel.dim)))
     if noise != 0:
         _require_exact_one_norm(kernel)
+        if not has_algebraic_roots(kernel):
+            raise ValueError(
+                "if there is noise, the window must be rational or algebraic, "
+                f"not {shown(kernel.window)}"
+            )
         bound += noise * norm(kernel, 1)
     return bound
 
 
 def _require_exact_one_norm(kernel: Kernel) -> None:
     """Refuse an order for which `norm` gives no exact 1-norm."""
+    condition = "if there is noise or the kernel is a product in several dimensions"
     if not isinstance(kernel.order, int):
+        raise ValueError(f"the order must be a number, not {shown(kernel.order)}, {condition}")
+    highest_order = limits.EXACT_NORM_DEGREE + 1  # An odd order adds no degree.
+    if kernel.order > highest_order:
         raise ValueError(
-            f"the order must be a number, not {shown(kernel.order)}, if there is noise or the "
-            "kernel is a product in several dimensions"
+            f"the order is {kernel.order:,}, above the limit of {highest_order} that holds "
+            f"{condition}; norm(kernel, 1, dps=50) gives the gain of noise for higher orders"
         )
-    enforce_degree(kernel.order - kernel.order % 2, dps=None)
 
 
 def _residual_norm(m: int) -> Expr:

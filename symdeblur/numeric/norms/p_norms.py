@@ -21,7 +21,7 @@ from ... import limits
 from ...arguments import integer, shown
 from ...exact.error_terms import squared_norm
 from ...exact.kernel import Kernel
-from ...parameters import Real, square_root
+from ...parameters import Real, exact, square_root
 from ..balls import check_parts, precision, rising_precisions, to_ball
 from ..rounding import as_mpfs, round_ball, round_rational
 from . import formulas
@@ -109,8 +109,6 @@ def norm(f: Kernel | Expr | Lambda, p: Real = 2, *, dps: SupportsIndex | None = 
     if isinstance(f, Kernel):
         return _kernel_norm(f, p, digits)
     expression, x = function_and_variable(f)
-    if expression == 0:
-        return _root_of_square(S.Zero, digits)
     if expression.has(sympy.Sum):
         raise ValueError(
             f"f must not contain a Sum, as {shown(f)} does; for a symbolic order, pass the Kernel "
@@ -118,6 +116,8 @@ def norm(f: Kernel | Expr | Lambda, p: Real = 2, *, dps: SupportsIndex | None = 
         )
     declared = _declare_parameters(expression, x)
     profile = expression_profile(expression.xreplace(declared), declared[x])
+    if profile is None:
+        return _root_of_square(S.Zero, digits)
     if p == 2:
         result = _root_of_square(formulas.squared_two_norm(profile), digits)
     else:
@@ -132,7 +132,7 @@ def profile_norm(profile: Profile, p: Expr, dps: int | None, power: int = 1) -> 
 
     The norm is raised to `power` before it is rounded. A product kernel needs its dimension there.
     """
-    enforce_degree(profile.polynomial.degree(), dps)
+    _enforce_degree(profile.polynomial.degree(), dps)
     if dps is not None:
         _require_number(profile.amplitude * profile.length if p == 1 else profile.amplitude)
     bits = formulas.working_precision(profile, 0 if dps is None else dps_to_prec(dps))
@@ -145,12 +145,17 @@ def profile_norm(profile: Profile, p: Expr, dps: int | None, power: int = 1) -> 
 def _read_p(p: object) -> Expr:
     """Return 1, 2 or oo as a SymPy number."""
     message = f"p must be 1, 2 or oo, not {shown(p)}"
-    if isinstance(p, bool | str) or not hasattr(p, "__float__"):
-        raise TypeError(message)
-    for allowed, plain in (S.One, 1), (S(2), 2), (S.Infinity, math.inf):
-        if p == plain:
-            return allowed
-    raise ValueError(message)
+    if getattr(p, "ndim", 0) == 0 and p == math.inf:
+        return S.Infinity
+    try:
+        number = exact("p", p)
+    except TypeError:
+        raise TypeError(message) from None
+    except ValueError:
+        raise ValueError(message) from None
+    if number not in (1, 2):
+        raise ValueError(message)
+    return number
 
 
 def _kernel_norm(kernel: Kernel, p: Expr, dps: int | None) -> Expr | mpf:
@@ -162,9 +167,20 @@ def _kernel_norm(kernel: Kernel, p: Expr, dps: int | None) -> Expr | mpf:
             f"the order must be a number for p={p}, not {shown(kernel.order)}; "
             "only the 2-norm has a formula for every order"
         )
-    enforce_degree(kernel.order - kernel.order % 2, dps)
+    _enforce_degree(kernel.order - kernel.order % 2, dps)
+    if not has_algebraic_roots(kernel):
+        raise ValueError(
+            f"the window must be rational or algebraic for p={p}, not {shown(kernel.window)}; "
+            "only the 2-norm has a formula for every window"
+        )
     factors = 1 if kernel.isotropic else kernel.dim
     return profile_norm(kernel_profile(kernel), p, dps, power=factors)
+
+
+def has_algebraic_roots(kernel: Kernel) -> bool:
+    """Return whether the roots of a kernel of a given order can be isolated, whatever its width."""
+    square = kernel.window**2
+    return kernel.order < 2 or bool(square.is_number and square.is_algebraic)
 
 
 def _declare_parameters(f: Expr, x: Symbol) -> dict[Symbol, Symbol]:
@@ -188,7 +204,7 @@ def _declare_parameters(f: Expr, x: Symbol) -> dict[Symbol, Symbol]:
     return declared
 
 
-def enforce_degree(degree: int, dps: int | None) -> None:
+def _enforce_degree(degree: int, dps: int | None) -> None:
     """Refuse a polynomial whose roots would take too long to find."""
     limits.enforce("the degree for a 1-norm or an ∞-norm", degree, limits.NORM_DEGREE)
     if dps is None and degree > limits.EXACT_NORM_DEGREE:
@@ -216,7 +232,7 @@ def _root_of_square(square: Expr, dps: int | None) -> Expr | mpf:
     return _rounded(lambda: to_ball(square).sqrt(), lambda: square_root(square), dps, bits)
 
 
-def _rounded(ball: Callable[[], arb], exact: Callable[[], Expr], dps: int, bits: int) -> mpf:
+def _rounded(ball: Callable[[], arb], formula: Callable[[], Expr], dps: int, bits: int) -> mpf:
     """Return a number correctly rounded, by enclosing it at rising precision from `bits` on."""
     for working_bits in rising_precisions(bits, "the norm"):
         with precision(working_bits):
@@ -224,8 +240,8 @@ def _rounded(ball: Callable[[], arb], exact: Callable[[], Expr], dps: int, bits:
             rounded = round_ball(enclosure, dps)
         # No ball can decide a rounding tie. Only a fraction can be one, and it is rounded exactly.
         looks_like_tie = enclosure.rel_accuracy_bits() > 2 * dps_to_prec(dps) + _GUARD_BITS
-        if rounded is None and looks_like_tie and exact().is_Rational:
-            rounded = round_rational(exact(), dps)
+        if rounded is None and looks_like_tie and formula().is_Rational:
+            rounded = round_rational(formula(), dps)
         if rounded is not None:
             break
     return as_mpfs([rounded], dps)[0]

@@ -15,6 +15,7 @@ from sympy import Dummy, Expr, Lambda, Poly, S, Symbol, sqrt
 from ...arguments import shown
 from ...exact.algebra.conversion import to_rational
 from ...exact.algebra.ring import coefficients
+from ...exact.errors import NoClosedForm
 from ...exact.functions.decomposition import terms_of
 from ...exact.functions.space import Space
 from ...exact.heat_kernel import gaussian
@@ -67,7 +68,13 @@ def function_and_variable(f: object) -> tuple[Expr, Symbol]:
         if len(f.variables) != 1:
             raise ValueError(f"f must be a Kernel or a function of one variable, not {shown(f)}")
         return function_of("f", f.expr), f.variables[0]
-    expression = function_of("f", f).as_expr()
+    try:
+        expression = function_of("f", f).as_expr()
+    except TypeError:
+        raise TypeError(
+            f"f must be a Kernel or a SymPy expression, not {shown(f)}; "
+            "for an array of taps, use numpy.linalg.norm"
+        ) from None
     symbols = sorted(expression.free_symbols, key=str) or [Symbol("x")]
     usual = [symbol for symbol in symbols if _USUAL_VARIABLE.fullmatch(str(symbol))]
     candidates = usual or [symbol for symbol in symbols if not symbol.is_positive] or symbols
@@ -79,21 +86,28 @@ def function_and_variable(f: object) -> tuple[Expr, Symbol]:
     return expression, candidates[0]
 
 
-def expression_profile(f: Expr, x: Symbol) -> Profile:
+def expression_profile(f: Expr, x: Symbol) -> Profile | None:
     """Return the profile of a polynomial times one Gaussian, and refuse any other function.
 
-    The parameters of `f` must have been declared real.
+    Return None if `f` is 0. The parameters of `f` must have been declared real.
     """
     try:
         terms = terms_of(f, Space((x,)))
-    except ValueError as error:
+    except NoClosedForm as error:
         raise _not_a_gaussian(f, x) from error
+    if not terms:
+        return None
     if len(terms) != 1 or terms[0].ridges:
         raise _not_a_gaussian(f, x)
     # The imaginary part of the exponent does not change |f|.
     exponent = {power: sympy.re(c) for (power,), c in coefficients(terms[0].exponent, (x,)).items()}
     constant, slope, curvature = (exponent.get(power, S.Zero) for power in range(3))
     decay = sympy.factor(-curvature)
+    if decay.is_positive is None:
+        raise ValueError(
+            f"f decays only if {shown(decay)} is positive, which its symbols leave open; "
+            "write that coefficient as one positive symbol"
+        )
     if not decay.is_positive:
         raise _not_a_gaussian(f, x)
 

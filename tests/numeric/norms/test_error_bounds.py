@@ -99,6 +99,8 @@ def test_the_order_may_be_a_symbol_without_noise():
         ((sd.Kernel(3), "1"), TypeError, "derivative must be a number"),
         ((sd.Kernel(Symbol("N")), 1, 1), ValueError, "the order must be a number"),
         ((sd.Kernel(5000, dim=2), 1), ValueError, "above the limit"),
+        ((sd.Kernel(102), 1, 1), ValueError, "the order is 102, above the limit of 101"),
+        ((sd.Kernel(3, window=w), 1, 1), ValueError, "if there is noise, the window must be"),
     ],
 )
 def test_a_bad_request_gets_a_clear_error(arguments, error, message):

@@ -158,6 +158,24 @@ def test_a_high_order_agrees_with_a_fine_sum():
     assert sd.norm(sd.Kernel(5000), dps=10) > 10**700
 
 
+@pytest.mark.parametrize("one", [1.0, sympy.Float(1), np.float32(1), mpmath.mpf(1), np.array(1)])
+def test_p_may_be_any_type_of_number(one):
+    assert sd.norm(sd.Kernel(0), one) == 1
+
+
+@pytest.mark.parametrize("p", [1, 2, oo])
+def test_a_function_that_cancels_to_zero_has_the_norm_zero(p):
+    assert sd.norm(((x + 1) ** 2 - x**2 - 2 * x - 1) * exp(-(x**2)), p) == 0
+    assert sd.norm(0, p) == sd.norm(0, p, dps=5) == 0
+
+
+def test_a_triple_root_at_the_centre_is_handled_exactly():
+    # Substituting u = πx² gives ∫|x|³·exp(−πx²) dx = Γ(2)/π².
+    assert sd.norm(x**3 * exp(-pi * x**2), 1) == 1 / pi**2
+    # 1 + u ≤ exp(u), with equality at u = 0.
+    assert sd.norm((1 + x**2) * exp(-(x**2)), oo) == 1
+
+
 @pytest.mark.parametrize("infinity", [oo, math.inf, np.inf, mpmath.inf])
 def test_infinity_has_many_spellings(infinity):
     assert sd.norm(sd.Kernel(0), infinity) == 1 / sqrt(pi)
@@ -180,7 +198,15 @@ def test_infinity_has_many_spellings(infinity):
         ((exp(-(x**2) - y**2),), {}, ValueError, r"pass Lambda\(x, f\)"),
         ((sd.Kernel(N), 1), {}, ValueError, "the order must be a number"),
         ((sd.Kernel(N).multiplier,), {}, ValueError, "pass the Kernel itself"),
-        ((sd.Kernel(3, window=a), 1), {}, ValueError, "need the roots"),
+        ((sd.Kernel(3, window=a), 1), {}, ValueError, "the window must be rational or algebraic"),
+        ((sd.Kernel(3, window=pi), oo), {}, ValueError, "the window must be .* not pi"),
+        ((sd.Kernel(3, window=a).multiplier, 1), {}, ValueError, "need the roots"),
+        ((sd.Kernel(3), np.True_), {}, TypeError, "p must be 1, 2 or oo"),
+        ((sd.Kernel(3), np.array([1, 2])), {}, TypeError, "p must be 1, 2 or oo"),
+        ((sd.Kernel(3), -oo), {}, ValueError, "p must be 1, 2 or oo"),
+        ((np.ones(3),), {}, TypeError, "f must be a Kernel or .* numpy.linalg.norm"),
+        ((exp((1 - a) * x**2),), {}, ValueError, "decays only if a - 1 is positive"),
+        ((x**100_000 * exp(-(x**2)),), {}, ValueError, "above the limit"),
         ((sd.Kernel(3, t=t),), {"dps": 5}, ValueError, "depends on t"),
         ((sd.Kernel(5000), 1), {"dps": 5}, ValueError, "above the limit of 1,000"),
         ((sd.Kernel(201), 1), {}, ValueError, "dps=50.* goes further"),
