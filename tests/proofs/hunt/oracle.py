@@ -503,7 +503,10 @@ class Oracle:
             point, weight = change_of_variable(low, high, mp.mpf(s))
             if any(is_negligible(point - end, end) for end in (low, high) if mp.isfinite(end)):
                 return mp.zero
-            return body(point) * weight
+            try:
+                return body(point) * weight
+            except NoValue:  # A single point, as of a pole that cancels, does not matter.
+                return body(point + weight * tolerance**2) * weight
 
         terms = {0: term(0)}
         for direction in 1, -1:

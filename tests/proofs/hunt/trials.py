@@ -1,6 +1,7 @@
 """One trial: draw a claim, have `check` decide it, and judge the verdict."""
 
 import random
+import traceback
 from typing import NamedTuple
 
 import symdeblur as sd
@@ -30,8 +31,11 @@ def trial(seed, number, families=tuple(FAMILIES)):
     family = families[number % len(families)]
     rng = random.Random(f"{seed} {number}")
     case = random_case(family, rng)
+    status = "error"
     try:
         verdict = sd.check(case.statement, assuming=list(case.assuming))
-    except Exception as error:  # Every claim that is drawn deserves a verdict.
-        return Trial(family, case, "error", f"check raised {error!r}")
-    return Trial(family, case, verdict.status, judge(case, verdict, rng))
+        status = verdict.status
+        return Trial(family, case, status, judge(case, verdict, rng))
+    except Exception as error:  # Every claim deserves a verdict, and a long run must go on.
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        return Trial(family, case, status, f"{where.name} raised {error!r}")

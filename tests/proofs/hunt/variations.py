@@ -47,7 +47,14 @@ WEAKER = {sympy.Lt: sympy.Le, sympy.Gt: sympy.Ge}
 WIDER = {n: i, t: y, x: z}  # a symbol with fewer assumptions
 
 # How SymPy refuses to build an expression, such as a comparison of complex numbers.
-REFUSALS = (TypeError, ValueError, ZeroDivisionError, AttributeError, NotImplementedError)
+REFUSALS = (
+    TypeError,
+    ValueError,
+    ZeroDivisionError,
+    AttributeError,
+    AssertionError,
+    NotImplementedError,
+)
 
 
 def random_case(family, rng):
@@ -170,7 +177,7 @@ def with_one_part_changed(case, rng, alternatives):
 
 def parts(expr, path=()):
     """Each part that is a finite number, with the positions that lead to it."""
-    if isinstance(expr, Expr) and not expr.is_infinite:
+    if isinstance(expr, Expr) and expr not in (oo, -oo):
         yield path, expr
     for position, part in enumerate(expr.args):
         names_a_variable = isinstance(expr, sympy.Tuple | sympy.Indexed) and position == 0
