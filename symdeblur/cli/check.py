@@ -35,7 +35,7 @@ def _run(arguments: argparse.Namespace) -> int:
     from ..proofs.decision import named
     from ..proofs.paper import ERRATA
     from ..proofs.verdict import methods
-    from ..proofs.writing.layout.paragraphs import document
+    from ..proofs.writing.layout.document import document
     from ..typesetting import latex
 
     chosen = [named(name) for name in arguments.names or claims]

@@ -244,4 +244,5 @@ def _rounded(ball: Callable[[], arb], formula: Callable[[], Expr], dps: int, bit
             rounded = round_rational(formula(), dps)
         if rounded is not None:
             break
+    assert rounded is not None  # Otherwise `rising_precisions` has raised.
     return as_mpfs([rounded], dps)[0]

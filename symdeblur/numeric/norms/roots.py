@@ -5,6 +5,7 @@ are wanted, since it is far slower. `formulas` cuts the half-line at these roots
 """
 
 from functools import cached_property
+from typing import Any
 
 from flint import arb, ctx, fmpz_poly
 from sympy import Expr, Poly, S, Symbol, sqrt
@@ -39,7 +40,8 @@ class Breakpoints:
             limits.enforce_cost("finding the roots", seconds, "lower the degree or the digits")
             # FLINT lists the real roots first, in ascending order, with imaginary parts of exactly
             # 0. The balls have a small relative error, so none of them contains 0.
-            roots = [root for root, _ in self._squarefree.complex_roots()]  # type: ignore[misc]
+            with_multiplicities: Any = self._squarefree.complex_roots()
+            roots = [root for root, _ in with_multiplicities]
             positive = [root.real for root in roots if root.imag.is_zero() and root.real > 0]
             points = [root.sqrt() for root in positive] if self._is_even else positive
             self._balls[ctx.prec] = [arb(0), *points]
