@@ -14,7 +14,9 @@ _REFERENCE_BITS = 3400
 _REFERENCE_PRODUCT_SECONDS = 1.5e-6
 
 _PRODUCTS_PER_EXPONENTIAL = 40
+_PRODUCTS_PER_COEFFICIENT = 8  # of a kernel's polynomial
 _PRODUCTS_PER_ROUNDING = 12  # to scale a ball by a power of ten and read off its digits
+_SECONDS_PER_SYMPY_TERM = 1e-3  # to build one term of a formula, check it and compile it
 _SECONDS_PER_VALUE = 3e-5  # to handle one point and its value in Python
 
 # Exact arithmetic on fractions: the time for each bit of a short operand, the size in bits that
@@ -32,6 +34,26 @@ def product_seconds(bits: float) -> float:
 def rounding_seconds(count: int, bits: int) -> float:
     """Return the time to round `count` balls to decimal digits and to store them."""
     return count * (_SECONDS_PER_VALUE + _PRODUCTS_PER_ROUNDING * product_seconds(bits))
+
+
+def kernel_polynomial_seconds(degree: int, ratio_bits: int) -> float:
+    """Return the time to build the polynomial of a kernel, whose series has a ratio of such bits.
+
+    Each coefficient has about log2(degree) + ratio_bits bits for each degree, and costs a few
+    greatest common divisors of such numbers.
+    """
+    coefficient_bits = degree * (math.log2(degree + 1) + ratio_bits)
+    return degree * _PRODUCTS_PER_COEFFICIENT * product_seconds(coefficient_bits)
+
+
+def kernel_formula_seconds(degree: int) -> float:
+    """Return the time to build a kernel's formula in SymPy and to prepare it for evaluation."""
+    return degree * _SECONDS_PER_SYMPY_TERM + kernel_polynomial_seconds(degree, ratio_bits=2)
+
+
+def written_out_seconds(terms: int) -> float:
+    """Return the time for SymPy to write out a sum with so many terms."""
+    return terms * _SECONDS_PER_SYMPY_TERM
 
 
 def exact_horner_step_seconds(degree: int, height: float) -> float:

@@ -20,7 +20,6 @@ from sympy import Expr
 
 from .. import limits
 from ..arguments import shown
-from ..costs import numeric as costs
 from ..exact.algebra.conversion import to_fmpq
 from ..parameters import real
 
@@ -206,7 +205,3 @@ def _roots(coefficients: tuple[int, ...], bits: int) -> list[acb]:
     with precision(bits):
         roots: Any = fmpz_poly(list(coefficients)).complex_roots()  # Its stub has the wrong type.
         return [acb(root) for root, _multiplicity in roots]
-
-
-rising = rising_precisions  # TEMPORARY-ALIAS
-product_seconds = costs.product_seconds  # TEMPORARY-ALIAS

@@ -49,6 +49,9 @@ class Form(Protocol):
     def least_seconds(self, count: int, bits: int) -> float:
         """Estimate the time to enclose `count` values, if the points are of the cheapest kind."""
 
+    def seconds(self, keys: frozenset[PointKey], bits: int) -> float:
+        """Estimate the time to enclose the values at these points."""
+
     def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
         """Return a function that encloses the value at each point, at the working precision.
 
@@ -62,15 +65,34 @@ class Form(Protocol):
         """Return the value as a SymPy number."""
 
 
+def enforce_count(count: int, dps: int) -> None:
+    """Refuse `count` values of `dps` digits if they would not fit into memory."""
+    limits.enforce("the number of digits in all values", count * dps, limits.TOTAL_DIGITS)
+    limits.enforce("the number of values", count, limits.TABLE_VALUES)
+
+
 def enforce_size(forms: Sequence[Form], count: int, dps: int) -> None:
     """Refuse to evaluate these functions at `count` points if that is too much at any points."""
     total = count * len(forms)
-    limits.enforce("the number of digits in all values", total * dps, limits.TOTAL_DIGITS)
+    enforce_count(total, dps)
     precisions = [_first_precision(form, count, dps) for form in forms]
     seconds = sum(
         form.least_seconds(count, bits) for form, bits in zip(forms, precisions, strict=True)
     )
     enforce_cost(total, max(precisions), seconds)
+
+
+def enforce_total_cost(forms: Sequence[Form], points: Sequence[Point], dps: int) -> None:
+    """Refuse to evaluate several functions at these points if together they take too long."""
+    keys = {
+        even: frozenset(point_key(point, even) for point in points)
+        for even in {form.even for form in forms}
+    }
+    precisions = [_first_precision(form, len(points), dps) for form in forms]
+    seconds = sum(
+        form.seconds(keys[form.even], bits) for form, bits in zip(forms, precisions, strict=True)
+    )
+    enforce_cost(len(points) * len(forms), max(precisions), seconds)
 
 
 def enforce_cost(count: int, bits: int, enclosure_seconds: float) -> None:

@@ -10,9 +10,9 @@ from __future__ import annotations
 import numbers
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import islice
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
@@ -20,16 +20,21 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 import sympy
 from sympy import Expr, Lambda, Poly, Symbol
 
+from .. import limits
 from ..arguments import choice, shown
+from ..costs import numeric as costs
 from ..digits import plain
 from ..exact.kernel import Kernel
 from ..exact.kernel_latex import kernel_name
 from ..exact.variables import function_of, likely_variables, resolve
 from ..typesetting import escape, latex
 from ..typesetting.text import math_name
+from .formulas.floats import FormulaFloats
 from .formulas.form import FormulaForm
 from .formulas.rewriting import write_out_shorthands
-from .radial_form import RadialForm, has_radial_form, radial_form
+from .radial_floats import RadialFloats
+from .radial_form import RadialForm, has_radial_window, radial_form
+from .rounding import Floats
 
 Of: TypeAlias = Literal["kernel", "multiplier"]
 # A Kernel or a formula. A Lambda or a Poly also names its variables and their order.
@@ -71,19 +76,57 @@ class Column:
     heading: str
 
     def form(self) -> RadialForm | FormulaForm:
-        """Prepare the function for evaluation, or raise an error that names the obstacle."""
+        """Prepare the function for certified digits, or raise an error that names the obstacle."""
+        return self._form
+
+    @cached_property
+    def _form(self) -> RadialForm | FormulaForm:
         kernel = self.function
         if not isinstance(kernel, Kernel):
             return FormulaForm(self.function, self.variables, self._declared_scales())
-        if len(self.variables) == kernel.dim and has_radial_form(kernel):
+        if not self.is_kernel_formula:
             return radial_form(kernel, self.of)
         value_at = kernel if self.of == "kernel" else kernel.multiplier_at
-        renaming = dict(zip(self.own_variables, self.variables, strict=True))
-        formula = value_at(*kernel.variables).xreplace(renaming)
-        # If t was given, then σ = √(2t) is not negative, but has no value for a negative t.
-        scales = [kernel.t, kernel.sigma, kernel.window]
-        symbolic_scales = [scale.xreplace(renaming) for scale in scales if scale.free_symbols]
-        return FormulaForm(formula, self.variables, symbolic_scales)
+        # If t was given, then σ = √(2t) is never negative, so t is checked too.
+        scales = [scale for scale in (kernel.t, kernel.sigma, kernel.window) if scale.free_symbols]
+        formula = self._renamed(value_at(*kernel.variables))
+        return FormulaForm(formula, self.variables, list(map(self._renamed, scales)))
+
+    def in_floats(self, *, relative_to_peak: bool = False) -> Callable[[Sequence[Floats]], Floats]:
+        """Return the function on float arrays, one for each variable. It gives no warnings.
+
+        The values of a kernel are accurate relative to its peak. Those of a formula are each
+        accurate, unless `relative_to_peak` says that less is enough.
+        """
+        kernel = self.function
+        if isinstance(kernel, Kernel) and has_radial_window(kernel) and self.is_kernel_formula:
+            return self._stretched_kernel(kernel)
+        form = self.form()
+        if isinstance(form, RadialForm):
+            return RadialFloats(form)
+        return FormulaFloats(form, relative_to_peak=relative_to_peak)
+
+    @property
+    def is_kernel_formula(self) -> bool:
+        """Whether this is a kernel without a `RadialForm`, whose formula has to be built."""
+        kernel = self.function
+        if not isinstance(kernel, Kernel):
+            return False
+        return len(self.variables) > kernel.dim or not has_radial_window(kernel)
+
+    def _stretched_kernel(self, kernel: Kernel) -> Callable[[Sequence[Floats]], Floats]:
+        """Return a kernel whose width is an argument, by stretching the kernel of width 1."""
+        dim = kernel.dim
+        unit = Kernel(
+            kernel.order, dim=dim, sigma=1, isotropic=kernel.isotropic, window=kernel.window
+        )
+        unit_values = RadialFloats(radial_form(unit, self.of))
+        width = FormulaFloats(FormulaForm(self._renamed(kernel.sigma), self.variables[dim:]))
+        return lambda arrays: unit_values(arrays[:dim], stretch=width(arrays[dim:]))
+
+    def _renamed(self, expression: Expr) -> Expr:
+        """Return an expression in a kernel's own symbols, written in the shared variables."""
+        return expression.xreplace(dict(zip(self.own_variables, self.variables, strict=True)))
 
     def _declared_scales(self) -> list[Symbol]:
         """Return the variables that were declared positive and by which the formula divides.
@@ -95,6 +138,14 @@ class Column:
         divisors = sympy.Tuple(*(power.base for power in powers if power.exp.is_negative))
         pairs = zip(self.own_variables, self.variables, strict=True)
         return [shared for own, shared in pairs if own.is_nonnegative and divisors.has(shared)]
+
+
+def make_forms(columns: Sequence[Column]) -> list[RadialForm | FormulaForm]:
+    """Return the form of each column, unless building the kernels' formulas would take too long."""
+    orders = [int(column.function.order) for column in columns if column.is_kernel_formula]
+    seconds = sum(costs.kernel_formula_seconds(order // 2) for order in orders)
+    limits.enforce_cost("building the kernels' formulas", seconds, "ask for fewer or lower orders")
+    return [column.form() for column in columns]
 
 
 def is_several(given: object) -> bool:
@@ -113,13 +164,17 @@ def read_functions(given: Any) -> Function | Functions:
     return MappingProxyType({_read_name(name): _read_function(f) for name, f in given.items()})
 
 
+def as_list(given: Function | Functions) -> list[Function]:
+    """Return what `read_functions` returned as a list of functions, without any names."""
+    if isinstance(given, Mapping):
+        return list(given.values())
+    return list(given) if isinstance(given, tuple) else [given]
+
+
 def make_columns(given: Function | Functions, of: Of) -> list[Column]:
     """Return one column for each of the functions that `read_functions` returned."""
     choice("of", of, get_args(Of))
-    if isinstance(given, Mapping):
-        functions = list(given.values())
-    else:
-        functions = list(given) if isinstance(given, tuple) else [given]
+    functions = as_list(given)
     if of == "multiplier" and not all(isinstance(f, Kernel) for f in functions):
         raise ValueError("of='multiplier' is for a Kernel; leave it out for another function")
     parameters = kernel_parameters([f for f in functions if isinstance(f, Kernel)])
@@ -327,7 +382,3 @@ def _text_if_short(formula: Expr) -> str | None:
         return None
     text = plain(formula)
     return text if len(text) <= _LONGEST_FORMULA_NAME else None
-
-
-frozen = read_functions  # TEMPORARY-ALIAS
-columns = make_columns  # TEMPORARY-ALIAS

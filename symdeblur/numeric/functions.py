@@ -27,9 +27,7 @@ from ..pickles import Reduced, public_call
 from .balls import certifiable
 from .certified import enforce_size, values_at
 from .columns import Column, Function, Of, describe, is_several, make_columns, read_functions
-from .formulas.floats import FormulaFloats
 from .formulas.form import FormulaForm
-from .radial_floats import RadialFloats
 from .radial_form import RadialForm
 from .rounding import Floats, as_mpfs
 
@@ -116,7 +114,7 @@ class Lambdified(Generic[Number, Array]):
 
     @cached_property
     def _floats(self) -> Callable[[Sequence[Floats]], Floats]:
-        return in_floats(self._form)
+        return self._column.in_floats()
 
     def __repr__(self) -> str:
         function = repr(self.kernel) if isinstance(self.kernel, Kernel) else plain(self.kernel)
@@ -165,9 +163,13 @@ def lambdify(
     Parameters
     ----------
     kernel : Kernel, Expr, Poly or Lambda
-        The function to evaluate: a kernel, or a formula such as `blur` takes or returns. The
-        arguments of a bare expression are its symbols, sorted by name. A ``sympy.Lambda`` or a
-        ``Poly`` names the arguments and their order.
+        The function to evaluate: a kernel, or a formula. A formula may be anything that `blur`
+        takes or returns, and any elementary function of that, such as ``log(D.multiplier)``.
+
+        ``sympy.Lambda((x, tau, s), formula)`` names the arguments and their order. Any symbol may
+        be an argument: a coordinate, a width, a position or a rate. The arguments of a bare
+        expression are its coordinates x, y and z, or else all its symbols, sorted by name. Those
+        of a Kernel are its coordinates, then any symbols in its width, then any in its window.
     backend : {"numpy", "mpmath"}, default "numpy"
         The type of the values: float64 for "numpy", and ``mpmath.mpf`` for "mpmath".
     of : {"kernel", "multiplier"}, default "kernel"
@@ -181,7 +183,9 @@ def lambdify(
     -------
     callable
         A function with one argument for each variable. The arguments are real numbers, or arrays
-        that broadcast together, and the result is a number or an array. It can be pickled.
+        that broadcast together, and may be passed by name. An Astropy quantity is accepted if its
+        units cancel. The result is a number or an array. The function can be pickled, and can be
+        passed to ``scipy.optimize.curve_fit`` as a model.
 
     Raises
     ------
@@ -207,6 +211,11 @@ def lambdify(
     The float values of a formula have a relative error of at most about 2e-12. Those of a Kernel
     are within 2e-12 of its peak up to order 400. NaN gives NaN, and infinity gives the limit.
 
+    Where a formula has no real value, the float is NaN, and with `dps` the call raises ValueError.
+    That is so at a pole, at the logarithm of a number that is not positive, and at a negative
+    width: that of a Kernel, or a symbol that was declared positive and by which the formula
+    divides.
+
     With `dps`, every digit is correctly rounded, and the arguments are exact: the float 0.1 stands
     for 1/10.
 
@@ -230,6 +239,15 @@ def lambdify(
     >>> from sympy.abc import x
     >>> print(sd.lambdify((1 + erf(x)) / 2, dps=20)(-30))
     1.2823281018780558e-393
+
+    A blurred decay, for three time constants at once:
+
+    >>> from sympy import Heaviside, Lambda, exp, symbols
+    >>> tau, s = symbols("tau s", positive=True)
+    >>> decay = sd.blur(exp(-x / tau) * Heaviside(x) / tau, x, sigma=s)
+    >>> model = sd.lambdify(Lambda((x, tau, s), decay))
+    >>> model(0, tau=[0.01, 1, 10], s=1).round(6)
+    array([0.398902, 0.261578, 0.046248])
     """
     if choice("backend", backend, get_args(Backend)) == "mpmath" or dps is not None:
         dps = integer("dps", 50 if dps is None else dps, 1, limits.DIGITS)
@@ -238,21 +256,9 @@ def lambdify(
             f"the argument kernel must be a Kernel or one expression, not {shown(kernel)}"
         )
     function: FloatFunction = Lambdified(read_functions(kernel), of, dps)
-    function._form  # noqa: B018 (Preparing the form refuses a bad formula before the first call.)
+    # Preparing the evaluation now refuses a bad formula before the first call.
+    _ = function._floats if dps is None else function._form
     return function
-
-
-def in_floats(
-    form: RadialForm | FormulaForm, *, relative_to_peak: bool = False
-) -> Callable[[Sequence[Floats]], Floats]:
-    """Return the form as a function of one float array for each variable. It gives no warnings.
-
-    The values of a kernel are accurate relative to its peak. Those of a formula are each accurate,
-    unless `relative_to_peak` says that less is enough.
-    """
-    if isinstance(form, RadialForm):
-        return RadialFloats(form)
-    return FormulaFloats(form, relative_to_peak=relative_to_peak)
 
 
 def _identifiers(names: Sequence[str]) -> list[str]:

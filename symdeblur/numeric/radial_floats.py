@@ -46,6 +46,7 @@ class RadialFloats:
     """A `RadialForm` as a function of float arrays."""
 
     def __init__(self, form: RadialForm) -> None:
+        self.of = form.of
         self.isotropic = form.kernel.isotropic
         self.decay = float(form.decay)
         self.amplitude = _mantissa_and_exponent(form.amplitude)
@@ -53,12 +54,24 @@ class RadialFloats:
         self.recurrence = _recurrence(form)
 
     @np.errstate(all="ignore")
-    def __call__(self, arrays: Sequence[Floats]) -> Floats:
-        """Return the values, given one array for each coordinate. The arrays broadcast."""
+    def __call__(self, arrays: Sequence[Floats], stretch: Floats | None = None) -> Floats:
+        """Return the values, given one array for each coordinate. The arrays broadcast.
+
+        `stretch` multiplies the kernel's width. Where it is negative or NaN, the result is NaN.
+        """
         np.broadcast(*arrays)  # This raises at once if the shapes do not fit.
-        scale_mantissa, scale_exponent = self.root_of_scale
-        squares = [(np.ldexp(x, scale_exponent) * scale_mantissa) ** 2 for x in arrays]
+        scale_mantissa, scale_exponent = map(np.asarray, self.root_of_scale)
         mantissa, exponent = map(np.asarray, self.amplitude)
+        if stretch is not None:
+            # A kernel s times as wide is D(x/s)/sⁿ, and its multiplier is that of D at s·ω.
+            fraction, power = np.frexp(np.where(stretch >= 0, stretch, np.nan))
+            if self.of == "multiplier":
+                scale_mantissa, scale_exponent = scale_mantissa * fraction, scale_exponent + power
+            else:
+                scale_mantissa, scale_exponent = scale_mantissa / fraction, scale_exponent - power
+                mantissa = mantissa / fraction ** len(arrays)
+                exponent = exponent - power * len(arrays)
+        squares = [(np.ldexp(x, scale_exponent) * scale_mantissa) ** 2 for x in arrays]
         for u in [sum(squares)] if self.isotropic else squares:
             flat = np.minimum(u, _LARGEST_U).ravel()
             mantissas, exponents = np.empty(flat.size), np.empty(flat.size, np.int64)

@@ -8,10 +8,10 @@ of dimensions cheap. `certified` rounds the balls that this module computes.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TypeVar
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
@@ -23,7 +23,7 @@ from ..exact.algebra.conversion import to_fmpq
 from ..exact.coefficients import multiplier_polynomial
 from ..exact.heat_kernel import gaussian
 from ..exact.kernel import Kernel
-from ..exact.kernel_parameters import gaussian_sigma, gaussian_time, total_time
+from ..exact.kernel_parameters import gaussian_sigma, gaussian_time, series_ratio, total_time
 from ..exact.kernel_series import rational_polynomial
 from .balls import check_parts, to_ball
 from .certified import Point, PointKey, enforce_cost, enforce_exponent
@@ -56,13 +56,10 @@ class RadialForm:
         """The degree of P."""
         return int(self.kernel.order) // 2
 
-    @cached_property
+    @property
     def polynomial(self) -> fmpq_poly:
-        """P, which is computed only after the cost of the request has been judged."""
-        if self.of == "multiplier":
-            return multiplier_polynomial(self.degree)
-        dim = self.kernel.dim if self.kernel.isotropic else 1
-        return rational_polynomial(self.degree, dim, self.kernel.window)
+        """P. It can take megabytes, so it is computed only when needed and not kept here."""
+        return _polynomial(self.kernel, self.of)
 
     @property
     def factor_count(self) -> int:
@@ -81,14 +78,19 @@ class RadialForm:
     def least_seconds(self, count: int, bits: int) -> float:
         """Estimate the time on a grid of small integers, where a product kernel repeats factors."""
         distinct_factors = count ** (1 / self.factor_count)
-        return costs.radial_factors_seconds(self.degree, {0: distinct_factors}, bits)
+        return self._seconds({0: distinct_factors}, bits)
+
+    def seconds(self, keys: frozenset[PointKey], bits: int) -> float:
+        """Estimate the time to enclose the values at these points."""
+        counts = _count_of_each_height(keys, self.kernel.isotropic)
+        return self._seconds({self._scale_height + h: n for h, n in counts.items()}, bits)
 
     def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
         """Return a function that encloses the value at each point, at the working precision."""
-        heights = self._heights({group for key in points for group in self.groups(key)})
-        counts = Counter(heights.values())
-        seconds = costs.radial_factors_seconds(self.degree, counts, ctx.prec)
-        enforce_cost(len(points), ctx.prec, seconds)
+        scale_height = self._scale_height
+        groups = {group for key in points for group in self.groups(key)}
+        heights = {group: scale_height + _height_of_squares(group) for group in groups}
+        enforce_cost(len(points), ctx.prec, self._seconds(Counter(heights.values()), ctx.prec))
         amplitude = to_ball(self.amplitude) / self.polynomial.denom() ** self.factor_count
         factor = self._factor_function(heights)
         return lambda key: math.prod(map(factor, self.groups(key)), start=amplitude)
@@ -104,14 +106,16 @@ class RadialForm:
             return self.kernel(*point)
         return self.kernel.multiplier_at(*point)
 
-    def _heights(self, groups: Iterable[PointKey]) -> dict[PointKey, float]:
-        """Bound the size in bits of the fraction u for each group; infinite if u is irrational."""
-        scale_height = to_fmpq(self.scale).height_bits() if self.scale.is_Rational else math.inf
-        heights = {}
-        for group in groups:
-            squares = [2 * max(x).bit_length() if type(x) is tuple else math.inf for x in group]
-            heights[group] = scale_height + sum(squares)
-        return heights
+    def _seconds(self, counts: Mapping[float, float], bits: int) -> float:
+        """Estimate the time to build P, and to evaluate so many factors of each height."""
+        ratio_bits = to_fmpq(series_ratio(self.kernel.window)).height_bits()
+        setup = costs.kernel_polynomial_seconds(self.degree, ratio_bits)
+        return setup + costs.radial_factors_seconds(self.degree, counts, bits)
+
+    @property
+    def _scale_height(self) -> float:
+        """The size of `scale` in bits, which is infinite if it is irrational."""
+        return to_fmpq(self.scale).height_bits() if self.scale.is_Rational else math.inf
 
     def _factor_function(self, heights: Mapping[PointKey, float]) -> Callable[[PointKey], arb]:
         """Return a function that encloses exp(−decay·u) times the numerator of P(u) for a group."""
@@ -141,19 +145,39 @@ class RadialForm:
         return factor
 
 
-def has_radial_form(kernel: Kernel) -> bool:
-    """Return whether a kernel's width is a number, and its window moderate with a rational square.
+def _height_of_squares(group: PointKey) -> float:
+    """Bound the bits of the sum of the squares of some coordinates; infinite if irrational."""
+    return sum([2 * max(x).bit_length() if type(x) is tuple else math.inf for x in group])
+
+
+@lru_cache(maxsize=2)  # All the columns of a table ask about the same points.
+def _count_of_each_height(keys: frozenset[PointKey], isotropic: bool) -> Mapping[float, int]:
+    """Count the distinct groups of coordinates among some points, by their height."""
+    groups = keys if isotropic else {(x,) for key in keys for x in key}
+    return Counter(map(_height_of_squares, groups))
+
+
+@lru_cache(maxsize=8)
+def _polynomial(kernel: Kernel, of: str) -> fmpq_poly:
+    """Return the polynomial of a kernel or of its multiplier."""
+    degree = int(kernel.order) // 2
+    if of == "multiplier":
+        return multiplier_polynomial(degree)
+    return rational_polynomial(degree, kernel.dim if kernel.isotropic else 1, kernel.window)
+
+
+def has_radial_window(kernel: Kernel) -> bool:
+    """Return whether a kernel's window is moderate and has a rational square.
 
     Any other kernel is evaluated as a formula.
     """
     square = kernel.window**2
-    is_moderate = square.is_Rational and max(square, 1 / square) <= limits.WINDOW**2
-    return bool(kernel.t.is_number and is_moderate)
+    return bool(square.is_Rational and max(square, 1 / square) <= limits.WINDOW**2)
 
 
 @lru_cache(maxsize=8)
 def radial_form(kernel: Kernel, of: str) -> RadialForm:
-    """Return the form of a kernel for which `has_radial_form` is true, or of its multiplier."""
+    """Return the form of a kernel with a number for its width and `has_radial_window`."""
     check_parts("the kernel's width", kernel.t)
     if of == "multiplier":
         # The multiplier is exp(−c·ω²)·e_m(τ·ω²), and c/τ = w²/(1 + w²).

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
-import mpmath
 import numpy as np
 from flint import arb, ctx, fmpq, fmpz
 from mpmath import mpf
@@ -22,6 +21,7 @@ from ..arguments import shown
 from ..digits import integer_text, text_integer
 from ..exact.algebra.conversion import to_fmpq
 from .balls import precision
+from .fixed_digits import FixedDigits
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -129,27 +129,6 @@ def as_mpfs(numbers: Sequence[Rounded], dps: int) -> list[mpf]:
             parts = from_man_exp(int(mantissa), int(exponent), kept_bits, round_nearest)
             values.append(context.make_mpf(parts))
     return values
-
-
-class FixedDigits:
-    """A stand-in for ``mpmath.mp`` whose values print `dps` digits, whatever ``mp.dps`` is.
-
-    An mpf asks its `context` attribute how many digits to print, so each value is given this
-    object as its context. Unlike the instances of a subclass, the values keep the exact type mpf,
-    in arithmetic and in pickles too.
-    """
-
-    def __init__(self, dps: int) -> None:
-        self._str_digits = self._repr_digits = dps
-
-    def make_mpf(self, parts: tuple[int, int, int, int]) -> mpf:
-        """Return the mpf with this sign, mantissa, exponent and number of bits."""
-        value = object.__new__(mpf)
-        value._mpf_, value.context = parts, self
-        return value
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(mpmath.mp, name)
 
 
 def _decimal_exponent(ball: arb) -> int:

@@ -83,9 +83,13 @@ def plot(
     Parameters
     ----------
     *kernels : Kernel, Expr, Poly, Lambda, list or dict
-        The functions to draw: kernels, or formulas such as `blur` takes or returns. All must have
-        one variable, or all two. They may also be given as one list, or as one dict whose keys
-        label them.
+        The functions to draw: kernels, or formulas. A formula may be anything that `blur` takes or
+        returns, and any elementary function of that. All must have one variable, or all two. They
+        may also be given as one list, or as one dict whose keys label them.
+
+        A variable may be a parameter: ``sympy.Lambda((x, s), formula)`` and ``Kernel(9, sigma=s)``
+        give a map over x and the width s. A positive parameter runs from 0.5 to 2, unless `ax` has
+        limits. Points at which a formula has no real value are left blank.
     of : {"kernel", "multiplier"}, default "kernel"
         For kernels, whether to draw the kernel itself or its Fourier transform. In one dimension
         the transform is drawn beside exp(σ²ω²/2), which would undo the blur completely.

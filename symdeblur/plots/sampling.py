@@ -11,9 +11,8 @@ from sympy import Expr, Rational, Symbol
 from ..arguments import shown
 from ..exact import Kernel
 from ..exact.kernel_parameters import gaussian_sigma
-from ..numeric.columns import Column, Of
+from ..numeric.columns import Column, Of, make_forms
 from ..numeric.formulas.features import Interval, features
-from ..numeric.functions import in_floats
 from ..numeric.rounding import Floats
 
 _CURVE_POINTS = 2001
@@ -34,14 +33,14 @@ def sample(
 
     `limits` has the range for each axis, or None where it is to be chosen.
     """
-    forms = [column.form() for column in columns]
     dim = len(columns[0].variables)
+    formulas = [column for column in columns if not isinstance(column.function, Kernel)]
+    make_forms(formulas)  # This refuses a bad formula by name, before its features are sought.
     intervals_of_columns = [_intervals(column, limits) for column in columns]
-    has_formula = not all(isinstance(column.function, Kernel) for column in columns)
     grid = []
     for axis in range(dim):
         intervals = [interval for own in intervals_of_columns for interval in own[axis]]
-        low, high = limits[axis] or _range_around(intervals, with_margin=has_formula)
+        low, high = limits[axis] or _range_around(intervals, with_margin=bool(formulas))
         if not 1 / _LARGEST < high - low < _LARGEST:
             names = shown([column.name for column in columns])
             raise ValueError(f"the width of {names} is beyond what floats can draw")
@@ -49,17 +48,24 @@ def sample(
             grid.append(_curve_points(Interval(low, high), intervals))
         else:
             grid.append(np.linspace(low, high, _MAP_POINTS))
-    # A curve may be put on a logarithmic axis later, so each of its values has to be accurate.
-    functions = [in_floats(form, relative_to_peak=dim == 2) for form in forms]
-    values = [function(np.meshgrid(*grid, sparse=True)) for function in functions]
-    for column, own_values in zip(columns, values, strict=True):
-        _check_drawable(column, own_values)
-    return grid, values
+    values = {}
+    # The kernel of the highest order is the first to overflow, so it is tried first.
+    for index in sorted(range(len(columns)), key=lambda i: -_order(columns[i])):
+        # A curve may be put on a logarithmic axis later, so each of its values must be accurate.
+        function = columns[index].in_floats(relative_to_peak=dim == 2)
+        values[index] = function(np.meshgrid(*grid, sparse=True))
+        _check_drawable(columns[index], values[index])
+    return grid, [values[index] for index in range(len(columns))]
 
 
 def largest_magnitude(values: Floats) -> float:
     """Return the largest absolute value. NaN, where a function is undefined, is passed over."""
     return float(np.nanmax(np.abs(values)))
+
+
+def _order(column: Column) -> int:
+    """Return the order of a kernel, and 0 for a formula."""
+    return int(column.function.order) if isinstance(column.function, Kernel) else 0
 
 
 def _check_drawable(column: Column, values: Floats) -> None:

@@ -82,7 +82,7 @@ def test_mpmath_digits_are_right_whatever_mp_dps_is(reference, ambient):
     with mpmath.workdps(ambient):
         value = sd.lambdify(sd.Kernel(100), "mpmath", dps=60)(0.1)
         assert mpmath.mp.dps == ambient
-    assert type(value) is mpmath.mpf
+    assert isinstance(value, mpmath.mpf)
     ref.assert_digits([value], [ref.kernel(100, Fraction(1, 10))], 60)
 
 

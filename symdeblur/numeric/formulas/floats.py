@@ -81,7 +81,7 @@ class FormulaFloats:
     def _improve(self, arguments: Sequence[Array], values: Floats, states: Array) -> None:
         """Replace the values that floats could not give, with ever slower arithmetic."""
         inaccurate = states == _INACCURATE
-        if count := np.count_nonzero(inaccurate):
+        if count := int(np.count_nonzero(inaccurate)):
             own = [np.broadcast_to(x, values.shape)[inaccurate] if x.ndim else x for x in arguments]
             values[inaccurate], own_states = self._run(self._double_double_stage, own, (count,))
             states[inaccurate] = np.where(own_states == _DONE, _DONE, _INACCURATE)
@@ -110,7 +110,8 @@ class FormulaFloats:
                 for point in _coordinates(arguments, infinite)
             ]
             far_values.append(floats_at(self.form, points, nan_for=ValueError))
-        values[infinite] = np.where(np.equal(*far_values), far_values[0], np.nan)
+        near, far = np.array(far_values)
+        values[infinite] = np.where(near == far, near, np.nan)
 
     def _run(
         self, stage: Stage, arguments: Sequence[Array], shape: tuple[int, ...]

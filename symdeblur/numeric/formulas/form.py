@@ -64,6 +64,10 @@ class FormulaForm:
         """Estimate the time to enclose `count` values."""
         return costs.formula_seconds(count, self._products, self._error_functions, bits)
 
+    def seconds(self, keys: frozenset[PointKey], bits: int) -> float:
+        """Estimate the time to enclose the values at these points, which all cost the same."""
+        return self.least_seconds(len(keys), bits)
+
     def enclosure(self, points: Mapping[PointKey, Point]) -> Callable[[PointKey], arb]:
         """Return a function that encloses the value at each point, at the working precision."""
         enforce_cost(len(points), ctx.prec, self.least_seconds(len(points), ctx.prec))

@@ -128,7 +128,7 @@ def _expanded_if_polynomial(term: Expr) -> Expr:
 
 def _resolve_piecewise(part: Piecewise, sign_of: Mapping[Expr, Sign]) -> Expr:
     """Return the branch whose condition holds first, or the branches that are still possible."""
-    possible = []
+    possible: list[tuple[Expr, Basic]] = []
     for branch, condition in part.args:
         resolved = _resolve(condition, sign_of)
         if resolved is S.true and not possible:

@@ -13,6 +13,7 @@ from sympy import Abs, And, Basic, Expr, Ne, Piecewise, S, Symbol, atan, pi
 from sympy.core.relational import Relational
 
 from ... import limits
+from ...costs import numeric as costs
 from ...exact.functions.decomposition import terms_of
 from ...exact.functions.space import Space
 from .pieces import is_real_rational_function
@@ -47,7 +48,11 @@ _SHORTHANDS = (
 
 def write_out_shorthands(formula: Expr) -> Expr:
     """Carry out sums and derivatives, and replace functions such as sec by their definitions."""
-    return formula.replace(_is_shorthand, _write_out) if formula.has(*_SHORTHANDS) else formula
+    if not formula.has(*_SHORTHANDS):
+        return formula
+    seconds = costs.written_out_seconds(_summand_count(formula))
+    limits.enforce_cost("writing out the sums", seconds, "give them fewer terms")
+    return formula.replace(_is_shorthand, _write_out)
 
 
 def for_real_variables(formula: Expr, variables: Sequence[Symbol]) -> Expr:
@@ -67,6 +72,14 @@ def for_real_variables(formula: Expr, variables: Sequence[Symbol]) -> Expr:
     return formula.xreplace(replacements)
 
 
+def _summand_count(part: Basic) -> int:
+    """Return how many terms the sums in a formula have, once nested ones are written out."""
+    inside = sum(map(_summand_count, part.args))
+    if isinstance(part, sympy.Sum) and _is_shorthand(part):
+        return max(inside, 1) * abs(math.prod(int(high - low + 1) for _, low, high in part.limits))
+    return inside
+
+
 def _is_shorthand(part: Basic) -> bool:
     """Return whether `_write_out` applies. A Sum must have a moderate, known number of terms."""
     if isinstance(part, sympy.Sum):
@@ -84,6 +97,10 @@ def _write_out(part: Basic) -> Basic:
     if isinstance(part, sympy.Contains):
         element, collection = part.args
         return collection.as_relational(element)
+    if isinstance(part, sympy.Derivative) and S(part.derivative_count).is_Integer:
+        limits.enforce("the order of a derivative", part.derivative_count, limits.ORDER)
+    if isinstance(part, sympy.hermite) and part.args[0].is_Integer:
+        limits.enforce("the degree", part.args[0], limits.DEGREE)
     return part.doit()
 
 

@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 
 from ...arguments import integer, shown
 from ...exact.kernel import Kernel
-from ..columns import Function, Functions
+from ..columns import Function, Functions, as_list
 from .formats import checksum
 from .number_text import decode, decode_formula, encode
 
@@ -23,10 +23,7 @@ _NEWEST_VERSION = 3
 
 def version_for(given: Function | Functions) -> int:
     """Return the lowest version of the format that can hold a table of these functions."""
-    if isinstance(given, Mapping):
-        functions = list(given.values())
-    else:
-        functions = list(given) if isinstance(given, tuple | list) else [given]
+    functions = as_list(given)
     if any(isinstance(f, Kernel) and (f.window != 1 or not f.t.is_number) for f in functions):
         return 3
     return 1 if isinstance(given, Kernel) else 2

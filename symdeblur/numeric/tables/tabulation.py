@@ -27,8 +27,18 @@ from ...pickles import Reduced, public_call
 from ...typesetting import latex
 from ...typesetting.printer import Printer
 from ..balls import certifiable
-from ..certified import Form, Point, enforce_size, values_at
-from ..columns import Function, Functions, Of, describe, is_several, make_columns, read_functions
+from ..certified import Form, Point, enforce_count, enforce_size, enforce_total_cost, values_at
+from ..columns import (
+    Function,
+    Functions,
+    Of,
+    as_list,
+    describe,
+    is_several,
+    make_columns,
+    make_forms,
+    read_functions,
+)
 from ..rounding import Rounded, as_mpfs
 from . import formats, screen
 from .documents import function_fields, functions_in, read_document, version_for
@@ -325,10 +335,15 @@ def table(
     Parameters
     ----------
     kernel : Kernel, Expr, Poly, Lambda, list or dict
-        The function to tabulate: a kernel, or a formula such as `blur` takes or returns. The
-        variables of a bare expression are its symbols, sorted by name. A ``sympy.Lambda`` or a
-        ``Poly`` names the variables and their order. A list of functions gives one column for
-        each, and a dict also names the columns by its keys: strings, integers or symbols.
+        The function to tabulate: a kernel, or a formula. A formula may be anything that `blur`
+        takes or returns, and any elementary function of that, such as ``Abs(restored - f)``. A list
+        of functions gives one column for each, and a dict also names the columns by its keys:
+        strings, integers or symbols.
+
+        ``sympy.Lambda((x, s), formula)`` names the variables and their order. Any symbol may be a
+        variable: a coordinate, a width, a position or a rate. The variables of a bare expression
+        are its coordinates x, y and z, or else all its symbols, sorted by name. Those of a Kernel
+        are its coordinates, then any symbols in its width, then any in its window.
     points : iterable
         The points, as real numbers. With several variables, each point is a tuple, or a row of an
         array or a DataFrame. The numbers are exact: the float 0.1 stands for 1/10, and SymPy
@@ -349,8 +364,9 @@ def table(
     TypeError
         If a function is not a Kernel or a SymPy expression, or a point is not a number.
     ValueError
-        If a formula cannot be evaluated, a point has the wrong number of coordinates, a value
-        cannot be told from zero, or the table would take too long or be too large.
+        If a formula cannot be evaluated or has no real value at a point, a point has the wrong
+        number of coordinates, a value cannot be told from zero, or the table would take too long or
+        be too large.
 
     See Also
     --------
@@ -385,17 +401,31 @@ def table(
     -30  0         1.28233e-393
       0  0.500000  0.500000
       1  1.00000   0.921350
+
+    The peak of a kernel, as a function of its width:
+
+    >>> from sympy import Symbol
+    >>> print(sd.table(sd.Kernel(3, sigma=Symbol("s")), [(0, 1), (0, 2)], dps=6))
+    Kernel(3, sigma=s): 2 points, 6 digits
+    x  s  value
+    0  1  0.797885
+    0  2  0.398942
     """
     given = read_functions(kernel)
     dps = integer("dps", dps, 1, limits.DIGITS)
+    points = _sized_points(points)
+    # This first check needs only counts, and comes before any work on each function.
+    limits.enforce("the number of coordinates", _length(points), limits.COORDINATES)
+    enforce_count(_length(points) * len(as_list(given)), dps)
     columns = make_columns(given, of)
     variables = columns[0].variables
-    forms = [column.form() for column in columns]
-    points = _sized_points(points, len(variables))
+    forms = make_forms(columns)
     enforce_points(forms, len(variables), _length(points), dps)
     exact_points = [_read_point(point, variables) for point in points]
     if not exact_points:
         raise ValueError("points is empty; give at least one")
+    if len(forms) > 1:  # `values_at` judges only its own column.
+        enforce_total_cost(forms, exact_points, dps)
     rows = zip(*(values_at(form, exact_points, dps) for form in forms), strict=True)
     return _make_table(given, of, dps, exact_points, chain.from_iterable(rows))
 
@@ -432,7 +462,7 @@ def _is_collection(value: Any) -> bool:
     return not isinstance(value, str | bytes)
 
 
-def _sized_points(points: Any, dim: int) -> Any:
+def _sized_points(points: Any) -> Any:
     """Return a user's points as a collection with a length. An iterator is cut past the limit."""
     if not _is_collection(points):
         raise TypeError(f"points must be a sequence, such as [0, 0.5], not {shown(points)}")
@@ -440,7 +470,7 @@ def _sized_points(points: Any, dim: int) -> Any:
         points = points.itertuples(index=False)
     if hasattr(points, "__len__"):
         return points
-    return list(islice(points, limits.COORDINATES // dim + 1))
+    return list(islice(points, limits.COORDINATES + 1))
 
 
 def _length(points: Any) -> int:

@@ -164,7 +164,7 @@ def test_every_kind_of_number_is_an_exact_point():
     tenths = [0.1, np.float64(0.1), np.float32(0.1), Fraction(1, 10), Decimal("0.1")]
     table = sd.table(D3, [*tenths, sympy.Float(0.1), np.int8(3), mpmath.mpf(0.375)])
     assert table.points == (*[Rational(1, 10)] * 6, 3, Rational(3, 8))
-    assert all(type(value) is mpmath.mpf for value in table.values)
+    assert all(isinstance(value, mpmath.mpf) for value in table.values)
 
 
 def test_points_come_from_any_iterable():

@@ -97,7 +97,7 @@ def test_gaussian_taps_are_scipys_at_any_radius(radius):
 def test_gaussian_taps_have_every_digit(reference, sampling):
     ref, taps = reference(120), sd.gaussian_taps(pi / 4, sampling=sampling, dps=70)
     pixels = range(-(len(taps) // 2), len(taps) // 2 + 1)
-    assert all(type(w) is mpmath.mpf for w in taps)
+    assert all(isinstance(w, mpmath.mpf) for w in taps)
     ref.assert_digits(taps, defined(ref, 0, ref.pi / 4, sampling, pixels), 70)
 
 
