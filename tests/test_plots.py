@@ -6,7 +6,8 @@ import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
 from PIL import Image
-from sympy import Heaviside, Symbol, erf, exp, sin
+from scipy import special
+from sympy import Heaviside, Lambda, Piecewise, Symbol, erf, exp, log, sin
 
 import symdeblur as sd
 from symdeblur.plots import save_plot
@@ -147,3 +148,69 @@ def test_plotting_leaves_the_warning_filters_alone(monkeypatch):
         sd.plot(sd.Kernel(2200), ax=ax)
     assert len(sd.plot(sd.Kernel(3), ax=ax).lines) == 2
     monkeypatch.undo()
+
+
+def test_a_peak_at_the_end_of_the_range_stands_clear_of_the_frame():
+    narrow = exp(-(X**2)) + 5 * exp(-(10**6) * (X - 50) ** 2)
+    for f, of, peak in (narrow, "kernel", 50), (sd.Kernel(0), "multiplier", 0):
+        low, high = sd.plot(f, of=of, ax=Figure().subplots()).get_xlim()
+        assert 0.015 < (peak - low) / (high - low) < 0.985
+
+
+def test_limits_on_the_axes_get_no_margin():
+    assert sd.plot(erf(X), ax=Figure().add_subplot(xlim=(-20, 5))).get_xlim() == (-20, 5)
+
+
+def test_a_legend_sets_kernels_and_formulas_alike_as_mathematics():
+    cases = Piecewise((1, X > 0), (0, True))  # Matplotlib cannot set it, so it gets a number.
+    ax = sd.plot(sd.Kernel(3), X**2, erf(X), cases, ax=Figure().subplots())
+    ax.figure.draw_without_rendering()
+    assert legend(ax)[:2] + legend(ax)[3:] == ["$D_{3}$", "$x^{2}$", "$f_{4}$"]
+    assert legend(ax)[2].startswith(r"$\operatorname{erf}")
+
+
+def test_a_legend_gives_every_width_as_sigma():
+    ax = sd.plot(sd.Kernel(3, t=2), of="multiplier", ax=Figure().subplots())
+    assert legend(ax) == [
+        r"$\widehat{D}_{3}$, $\sigma$ = 2",
+        r"$e^{\sigma^2\omega^2/2}$, $\sigma$ = 2",
+    ]
+
+
+def test_a_window_widens_the_curve_and_shows_in_the_legend():
+    ax = sd.plot(sd.Kernel(1), sd.Kernel(1, window=4), ax=Figure().subplots())
+    x, y = ax.lines[1].get_data()
+    np.testing.assert_allclose(y, np.exp(-((x / 4) ** 2)) / (4 * math.sqrt(math.pi)))
+    assert y[0] < 1e-4 * y.max()
+    assert legend(ax) == ["$D_{1}$, $w$ = 1", "$D_{1}$, $w$ = 4"]
+
+
+@pytest.mark.parametrize("window", [0.2, 2, 30])
+@pytest.mark.parametrize("order", [3, 100])
+def test_the_whole_multiplier_is_shown_for_any_window(order, window):
+    ax = sd.plot(sd.Kernel(order, window=window), of="multiplier", ax=Figure().subplots())
+    y = ax.lines[0].get_ydata()
+    assert y[-1] < 0.2 < y[len(y) // 3]
+
+
+@pytest.mark.parametrize("as_formula", [False, True])
+def test_a_width_is_the_second_axis_of_a_map(as_formula):
+    s = Symbol("sigma", positive=True)
+    kernel = sd.Kernel(1, sigma=s)
+    ax = sd.plot(Lambda((X, s), kernel) if as_formula else kernel, ax=Figure().subplots())
+    peaks = ax.images[0].get_array().max(axis=1)
+    np.testing.assert_allclose(peaks, 1 / (np.linspace(0.5, 2, 301) * math.sqrt(2 * math.pi)))
+    assert ax.get_xlim()[1] > 8
+    assert ax.get_ylabel() == r"$\sigma$"
+
+
+def test_an_elementary_function_is_drawn_around_its_parts_and_blank_where_undefined():
+    x, y = sd.plot(log(erf(X - 100)), ax=Figure().subplots()).lines[0].get_data()
+    assert 90 < x[0] < 99 < 101 < x[-1] < 110
+    assert np.isnan(y[x < 100]).all()
+    np.testing.assert_allclose(y[x > 100.01], np.log(special.erf(x[x > 100.01] - 100)), atol=1e-12)
+
+
+def test_a_function_without_any_real_value_is_refused():
+    with pytest.raises(ValueError, match="no real value in the range"):
+        sd.plot(log(X - 50), ax=Figure().add_subplot(xlim=(0, 1)))

@@ -193,7 +193,7 @@ def enclose(number: Expr) -> acb:
     if isinstance(number, sympy.CRootOf):
         # Both libraries list the real roots first, in ascending order.
         coefficients = tuple(int(c) for c in reversed(number.poly.all_coeffs()))
-        return _roots(coefficients, ctx.prec)[number.index]
+        return _roots(coefficients, ctx.prec)[int(number.index)]
     if number.is_Atom:
         return acb(CONSTANTS[str(number)]())
     return acb(FUNCTIONS[type(number).__name__](*map(enclose, number.args)))

@@ -14,13 +14,12 @@ from decimal import Decimal
 from itertools import repeat
 from typing import Any
 
-import mpmath
 import numpy as np
 from mpmath.libmp import from_man_exp
 
 from ... import limits
 from ...arguments import shown
-from ...numeric.rounding import FixedDigits
+from ...numeric.fixed_digits import MPC, MPF, FixedDigits
 from ...progress import progress
 from ..inputs import Array, not_finite, real_parts
 from .limbs import Limbs, bit_lengths, from_floats, from_integers, to_integers
@@ -106,7 +105,7 @@ def to_mpmath(limbs: Limbs, unit: int, error: int, dps: int) -> Array:
     """
     contexts = np.array(list(map(FixedDigits, range(dps + 1))), object)
     parts = limbs.reshape(*limbs.shape[:2], -1)
-    kind, field = (mpmath.mpf, "_mpf_") if parts.shape[1] == 1 else (mpmath.mpc, "_mpc_")
+    kind, field = (MPF, "_mpf_") if parts.shape[1] == 1 else (MPC, "_mpc_")
     out = np.empty(parts.shape[2], object)
     with _collector_paused():
         for start in progress(range(0, len(out), _CHUNK), "converting"):

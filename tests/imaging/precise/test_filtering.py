@@ -226,7 +226,7 @@ def test_every_kind_of_number_is_read_without_loss(image):
     with np.errstate(all="raise"):
         result = check(image, (0.7,), 3, 60)
     is_complex = any(isinstance(value, mp.mpc) for value in numbers(image))
-    assert set(map(type, result)) == {mpmath.mpc if is_complex else mpmath.mpf}
+    assert all(isinstance(value, mpmath.mpc if is_complex else mpmath.mpf) for value in result)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from sympy import CRootOf, Rational, cbrt, cos, exp, log, pi, sin, sqrt
 
 import symdeblur as sd
+from symdeblur.numeric import radial_form
 
 fractions = st.fractions(-12, 12, max_denominator=1000)
 D3 = sd.Kernel(3)
@@ -231,3 +232,37 @@ def test_threads_at_different_precisions_agree_with_one_thread():
 def test_bad_requests_are_refused(kernel, points, options, error, message):
     with pytest.raises(error, match=message):
         sd.table(kernel, points, **options)
+
+
+@pytest.mark.parametrize(
+    ("width", "points", "dps", "message"),
+    [
+        (1, range(5000), 50, "number of digits in all values"),
+        (1, range(5000), 5, "number of values"),
+        (1, range(1000), 5, "would take an estimated"),
+        (sympy.Symbol("s"), [(0, 1)], 5, "would take an estimated"),
+    ],
+)
+def test_many_kernels_are_refused_before_any_is_built(monkeypatch, width, points, dps, message):
+    monkeypatch.delattr(radial_form, "rational_polynomial")
+    monkeypatch.delattr(sd.Kernel, "__call__")
+    with pytest.raises(ValueError, match=message):
+        sd.table([sd.Kernel(order, sigma=width) for order in range(5000)], points, dps=dps)
+
+
+def test_columns_are_refused_by_their_total_cost_at_the_actual_points(monkeypatch):
+    monkeypatch.delattr(radial_form, "rational_polynomial")
+    points = np.random.default_rng(0).random((2000, 2))
+    with pytest.raises(ValueError, match="would take an estimated"):
+        sd.table([sd.Kernel(order, dim=2) for order in range(4900, 5000)], points, dps=5)
+
+
+def test_shorthands_are_refused_before_they_are_written_out():
+    x, j, k = sympy.symbols("x j k")
+    for f, message in [
+        (sympy.Derivative(sin(x), (x, 10**9)), "order of a derivative"),
+        (sympy.hermite(10**9, x, evaluate=False), "the degree"),
+        (sympy.Sum(x * sympy.Sum(sin(j * x + k), (j, 1, 20_000)), (k, 1, 20_000)), "the sums"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            sd.table(f, [1])
