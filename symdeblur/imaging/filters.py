@@ -251,7 +251,8 @@ def deblur_image(
         read without their labels or units. The input is never changed.
     sigma : number, sequence of numbers or "auto"
         The standard deviation of the blur to undo, in pixels, for all spatial axes or for each. A
-        width of 0 leaves its axis alone. ``"auto"`` estimates one width from the image.
+        width of 0 leaves its axis alone. ``"auto"`` estimates one width from the image. An image
+        that is sharp, or that deblurring would only smooth, then comes back unchanged.
     order : int, optional
         The order N of the kernel. An odd order has the same kernel as the even order below it. By
         default `choose_kernel` picks the order from the image.

@@ -43,7 +43,8 @@ def band_limited(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     cutoff : number, optional
         The highest frequency to keep, in radians per pixel. It must lie before the first zero of a
         cut blur. By default the band is the one with the least expected error, which is an ellipse

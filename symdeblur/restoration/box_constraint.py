@@ -56,7 +56,8 @@ def box_constrained(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     bounds : (lower, upper), default (0, None)
         The range of the result, in the image's units. None or an infinity leaves that side open.
     truncate : number or sequence of numbers, optional

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from ..imaging.estimation.dct import DctImage
 from ..imaging.estimation.tiles import take_tiles
-from ..imaging.estimation.width import SigmaOrAuto, check_width, is_auto
+from ..imaging.estimation.width import SigmaOrAuto, is_auto
+from ..imaging.estimation.width_check import check_width
 from ..imaging.inputs import Array, Image
 from ..imaging.kernels import ImageBlur
 

@@ -51,7 +51,8 @@ def norm_bounded(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     bound : number, optional
         The largest norm of the sharp scene, in the image's units. By default it is the bound with
         the least expected error.

@@ -38,7 +38,8 @@ def wiener(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     noise : number, optional
         The standard deviation of the noise, in the image's units. By default it is estimated. The
         rounding to the image's own levels, as in 8-bit data, counts even if less is given.

@@ -13,7 +13,8 @@ from sympy import S
 
 from .. import limits
 from ..arguments import integer, shown
-from ..imaging.estimation.choice import choose, partial_deblur_stages
+from ..imaging.estimation.choice import choose
+from ..imaging.estimation.kernel_search import partial_deblur_stages
 from ..imaging.estimation.width import SigmaOrAuto, is_auto, read_blur
 from ..imaging.filters import Filtered, Lazy, apply_kernel
 from ..imaging.inputs import Image, ImageLike
@@ -66,7 +67,8 @@ def partial(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     remaining : number or sequence of numbers
         The width of the blur to leave, in pixels, from 0 to `sigma`. One number applies to all the
         axes that are blurred. An estimated blur that is narrower than this is left as it is.

@@ -20,7 +20,7 @@ from ...files.gaps import avoid_marker
 from ...files.picture import Array, Picture
 from ...imaging.borders import Borders
 from ...imaging.estimation.choice import choose
-from ...imaging.estimation.doubts import AxisSigmas, WidthWarning
+from ...imaging.estimation.doubts import AxisNumber, AxisSigmas, WidthWarning
 from ...imaging.estimation.width import TRIAL_SIGMA, estimate
 from ...imaging.filters import apply_kernel
 from ...imaging.inputs import Image
@@ -233,9 +233,13 @@ def _warnings_for_the_file(job: Job) -> Iterator[None]:
         # One number is for rows and columns alone, so a volume needs all three.
         return texts[0] if len(texts) <= 2 and len(set(texts)) == 1 else ",".join(texts)
 
+    def as_letter(axis: AxisNumber) -> str:
+        letters = swap_if_transposed(job.picture, "YX".rjust(len(job.spatial_axes), "Z"))
+        return letters[axis.from_end]
+
     def show_once(message: Warning | str, *details: Any, **keywords: Any) -> None:
         if isinstance(message, WidthWarning):
-            kind, text = message.template, message.worded(as_option)
+            kind, text = message.template, message.worded(as_option, as_letter)
         else:
             kind = text = str(message)
         if kind not in seen:

@@ -6,9 +6,12 @@ The *scene* is the sharp picture before it was blurred, and Ĝ is the blur's tra
 There are two chains of modules. Both begin with `tiles`, which samples a large image.
 
 - The width of the blur: `radial_spectrum` measures the power in rings of frequency, `width_model`
-  fits it, and `width` turns the fit into an estimate or a warning.
+  and `width_fit` fit it, `width` makes an estimate of the fit, and `width_check` tests a given
+  width against it. What that model cannot describe is recognised by `sharp_edges`, `direction`,
+  `filtered_noise` and `truncation`.
 - The noise and the kernel: `dct` transforms the image, `bins` pools its power, `power_model` fits
-  it, `spectrum` holds the fitted spectra, and `choice` picks the kernel with the least error.
+  it, `spectrum` holds the fitted spectra, and `kernel_search` and `choice` pick the kernel with
+  the least expected error.
 
 The priors and thresholds that were set by experiment are all in `tuning`.
 """

@@ -1,19 +1,15 @@
 """Choosing the kernel D_N with the least expected squared error (section 3 of the paper).
 
-`spectrum` estimates the power of the scene and of the disturbance. From these follows the expected
-error of every order, in the product and the isotropic shape, and the best is taken. This module
-holds the public `choose_kernel`, and serves `deblur_image`, `restoration.partial` and the command
-line when no order is given.
+This module decides which part of the image is judged, and in which basis, and leaves the search
+among the kernels to `kernel_search`. It holds the public `choose_kernel`, and serves
+`deblur_image`, `restoration.partial` and the command line when no order is given.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import partial, reduce
-from itertools import product
-from typing import NamedTuple, SupportsIndex
+from dataclasses import dataclass
+from functools import partial
+from typing import SupportsIndex
 
 import numpy as np
 from sympy import Expr, S
@@ -22,22 +18,17 @@ from ...arguments import flag
 from ...parameters import Real
 from ...pickles import Reduced, public_call
 from ..borders import Borders, Modes
-from ..inputs import Array, Image, ImageLike, optional_nonnegative
-from ..kernels import ImageBlur, ImageKernel, Radius, Truncate, read_window
-from ..transfer import isotropic_sum
+from ..inputs import Image, ImageLike, optional_nonnegative
+from ..kernels import ImageBlur, Radius, Truncate, read_window
 from . import tuning
 from .border_bases import in_border_bases
 from .dct import DctImage
-from .spectrum import estimate_spectra
+from .kernel_search import BestKernel, search_kernels
 from .tiles import take_tiles
-from .width import SigmaOrAuto, check_width, is_auto, read_blur
+from .width import SigmaOrAuto, is_auto, read_blur
+from .width_check import check_width
 
 _MAX_WHOLE_SIZE = 2**25  # samples of an image that may be transformed whole, which takes about 1 GB
-
-# The highest orders of successive searches. Taps cost more with the order, so a search is extended
-# only while its last order is the best.
-_SEARCH_LIMITS = (16, 32, 64)
-_WIDE_WINDOW_SEARCH_LIMITS = (32, 64, 128)
 
 
 @dataclass(frozen=True)
@@ -74,13 +65,6 @@ class Choice:
         return public_call("Choice", self.order, self.isotropic, self.noise)
 
 
-class _SearchResult(NamedTuple):
-    """The best kernel for one transformed image."""
-
-    choice: Choice
-    limited_by_leakage: bool  # whether leakage, more than noise, rules out a higher order
-
-
 def choose_kernel(
     image: ImageLike,
     sigma: SigmaOrAuto,
@@ -106,7 +90,8 @@ def choose_kernel(
     sigma : number, sequence of numbers or "auto"
         The standard deviation σ of the blur in pixels, where σ² = 2t in the paper: one number, or
         one for each spatial axis. 0 leaves an axis alone. "auto" estimates one width for all axes
-        from the image, as `symdeblur.estimate_blur` does.
+        from the image, as `symdeblur.estimate_blur` does. The width is taken as 0 if the image is
+        sharp, or if deblurring would only smooth it.
     isotropic : bool, optional
         True considers only the kernel that treats all directions alike, and False only the paper's
         product kernel. By default both are considered.
@@ -179,6 +164,8 @@ def choose_kernel(
     >>> choice.order, choice.isotropic, round(choice.noise)
     (7, True, 3)
     """
+    if isotropic is not None:
+        isotropic = flag("isotropic", isotropic)
     pixels = Image.read(image, channel_axis)
     window, modes = read_window(window), Borders.read(pixels, mode).modes
     blur = read_blur(pixels, sigma, truncate, radius)
@@ -209,12 +196,10 @@ def choose(
     By default no blur remains, and every axis has the mode "reflect". Unless the blur was
     `estimated` from this image, it is first checked against the image.
     """
-    if isotropic is not None:
-        isotropic = flag("isotropic", isotropic)
     search = partial(
-        _search_kernels,
+        search_kernels,
         blur=blur,
-        remaining=remaining or ImageBlur((S.Zero,) * image.ndim),
+        remaining=remaining,
         isotropic=isotropic,
         window=window,
         noise=optional_nonnegative("noise", noise),
@@ -229,95 +214,23 @@ def choose(
             border_share = max([tuning.MIN_BORDER_SHARE, *shares])
             from_tiles = search(DctImage.of(tiles.data, blur), border_share=border_share)
             if not from_tiles.limited_by_leakage or image.size > _MAX_WHOLE_SIZE:
-                return from_tiles.choice
+                return _as_choice(from_tiles)
             whole = DctImage.of(image.floats(), blur)
         else:
             whole = DctImage.of(tiles.data[..., 0], blur)
-        choice = search(in_border_bases(whole, modes) if modes else whole).choice
+        best = search(in_border_bases(whole, modes) if modes else whole)
 
         noisy_order = tuning.NOISY_ORDER * (1 + window**2) / 2
-        if "antireflect" in modes and choice.order <= noisy_order:
+        if "antireflect" in modes and best.order <= noisy_order:
             # An odd reflection spreads the noise of the edge pixel over all frequencies, where it
             # passes for leakage. So the DCT-II judges noisy data better.
             even_modes = ["reflect" if mode == "antireflect" else mode for mode in modes]
-            even_choice = search(in_border_bases(whole, even_modes)).choice
-            if even_choice.order <= noisy_order:
-                return even_choice
-        return choice
+            even_best = search(in_border_bases(whole, even_modes))
+            if even_best.order <= noisy_order:
+                best = even_best
+        return _as_choice(best)
 
 
-def partial_deblur_stages(
-    blur: ImageBlur, remaining: ImageBlur
-) -> tuple[ImageBlur, ImageBlur | None]:
-    """Return the blur to undo so that `remaining` is left, and any blur to apply afterwards.
-
-    The variances of Gaussians add, so only their difference is undone. A truncated Gaussian has no
-    Gaussian factor. It is undone whole, and `remaining` is applied afterwards.
-    """
-    if blur.cut:
-        return blur, remaining
-    differences = tuple(
-        (sigma**2 - left**2) ** S.Half
-        for sigma, left in zip(blur.sigmas, remaining.sigmas, strict=True)
-    )
-    return replace(blur, sigmas=differences, radii=()), None
-
-
-def _search_kernels(
-    image: DctImage,
-    *,
-    border_share: float = 1,
-    blur: ImageBlur,
-    remaining: ImageBlur,
-    isotropic: bool | None,
-    window: Expr,
-    noise: float | None,
-) -> _SearchResult:
-    """Return the kernel with the least expected error. `border_share` scales the leakage."""
-    if image.is_flat:
-        # Every kernel keeps a flat image. The mildest sharpening suits whatever the tiles missed.
-        return _SearchResult(Choice(3, bool(isotropic), noise or 0.0), limited_by_leakage=False)
-    spectra = estimate_spectra(image, noise, border_share)
-    blur_transfer, target = spectra.transfer(image.blur), spectra.transfer(remaining)
-    to_undo, to_apply = partial_deblur_stages(blur, remaining)
-    reblur = target if to_apply else 1
-    shapes = (False, True) if isotropic is None else (isotropic,)
-
-    for limit in _WIDE_WINDOW_SEARCH_LIMITS if window > 1 else _SEARCH_LIMITS:
-        taps = {axis: ImageKernel(limit, window=window).rows(to_undo, axis) for axis in blur.axes}
-        responses = [spectra.axis_transfer(axis, taps[axis]) for axis in image.axes]
-        errors = {}
-        for m, is_isotropic in product(range(limit // 2 + 1), shapes):
-            rounding_error = _rounding_gain(taps.values(), m, is_isotropic) * image.eps
-            if m == 0 or rounding_error < tuning.MAX_ROUNDING_ERROR:
-                kernel = reblur * _kernel_transfer(responses, m, is_isotropic)
-                error = spectra.expected_error(blur_transfer, kernel, target)
-                errors[2 * m + 1, is_isotropic] = error
-        # Among equal errors the lowest order wins, and then the product kernel.
-        good_enough = tuning.ORDER_TIE * min(errors.values())
-        order, is_isotropic = min(key for key, error in errors.items() if error <= good_enough)
-        if order < limit - 1:
-            break
-
-    gains = spectra.counts * _kernel_transfer(responses, order // 2, is_isotropic) ** 2
-    leakage, disturbance = np.vdot(gains, spectra.leakage), np.vdot(gains, spectra.disturbance)
-    return _SearchResult(
-        Choice(order, is_isotropic, spectra.noise_std),
-        limited_by_leakage=bool(leakage > tuning.MAX_LEAKAGE_SHARE * disturbance),
-    )
-
-
-def _kernel_transfer(responses: list[Array], m: int, isotropic: bool) -> Array:
-    """Return the transfer function of D_2m, from those of D_0, D_2 … along each axis."""
-    if isotropic:
-        return isotropic_sum([rows[: m + 1] for rows in responses])
-    return reduce(np.multiply.outer, [rows[m] for rows in responses])
-
-
-def _rounding_gain(taps: Iterable[Array], m: int, isotropic: bool) -> float:
-    """Return how far D_2m amplifies rounding errors, from the taps of D_0, D_2 … along each axis.
-
-    The expected error misses this on a small image, which has too few frequencies to show it.
-    """
-    gains = [float(np.abs(rows[m]).sum()) for rows in taps]
-    return max(gains) if isotropic else math.prod(gains)
+def _as_choice(kernel: BestKernel) -> Choice:
+    """Return the public part of a search's result."""
+    return Choice(kernel.order, kernel.isotropic, kernel.noise)

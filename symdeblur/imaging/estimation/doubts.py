@@ -8,12 +8,23 @@ import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from traceback import walk_stack
+from typing import NamedTuple
 
 _PACKAGE = Path(__file__).parents[2]
 
 
 class AxisSigmas(tuple[float, ...]):
     """A width for each spatial axis, as a field of a `WidthWarning`."""
+
+
+class AxisNumber(NamedTuple):
+    """An axis of the array, as a field of a `WidthWarning`."""
+
+    number: int
+    from_end: int  # its negative index among the spatial axes
+
+    def __str__(self) -> str:
+        return str(self.number)
 
 
 def _as_argument(sigmas: Sequence[float]) -> str:
@@ -26,19 +37,23 @@ class WidthWarning(RuntimeWarning):
     """A doubt about the width of the blur.
 
     The message is a `template` for `str.format`, and its `fields`. The command line uses the
-    template to recognise a repeated warning, and writes the widths as its option takes them.
+    template to recognise a repeated warning, and writes widths and axes in its own way.
     """
 
     def __init__(self, template: str, /, **fields: object) -> None:
         self.template, self.fields = template, fields
-        super().__init__(self.worded(_as_argument))
+        super().__init__(self.worded(_as_argument, str))
 
-    def worded(self, format_sigmas: Callable[[AxisSigmas], str]) -> str:
-        """Return the message, with each field of widths written by `format_sigmas`."""
-        texts = {
-            name: format_sigmas(value) if isinstance(value, AxisSigmas) else value
-            for name, value in self.fields.items()
-        }
+    def worded(
+        self, format_sigmas: Callable[[AxisSigmas], str], format_axis: Callable[[AxisNumber], str]
+    ) -> str:
+        """Return the message, with its widths and axes written by these two functions."""
+        texts = dict(self.fields)
+        for name, value in self.fields.items():
+            if isinstance(value, AxisSigmas):
+                texts[name] = format_sigmas(value)
+            elif isinstance(value, AxisNumber):
+                texts[name] = format_axis(value)
         return self.template.format(**texts)
 
 

@@ -59,7 +59,7 @@ class RadialSpectrum:
         relative_sigmas = _measured_axes(tiles.shape, blur)
         if not relative_sigmas:
             return None
-        slices, scale = normalised(_stack_slices(tiles, list(relative_sigmas)))
+        slices, scale = normalised(stack_slices(tiles, list(relative_sigmas)))
         axes, shape = tuple(range(1, slices.ndim)), slices.shape[1:]
         low, high, step = slices.min(), slices.max(), level_step(slices)
         clipped_fraction = max(np.count_nonzero(slices == end) for end in (low, high)) / slices.size
@@ -130,8 +130,8 @@ class _RingGrid:
             *(np.pi * np.arange(n) / length for n, length in zip(shape, lengths, strict=True))
         )
         self.radius: Array = np.sqrt(sum(omega**2 for omega in self.axis_frequencies))
-        self.window: Array = reduce(np.multiply.outer, map(_tukey_window, shape))
-        edges = _ring_edges(lengths)
+        self.window: Array = reduce(np.multiply.outer, map(tukey_window, shape))
+        edges = ring_edges(lengths)
         self.ring_index = np.searchsorted(edges, self.radius).ravel()
         self.counts = np.bincount(self.ring_index)
         # Leave out the centre, the corners beyond the last edge, and rings that are nearly empty.
@@ -174,14 +174,14 @@ def _measured_axes(shape: Sequence[int], blur: ImageBlur) -> dict[int, float]:
     return {axis: sigma / max(sigmas.values()) for axis, sigma in sigmas.items()}
 
 
-def _stack_slices(image: Array, axes: list[int]) -> Array:
+def stack_slices(image: Array, axes: list[int]) -> Array:
     """Return all slices that span `axes`, stacked along axis 0. A complex slice gives two."""
     moved = np.moveaxis(image, axes, range(-len(axes), 0))
     slices = moved.reshape(-1, *moved.shape[-len(axes) :])
     return np.concatenate([slices.real, slices.imag]) if np.iscomplexobj(slices) else slices
 
 
-def _ring_edges(lengths: list[float]) -> list[float]:
+def ring_edges(lengths: list[float]) -> list[float]:
     """Return the frequencies that separate the rings, which widen outward."""
     min_coefficients = tuning.RING_MIN_WIDTH if len(lengths) > 1 else tuning.RING_MIN_WIDTH_1D
     min_width = min_coefficients * math.pi / max(lengths)
@@ -193,7 +193,7 @@ def _ring_edges(lengths: list[float]) -> list[float]:
     return edges
 
 
-def _tukey_window(n: int) -> Array:
+def tukey_window(n: int) -> Array:
     """Return a window of n samples that is 1 over its middle half and tapers to 0 as sin²."""
     from_border = np.minimum(np.arange(n), np.arange(n)[::-1]) + 0.5
     window: Array = np.sin(np.minimum(2 * from_border / n, 0.5) * np.pi, dtype=np.float32) ** 2

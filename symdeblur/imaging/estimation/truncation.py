@@ -1,7 +1,8 @@
 """Recognising a truncated Gaussian blur, such as OpenCV's 5 × 5 kernel, by its side lobe.
 
 The transfer function of a truncated Gaussian has zeros. Between the first two it has a side lobe,
-where a whole Gaussian would leave only noise. `width` looks for that lobe to advise a `radius`.
+where a whole Gaussian would leave only noise. `width_check` looks for that lobe, so that it
+can advise a `radius`.
 """
 
 import numpy as np

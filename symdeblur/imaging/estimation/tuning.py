@@ -179,7 +179,7 @@ CUT_PRIOR_RELATIVE_STD = 0.1  # of the least σ² tried; enough to bridge the ga
 CUT_POSTERIOR_RELATIVE_STD = 0.06  # of each σ² tried
 
 
-# The estimate of the width, and its warnings (width.py)
+# The estimate of the width, and its warnings (width.py, width_fit.py and width_check.py)
 
 TRIAL_SIGMA = 2.0  # for filling gaps and shaping tiles before the width is known
 MIN_SIGMA = 0.6  # a narrower blur cannot be told from the softness of a sharp picture
@@ -194,10 +194,10 @@ VAGUE_RATIO = 1.5  # ... exceeds this multiple of the lower one ...
 VAGUE_MARGIN = 0.75  # ... by this many pixels
 MAX_CLIPPED_FRACTION = 0.9  # of the samples, above which the image is nearly blank
 MAX_MISFIT = 1.4  # which few photographs reach
-MAX_BANDWIDTH_RATIO = 1.7  # between two axes; one σ cannot serve a greater ratio
-DETAIL_OVER_FLOOR = 8  # power that counts toward a bandwidth, over the weakest ring's ...
-DETAIL_MIN_POWER = 30  # ... and in squared levels
-MIN_BANDWIDTH_COEFFICIENTS = 12  # an axis with no more detail than this is not compared
+
+# If the power falls this many times between these values of σω, sharpening is sure to gain.
+CLEAR_FALL_BAND = (1.5, 3)
+CLEAR_FALL_RATIO = 30  # a power law gives at most 16, and a Gaussian 850
 
 # A given σ is overstated if it exceeds this quantile of the fit, by a factor and by a variance.
 OVERSTATED_QUANTILE = 0.9
@@ -206,6 +206,72 @@ OVERSTATED_RATIO_FOR_LINES = 1.05  # for spectral lines, whose own width is in t
 OVERSTATED_VARIANCE = 0.3  # since a drawn scene lacks the softness of a photograph
 OVERSTATED_CUT_GUESS = 1.6  # trials of a cut blur centre on the given σ over this
 ABSENT_BLUR_RATIO = 3  # an axis that is long enough for this multiple of the fit can refute any σ
+
+
+# Unblurred text, line art and charts (sharp_edges.py)
+
+SHARP_MIN_STEP = 0.1  # of the image's range, for a step between neighbours to count
+SHARP_EDGE_WINDOW = 6  # samples around a step, whose range is the height of its edge
+SHARP_MIN_STEEPNESS = 0.55  # of that height; a blur of σ = 0.75 leaves less
+SHARP_MIN_SHARE = 0.45  # of the total variation must lie in such steps
+SHARP_MIN_CONTINUATION = 0.15  # their correlation with the next row's steps; noise has 0
+
+
+# A blur that has a direction (direction.py). Powers are in squared levels.
+
+ALONG_COSINE = 0.85  # directions with a greater cosine to the blur's lie along it ...
+ACROSS_COSINE = 0.2  # ... and those with a smaller one across it
+ALIGNED_SPREAD = 0.87  # cos 2θ; within this θ of an axis, 15°, the warning names that axis
+
+CEPSTRUM_SMOOTHING = 0.7  # σ, which gathers a peak that lies between pixels
+MOTION_MIN_LENGTH = 5  # pixels; nearer its centre, the cepstrum shows the scene
+MOTION_MIN_LENGTHS = 4  # of the motion must fit into the shortest axis
+MOTION_MIN_DEPTH = 0.02  # of the cepstrum's peak ...
+MOTION_OVER_MEDIAN = 15  # ... which must also be this many times the median magnitude ...
+MOTION_OVER_ELSEWHERE = 2.2  # ... and this many times any peak in another direction
+MOTION_BAND = (4, 14)  # the Lω at which the power across the motion ...
+MOTION_MIN_LOG_RATIO = 1.5  # ... must exceed that along it by this much
+MOTION_SAFE_SHARE = 0.8  # of the motion's variance is advised
+
+DIRECTION_FLOOR_QUANTILE = 0.1  # of the cells above ω = 1, which is taken as the noise floor
+DIRECTION_OVER_FLOOR = 5  # a direction is fitted until its power falls to this many floors ...
+DIRECTION_MIN_POWER = 20  # ... or to this power, below which JPEG's noise lies
+DIRECTION_FREQUENCY_SPAN = 5  # the highest frequency fitted over the lowest
+DIRECTION_SLOPE = Normal(mean=-1.2, std=0.4)  # of the scene's log power against log ω²
+DIRECTION_SLOPE_DEVIATION = 0.15  # of one direction's slope from the common one
+DIRECTION_CELL_STD = 0.3  # of a cell's log power about the fit, beyond the sampling variance
+VARIANCE_STD = 0.2  # by which the scene disturbs one direction's σ² ...
+VARIANCE_RELATIVE_STD = 0.25  # ... and by this share of it
+
+UNEVEN_VARIANCE_RATIO = 2  # the widest σ² must exceed this multiple of the narrowest ...
+UNEVEN_VARIANCE_MARGIN = 0.5  # ... by this much ...
+UNEVEN_DEVIATIONS = 2  # ... and by this many standard deviations
+UNEVEN_MIN_LOG_FALL = 4.5  # from the power below σω = 1 to the noise floor
+
+SAFE_DEVIATIONS = 1  # an advised σ² lies this many standard deviations below the fitted one ...
+SAFE_VARIANCE_MARGIN = 0.2  # ... less the σ² that even a sharp picture has
+ALIGNMENT_SLACK = 0.2  # the σ² by which an advised blur may exceed the true one in any direction
+MIN_ADVISED_SHARE = 0.08  # of the blur's total variance; undoing less gains nothing
+
+PLANES_MAX_ROUGHNESS = 1.8  # over σ²; a blur leaves at most 1.5, but σ is only an estimate
+PLANES_MIN_OVER_NOISE = 10  # the second difference's power over that which noise would give
+PLANES_MIN_AMPLITUDE = 0.03  # of the contrast; fainter differences may be JPEG's
+
+
+# Noise that was smoothed with the picture (filtered_noise.py)
+
+FILTERED_BAND = (1.3, 3)  # the σω of the detail that deblurring amplifies most
+FILTERED_OVER_FLOOR = 3  # weaker detail may be white noise, which the methods allow for
+FILTERED_MAX_FREQUENCY = 2.9  # nearer to π, aliasing bends the spectrum
+FLAT_MIN_SIGMA_OMEGA = 1  # above this, the slope of the spectrum against log ω² must exceed ...
+FLAT_MIN_SLOPE = -1.7  # ... this, which is about that of edges, ...
+FLAT_DEVIATIONS = 3  # ... by this many standard deviations
+FLAT_RING_STD = 0.03  # of a ring's log power about that fit, beyond the sampling variance
+FLAT_FLOOR_RELATIVE_STD = 0.2  # of the noise floor that is subtracted first
+OBJECTS_MAX_SIGMA_OMEGA = 0.6  # below this, the spectrum shows whether there are large objects ...
+OBJECTS_MAX_SLOPE = -0.7  # ... by a steeper slope than this against log ω²
+BRIGHTNESS_SMOOTHING = 2  # in sigmas of the blur
+NORMAL_TOLERANCE = 0.012  # of the mean deviation over the standard one, about 0.798
 
 
 # The radius of a truncated blur (truncation.py)
@@ -284,7 +350,7 @@ CORRECTION_SMOOTHING = 1.3  # σ, in bins
 WHITE_NOISE_STIFFNESS = 100  # its resistance to correction, where the other parts have 1
 
 
-# The choice of a kernel (choice.py)
+# The choice of a kernel (choice.py and kernel_search.py)
 
 ORDER_TIE = 1.001  # errors within this ratio (0.004 dB) are equal, so rounding decides no tie
 MAX_ROUNDING_ERROR = 0.1  # of the image's peak, after the kernel has amplified it

@@ -1,42 +1,37 @@
-"""The width of the blur: estimated from the image, or given by the user and checked against it.
+"""Estimating the width of the blur from the image, and warning when the estimate is in doubt.
 
-Both rest on the posterior distribution from `width_model`. This module reads a width from it, and
-words the warnings. It holds the public `estimate_blur`, and serves ``sigma="auto"`` for
-`deblur_image`, the restoration methods and the command line.
+The estimate is read from the posterior distribution that `width_fit` gives. This module holds the
+public `estimate_blur`, and serves ``sigma="auto"`` for `deblur_image`, the restoration methods and
+the command line.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, SupportsIndex, TypeAlias, cast
 
 import numpy as np
-from sympy import Rational
 
-from ... import limits
 from ...pickles import Reduced, public_call
 from ..inputs import Image, ImageLike
 from ..kernels import ImageBlur, Radius, Sigma, Truncate
 from ..missing import part_without_wide_gaps
 from . import tuning
+from .advice import blur_direction, direction_warning
 from .dct import DctImage
-from .doubts import AxisSigmas, WidthWarning, warn
+from .doubts import warn
+from .kernel_search import search_kernels
 from .radial_spectrum import RadialSpectrum
+from .sharp_edges import has_sharp_edges
 from .spectrum import estimate_spectra
 from .tiles import take_tiles
-from .truncation import truncation_radius
 from .tuning import TRIAL_SIGMA as TRIAL_SIGMA
-from .width_model import WidthPosterior, compare_blurs, fit_width
+from .width_fit import MAX_SIGMA, BlurFamily, fit_cut_blur, is_cut_short, measure_spectrum
+from .width_model import WidthPosterior, fit_width
 
 SigmaOrAuto: TypeAlias = Sigma | Literal["auto"]
-
-# A function from one width to the blur of that width, with the user's axes, sampling and cut.
-BlurFamily: TypeAlias = Callable[[float], ImageBlur]
-
-_MAX_SIGMA = float(limits.SIGMA)
 
 
 @dataclass(frozen=True)
@@ -89,7 +84,8 @@ def estimate_blur(image: ImageLike, *, channel_axis: SupportsIndex | None = None
     -------
     BlurEstimate
         With `sigma`, the blur's standard deviation in pixels, and `noise`, the noise's standard
-        deviation in the image's units. A width below 0.6 counts as sharp, and is returned as 0.
+        deviation in the image's units. `sigma` is 0 for a sharp image: one whose edges rise within
+        a pixel, or whose spectrum fits a width of 0 or has its best fit below 0.6.
 
     Raises
     ------
@@ -101,13 +97,14 @@ def estimate_blur(image: ImageLike, *, channel_axis: SupportsIndex | None = None
     Warns
     -----
     RuntimeWarning
-        If the image is too flat, small or noisy to tell, is blurred unevenly along its axes, or is
-        unlike a blurred photograph. Also if it shows points or lines, whose own width cannot be
+        If the blur has a direction, as after motion or in a stack that is blurred only within its
+        planes; the warning names the `sigma` to try. Also if the image is too flat, small or noisy
+        to tell, is unlike a blurred photograph, or shows points or lines, whose own width cannot be
         told from the blur's.
 
     See Also
     --------
-    deblur_image : Uses this width when it is given ``sigma="auto"``.
+    deblur_image : Uses this width for ``sigma="auto"``, unless it would then only smooth.
     choose_kernel : Choose the order of the kernel for a width.
 
     Notes
@@ -144,7 +141,7 @@ def estimate_blur(image: ImageLike, *, channel_axis: SupportsIndex | None = None
     blur_of = partial(ImageBlur.read, pixels)
     trial = blur_of(TRIAL_SIGMA)
     tiles = take_tiles(part_without_wide_gaps(pixels, trial), trial)
-    sigma = _estimate_sigma(tiles, blur_of)
+    sigma = _estimate_sigma(tiles, blur_of, must_sharpen=False)
     with np.errstate(all="ignore"):
         transformed = DctImage.of(tiles.data, blur_of(max(sigma, tuning.MIN_SIGMA)))
         noise = 0.0 if transformed.is_flat else estimate_spectra(transformed).noise_std
@@ -163,69 +160,27 @@ def read_blur(image: Image, sigma: SigmaOrAuto, truncate: Truncate, radius: Radi
 
 
 def estimate(image: Image, blur_of: BlurFamily) -> ImageBlur:
-    """Return the blur of the family `blur_of` that best explains an image without gaps."""
-    return blur_of(_estimate_sigma(take_tiles(image, blur_of(TRIAL_SIGMA)), blur_of))
+    """Return the blur of the family `blur_of` that "auto" should undo in an image without gaps.
+
+    That is no blur at all if the best kernel for the estimated one would only smooth the image.
+    """
+    tiles = take_tiles(image, blur_of(TRIAL_SIGMA))
+    return blur_of(_estimate_sigma(tiles, blur_of, must_sharpen=True))
 
 
 @np.errstate(all="ignore")
-def check_width(tiles: Image, blur: ImageBlur) -> None:
-    """Warn if the tiles hold finer detail than the user's blur would have left."""
-    spectrum = _radial_spectrum(tiles, blur)
-    if spectrum is None:
-        return
-    given = [float(sigma) for sigma in blur.sigmas]
-    widest = max(given[axis] for axis in spectrum.relative_sigmas)
+def _estimate_sigma(tiles: Image, blur_of: BlurFamily, *, must_sharpen: bool) -> float:
+    """Return the width of the blur in the tiles, with at most one warning about it.
 
-    def scaled_blur(sigma: float) -> ImageBlur:
-        """Return the user's blur, scaled so that its widest axis has this sigma."""
-        return replace(blur, sigmas=tuple(Rational(f"{s * sigma / widest:.3g}") for s in given))
-
-    if _is_cut_short(blur):
-        posterior = _fit_cut_blur(spectrum, scaled_blur, widest / tuning.OVERSTATED_CUT_GUESS)
-    else:
-        posterior = fit_width(spectrum)
-    if posterior is None or not _is_overstated(widest, spectrum, posterior):
-        return
-
-    found = posterior.quantile(0.5)
-    spatial = [given[axis] for axis in tiles.axes[:-1]]  # the last axis counts the tiles
-    advice, radius = "try sigma={advised}", None
-    if found < tuning.MIN_SIGMA:
-        advice = "it looks sharp, so try sigma=0"
-    elif not blur.cut and (radius := truncation_radius(spectrum, widest)):
-        advice = "the blur seems cut to {taps} taps, so give radius={radius}, or else " + advice
-    warn(
-        WidthWarning(
-            "the image has finer detail than a blur of sigma={given} leaves, "
-            "so the result may be worse than the input; " + advice,
-            given=AxisSigmas(spatial),
-            advised=AxisSigmas(sigma * found / widest for sigma in spatial),
-            radius=radius,
-            taps=radius and 2 * radius + 1,
-        )
-    )
-
-
-def _is_overstated(sigma: float, spectrum: RadialSpectrum, posterior: WidthPosterior) -> bool:
-    """Return whether the image shows that this sigma is harmfully wide."""
-    # A short axis shows too little of a wide blur's spectrum, but can still show it to be absent.
-    tested_sigma = min(sigma, tuning.ABSENT_BLUR_RATIO * posterior.quantile(0.5))
-    if spectrum.shortest_length < tuning.MIN_LENGTH_IN_SIGMAS * tested_sigma:
-        return False
-    spectral_lines = posterior.point_sources and spectrum.dimensions == 1
-    ratio = tuning.OVERSTATED_RATIO_FOR_LINES if spectral_lines else tuning.OVERSTATED_RATIO
-    credible = posterior.quantile(tuning.OVERSTATED_QUANTILE)
-    return sigma > max(ratio * credible, math.sqrt(credible**2 + tuning.OVERSTATED_VARIANCE))
-
-
-@np.errstate(all="ignore")
-def _estimate_sigma(tiles: Image, blur_of: BlurFamily) -> float:
-    """Return the width of the blur in the tiles, and warn if it is in doubt."""
+    With `must_sharpen`, return 0 in place of a width for which deblurring would only smooth.
+    """
     trial = blur_of(TRIAL_SIGMA)
     if not trial.axes:
         return 0.0
-    spectrum = _radial_spectrum(tiles, ImageBlur(trial.sigmas))
-    posterior = None if spectrum is None else fit_width(spectrum)
+    spectrum = measure_spectrum(tiles, ImageBlur(trial.sigmas))
+    if spectrum is not None and has_sharp_edges(tiles.data, spectrum.relative_sigmas):
+        return 0.0
+    posterior = None if spectrum is None else _posterior(tiles, spectrum, blur_of)
     if spectrum is None or posterior is None:
         warn(
             "the blur cannot be estimated, since the image is too flat, too small or too noisy; "
@@ -234,30 +189,56 @@ def _estimate_sigma(tiles: Image, blur_of: BlurFamily) -> float:
         return 0.0
 
     sigma = _point_estimate(posterior)
-    if sigma > 0:
-        # A cut makes a blur narrower than its sigma, and gives it another shape.
-        widened = blur_of(min(tuning.CUT_WIDENING * sigma, _MAX_SIGMA))
-        if _is_cut_short(widened):
-            cut_spectrum = _radial_spectrum(tiles, widened) or spectrum
-            posterior = _fit_cut_blur(cut_spectrum, blur_of, sigma) or posterior
-            sigma = _point_estimate(posterior)
-
+    only_smooths = must_sharpen and sigma > 0 and _only_smooths(tiles, spectrum, blur_of(sigma))
     reason = _reason_for_doubt(spectrum, posterior)
     short_axes = [axis for axis in trial.axes if 1 < tiles.shape[axis] <= tuning.MAX_COLOURS]
-    if reason:
+    if direction := blur_direction(tiles, spectrum, trial, sigma):
+        warn(direction_warning(tiles, direction))
+    elif only_smooths:
+        warn(
+            "deblurring would only smooth the image, which is either sharp or too noisy to "
+            "sharpen; sigma is taken as 0"
+        )
+    elif reason:
         warn(f"the estimate sigma={sigma:g} is unreliable, since {reason}; give sigma if you can")
     elif sigma > 0 and short_axes:
         warn(
             f"axis {short_axes[0]} is too short to show a blur; "
             "if it holds colours, give channel_axis"
         )
-    return sigma
+    return 0.0 if only_smooths else sigma
+
+
+def _posterior(
+    tiles: Image, spectrum: RadialSpectrum, blur_of: BlurFamily
+) -> WidthPosterior | None:
+    """Return the posterior width of a blur of this family, or None if the image is all noise."""
+    posterior = fit_width(spectrum)
+    sigma = 0.0 if posterior is None else _point_estimate(posterior)
+    # A cut makes a blur narrower than its sigma, and gives it another shape.
+    widened = blur_of(min(tuning.CUT_WIDENING * sigma, MAX_SIGMA))
+    if not is_cut_short(widened):
+        return posterior
+    return fit_cut_blur(measure_spectrum(tiles, widened) or spectrum, blur_of, sigma) or posterior
 
 
 def _point_estimate(posterior: WidthPosterior) -> float:
-    """Return the width to use, to three digits, or 0 if the image counts as sharp."""
+    """Return the width to use, to three digits, or 0 if the image may be sharp."""
     sigma = float(f"{posterior.quantile(tuning.ESTIMATE_QUANTILE):.3g}")
-    return min(sigma, _MAX_SIGMA) if sigma >= tuning.MIN_SIGMA else 0.0
+    lowest_credible = posterior.quantile(tuning.CREDIBLE_INTERVAL[0])
+    if sigma < tuning.MIN_SIGMA or lowest_credible == 0:
+        return 0.0
+    return min(sigma, MAX_SIGMA)
+
+
+def _only_smooths(tiles: Image, spectrum: RadialSpectrum, blur: ImageBlur) -> bool:
+    """Return whether the best kernel for this blur has order 1, which is one more blur."""
+    # The search takes as long as the estimate, and is needless if the blur's fall is in plain view.
+    band = np.divide(tuning.CLEAR_FALL_BAND, float(max(blur.sigmas)))
+    before, after = np.interp(band, spectrum.frequencies, np.log(spectrum.power))
+    if before - after > math.log(tuning.CLEAR_FALL_RATIO):
+        return False
+    return search_kernels(DctImage.of(tiles.data, blur), blur=blur).order == 1
 
 
 def _reason_for_doubt(spectrum: RadialSpectrum, posterior: WidthPosterior) -> str | None:
@@ -270,11 +251,6 @@ def _reason_for_doubt(spectrum: RadialSpectrum, posterior: WidthPosterior) -> st
         return f"any width from {low:.2g} to {high:.2g} would fit the image"
     if _point_estimate(posterior) == 0:
         return None
-    bandwidths = _axis_bandwidths(spectrum)
-    if bandwidths:
-        narrowest = min(bandwidths, key=bandwidths.__getitem__)
-        if max(bandwidths.values()) > tuning.MAX_BANDWIDTH_RATIO * bandwidths[narrowest]:
-            return f"the blur seems much wider along axis {narrowest} than along another"
     if posterior.point_sources:
         return "the image shows points or lines, whose own width passes for blur"
     if spectrum.clipped_fraction > tuning.MAX_CLIPPED_FRACTION:
@@ -284,50 +260,3 @@ def _reason_for_doubt(spectrum: RadialSpectrum, posterior: WidthPosterior) -> st
     if posterior.misfit > tuning.MAX_MISFIT:
         return "the image's spectrum is not that of a blurred photograph"
     return None
-
-
-def _axis_bandwidths(spectrum: RadialSpectrum) -> dict[int, float]:
-    """Return the fraction of the frequencies that hold detail, for each axis that has any.
-
-    A Gaussian falls so steeply that this depends on the blur, and hardly on the scene.
-    """
-    threshold = max(
-        tuning.DETAIL_OVER_FLOOR * spectrum.power.min(),
-        tuning.DETAIL_MIN_POWER * spectrum.level_step**2,
-    )
-    bandwidths = {}
-    for axis, profile in zip(spectrum.relative_sigmas, spectrum.axis_profiles, strict=True):
-        fraction = float(np.mean(profile > threshold))
-        if fraction * len(profile) > tuning.MIN_BANDWIDTH_COEFFICIENTS:
-            bandwidths[axis] = fraction
-    return bandwidths
-
-
-def _radial_spectrum(tiles: Image, blur: ImageBlur) -> RadialSpectrum | None:
-    """Return the spectrum of the mean of the channels, which has less noise than any one."""
-    pixels, axis = tiles.data, tiles.channel_axis
-    if axis is not None:
-        # Dividing first keeps the sum from overflowing.
-        pixels = (pixels / pixels.shape[axis]).sum(axis, keepdims=True)
-    return RadialSpectrum.of(pixels, blur, by_sector=not _is_cut_short(blur))
-
-
-def _fit_cut_blur(
-    spectrum: RadialSpectrum, blur_of: BlurFamily, guess: float
-) -> WidthPosterior | None:
-    """Return the posterior width of a truncated blur, from trial widths around `guess`.
-
-    The shape of such a blur changes with its width, so each trial needs its own Ĝ.
-    """
-    trials = guess * np.geomspace(*tuning.CUT_SIGMA_RANGE, tuning.CUT_TRIALS)
-    sigmas = [float(f"{sigma:.3g}") for sigma in trials]
-    blur_powers = [spectrum.blur_power(blur_of(min(sigma, _MAX_SIGMA))) for sigma in sigmas]
-    return compare_blurs(spectrum, np.array(sigmas), np.array(blur_powers))
-
-
-def _is_cut_short(blur: ImageBlur) -> bool:
-    """Return whether the blur is cut so near its centre that it is not like a Gaussian."""
-    return any(
-        axis.radius is not None and axis.radius < tuning.SHORT_CUT_IN_SIGMAS * axis.sigma
-        for axis in map(blur.along, blur.axes)
-    )

@@ -10,7 +10,7 @@ design matrix, which gives the effect of each parameter.
 
 Several candidate models, with different priors for the scene and the noise, are fitted by the
 Gauss–Newton method. Each is weighted by Laplace's approximation to its evidence. The priors are in
-`tuning`, and `width` is the caller.
+`tuning`, and `width` and `width_check` are the callers.
 """
 
 import math

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
-from PIL import Image
+from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
 
 import symdeblur as sd
@@ -111,3 +111,32 @@ def test_nan_is_filtered_around_by_all_methods_but_the_inverse(run, refused):
     refused(f"{line} inverse", "needs every one")
     run(f"{line} wiener")
     assert_array_equal(np.isnan(np.load("out.npy")), X == Y)
+
+
+@pytest.mark.parametrize("method", [*METHODS, "partial --remaining 1"])
+def test_a_page_of_one_bit_is_copied_without_a_warning(run, method):
+    page = Image.new("1", (300, 400), 1)
+    ImageDraw.Draw(page).text((30, 40), "Balance 4,096.25\nSigned and sealed", 0)
+    page.save("in.png")
+    out, err = run(f"deblur-image in.png out.png --sigma auto --method {method}")
+    assert ("no blur found" in out, err) == (True, "")
+    assert_array_equal(sd.read_image("out.png"), sd.read_image("in.png"))
+
+
+@pytest.mark.parametrize(("orientation", "letter"), [(1, "X"), (6, "Y")])
+def test_the_advice_on_a_direction_can_be_typed(run, orientation, letter):
+    scene = np.stack([discs(0), discs(1)])
+    before, tags = spoiled(scene, (0, 0, 3)), [(274, "H", 1, orientation, False)]
+    tifffile.imwrite("in.tif", before, metadata={"axes": "TYX"}, extratags=tags)
+    err = run("deblur-image in.tif out.tif --sigma auto").err
+    [advice] = re.findall(rf"has a direction.* axis {letter} .*try sigma=(\S+)", err)
+    assert run(f"deblur-image in.tif out.tif --sigma {advice}").err == ""
+    assert gain(tifffile.imread("out.tif"), before, scene) > 1
+
+
+def test_the_width_to_try_for_a_volume_names_all_three_axes(run):
+    scene = np.kron(np.random.default_rng(0).uniform(0, 255, (4, 4, 4)), np.ones((16, 16, 16)))
+    np.save("in.npy", spoiled(scene, 2))
+    err = run("deblur-image in.npy out.npy --sigma 3.5,3.5,3.5").err
+    [advice] = re.findall(r"try sigma=(\S+)", err)
+    assert list(map(float, advice.split(","))) == pytest.approx([2, 2, 2], rel=0.2)

@@ -226,3 +226,27 @@ def test_pickles_name_no_private_module(value):
     stored = pickle.dumps(value)
     assert pickle.loads(stored) == value
     assert not any("imaging" in str(argument) for _, argument, _ in pickletools.genops(stored))
+
+
+def test_image_of_few_blur_widths_is_doubted():
+    with pytest.warns(RuntimeWarning, match="the image is too small"):
+        sd.estimate_blur(taken(SCENE, 3)[60:90, 60:90])
+
+
+def test_width_that_noise_leaves_open_is_doubted_with_a_range_that_holds_it():
+    with pytest.warns(RuntimeWarning, match="any width from") as caught:
+        sd.estimate_blur(taken(SCENE, 3, 100))
+    low, high = re.search(r"from (\S+) to (\S+)", str(caught[0].message)).groups()
+    assert float(low) < 3 < float(high)
+
+
+def test_nearly_blank_image_is_doubted():
+    with pytest.warns(RuntimeWarning, match="blank or saturated"):
+        sd.estimate_blur(taken(np.pad(balls(40, 40), 100), 2, 0))
+
+
+def test_spectrum_with_strong_ripples_is_doubted():
+    omega = np.pi / len(SCENE) * np.hypot(*np.indices(SCENE.shape))
+    rippled = idctn(dctn(SCENE) * np.exp(0.5 * np.sin(25 * omega)))
+    with pytest.warns(RuntimeWarning, match="not that of a blurred photograph"):
+        sd.estimate_blur(taken(rippled, 2))
