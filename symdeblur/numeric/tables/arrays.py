@@ -1,8 +1,9 @@
 """Columns of numbers as LaTeX arrays that fit the page, for `formats`.
 
-All numbers in a column have the same notation. Their digits stand in groups of five, and phantoms
-align them at the decimal point, because KaTeX has no column type for that. A number that is too
-long for its column continues on further lines. All widths are measured in widths of a digit.
+All numbers in a column have the same notation, unless that would make the column taller. Their
+digits stand in groups of five, and phantoms align them at the decimal point, because KaTeX has no
+column type for that. A number that is too long for its column continues on further lines. All
+widths are measured in widths of a digit.
 """
 
 import math
@@ -15,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 from sympy import Expr
 
 from ...digits import integer_text, plain
-from ...typesetting.boxes import DIGIT, width
+from ...typesetting.boxes import DIGIT_WIDTH, width
 from ..rounding import Rounded
 from .number_text import exact_text
 
@@ -92,18 +93,18 @@ def blocks(
     for heading, axis in zip(headings[:dim], zip(*points, strict=True), strict=True):
         cells, used_width = _coordinate_cells(axis, coordinate_room, typeset)
         coordinate_cells.append(cells)
-        room -= max(used_width, width(heading) / DIGIT) + _COLUMN_MARGIN
+        room -= max(used_width, width(heading) / DIGIT_WIDTH) + _COLUMN_MARGIN
 
     numbers = [_in_one_notation(values) for values in columns]
     least_widths = [
-        max(min(_unwrapped_width(column), _NARROWEST_VALUES), width(heading) / DIGIT)
+        max(min(_unwrapped_width(column), _NARROWEST_VALUES), width(heading) / DIGIT_WIDTH)
         + _COLUMN_MARGIN
         for column, heading in zip(numbers, headings[dim:], strict=True)
     ]
     for indices in _columns_of_each_block(least_widths, room):
         spare = max(room - sum(least_widths[i] for i in indices), 0) / len(indices)
         value_cells = [
-            _cells(numbers[i], least_widths[i] - _COLUMN_MARGIN + spare) for i in indices
+            _value_cells(columns[i], least_widths[i] - _COLUMN_MARGIN + spare) for i in indices
         ]
         rows = [
             [" & ".join(line) for line in zip_longest(*row, fillvalue="")]
@@ -141,8 +142,26 @@ def _coordinate_cells(
     formulas = {x: typeset(x) for x in set(axis) if not x.is_Rational}
     cells = dict(zip(texts, _cells(numbers, room), strict=True))
     cells |= {x: [_NO_SIGN + text] for x, text in formulas.items()}
-    widths = [width(text) / DIGIT for text in formulas.values()]
+    widths = [width(text) / DIGIT_WIDTH for text in formulas.values()]
     return [cells[x] for x in axis], max([min(_unwrapped_width(numbers), room), *widths])
+
+
+def _value_cells(values: Sequence[Rounded], room: float) -> list[Cell]:
+    """Return the cells of a column of values.
+
+    One value from a far tail puts the whole column in scientific notation. If the powers of ten
+    then cost further lines, only the values that need a power keep it.
+    """
+    uniform = _in_one_notation(values)
+    cells = _cells(uniform, room)
+    if all(len(cell) == 1 for cell in cells) or not any(number.exponent for number in uniform):
+        return cells
+    decimals = [NumberText(str(value)) for value in values]
+    mixed = [
+        scientific if _needs_exponent(decimal) else decimal
+        for decimal, scientific in zip(decimals, uniform, strict=True)
+    ]
+    return min(cells, _cells(mixed, room), key=lambda column: sum(map(len, column)))
 
 
 def _in_one_notation(values: Sequence[Rounded]) -> list[NumberText]:
@@ -206,10 +225,10 @@ def _unwrapped_width(numbers: Sequence[NumberText]) -> float:
 def _cells(numbers: Sequence[NumberText], room: float) -> list[Cell]:
     """Return the LaTeX lines of each number. A line ends in a backslash if the digits go on."""
     parts = list(map(_split_at_point, numbers))
-    power_width = _power_width(numbers)
     aligned_wholes = [whole for whole, _ in parts if len(whole) <= _MOST_ALIGNED_DIGITS + 1]
     widest_whole = max(aligned_wholes, key=len, default="")
-    longest_rest = max((rest for _, rest in parts), key=len, default="")
+    mantissas = (rest for number, (_, rest) in zip(numbers, parts, strict=True) if number.exponent)
+    longest_rest = max(mantissas, key=len, default="")
     cells = []
     for number, (whole, rest) in zip(numbers, parts, strict=True):
         # The first line is padded to align the point. Further lines start under the first decimal.
@@ -220,9 +239,9 @@ def _cells(numbers: Sequence[NumberText], room: float) -> list[Cell]:
         last_line = (indent if len(lines) > 1 else padding) + lines[-1]
         lines[:-1] = [line + r"\backslash" for line in lines[:-1]]
 
-        if number.exponent and _text_width(last_line) + power_width > room:
+        if number.exponent and _text_width(last_line) + _power_width([number]) > room:
             lines.append("{}")  # The power of ten gets a line of its own.
-        elif number.exponent and len(rest) < len(longest_rest):
+        elif number.exponent and len(lines) == 1 and len(rest) < len(longest_rest):
             # The shortest digits of floats differ in length, but their powers should be in line.
             lines[-1] += _phantom(_as_zeros(longest_rest[len(rest) :]))
 
@@ -241,8 +260,13 @@ def _wrapped(text: str, first_room: float, later_room: float) -> list[str]:
     if _text_width(text) <= first_room:
         return [text]
     lines, room = [""], first_room - 1
-    for group in re.findall(r"[^ /]+[ /]?", text):
+    groups = re.findall(r"[^ /]+[ /]?", text)
+    for i, group in enumerate(groups):
         full_group = group.rstrip().ljust(5, "0")
+        is_short_end = i == len(groups) - 1 and len(group) < 5 and len(lines) > 1
+        if is_short_end and _text_width(lines[-1] + group) <= later_room:
+            lines[-1] += group  # The last few digits may stick out, rather than take a line.
+            break
         if lines[-1] and _text_width(lines[-1] + full_group) > room:
             lines.append("")
             room = min(later_room - 1, _text_width(lines[0]) + 1)
