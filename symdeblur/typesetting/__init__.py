@@ -21,9 +21,11 @@ from .lines import aligned_formulas
 from .printer import Printer, printer_for
 from .text import escape
 
-__all__ = ["Form", "as_display", "escape", "finished", "latex"]
+__all__ = ["Form", "as_display", "escape", "latex"]
 
-Form: TypeAlias = Literal["closed", "hermite", "laguerre", "operator", "multiplier", "proof"]
+Form: TypeAlias = Literal[
+    "closed", "hermite", "laguerre", "operator", "multiplier", "proof", "bare-proof"
+]
 
 
 class Printable(Protocol):
@@ -62,9 +64,13 @@ def latex(obj: Typesettable, form: Form = "closed") -> str:
         - ``"multiplier"``: the Fourier transform of the kernel.
 
         By default a verdict is one display, which is cut short at the end of a page. Its other
-        form consists of paragraphs and displays, and goes in the body of a document:
+        forms consist of paragraphs and displays, and do not go between ``\[`` and ``\]``:
 
-        - ``"proof"``: the claim, its status, the argument and the facts that it assumes.
+        - ``"proof"``: the claim, its status, the argument and the facts that it assumes, for the
+          body of a document.
+        - ``"bare-proof"``: the argument alone, for the inside of your own ``proof`` environment.
+          It has no heading, status, closing mark or list of facts, and changes no setting. For a
+          refuted claim it is the refutation.
 
     Returns
     -------
@@ -76,8 +82,9 @@ def latex(obj: Typesettable, form: Form = "closed") -> str:
     TypeError
         If `obj` is none of the kinds above. A string is not parsed.
     ValueError
-        If `form` is unknown or does not apply to `obj`, or if the formula is so long that
-        typesetting it would exceed the limit on running time.
+        If `form` is unknown or does not apply to `obj`; if ``"bare-proof"`` is asked of a verdict
+        that is neither proved nor refuted; or if the formula is so long that typesetting it would
+        exceed the limit on running time.
 
     See Also
     --------
@@ -93,6 +100,9 @@ def latex(obj: Typesettable, form: Form = "closed") -> str:
     A formula that is wider than the text of a default ``article``, 345 pt, comes in an ``aligned``
     environment. A line breaks before a relation or a sign; failing that, between factors; and as a
     last resort inside a number. Matrices and case distinctions are not broken.
+
+    The exponent of a Gaussian is shown with its square completed, as in −(x − a)²/2σ². This is
+    layout only: the formula has exactly the value of the expression.
 
     A name such as ``t_max``, ``xhat`` or ``\hat{o}`` is set as mathematics. Any name that could
     inject a command is escaped and set as text. The settings of ``sympy.init_printing`` have no
@@ -110,12 +120,16 @@ def latex(obj: Typesettable, form: Form = "closed") -> str:
     D_{3}(x) = \frac{2 e^{- x^{2}}}{\sqrt{\pi}} \left(1 - x^{2}\right)
     >>> print(sd.latex(sd.Kernel(3), form="multiplier"))
     \widehat{D}_{3}(\omega) = \frac{e^{- \omega^{2}/4}}{2} \left(2 + \omega^{2}\right)
+    >>> from sympy import Symbol, exp
+    >>> x = Symbol("x")
+    >>> print(sd.latex(sd.blur(exp(-((x - 3) ** 2)))))
+    \frac{e^{- (x - 3)^{2}/2}}{\sqrt{2}}
     """
     choice("form", form, get_args(Form))
     if form in getattr(type(obj), "_forms", ()) and hasattr(obj, "_typeset"):
         return str(obj._typeset(form))
     if form != "closed":
-        kind = "Verdict" if form == "proof" else "Kernel"
+        kind = "Verdict" if form in ("proof", "bare-proof") else "Kernel"
         raise ValueError(f"form={shown(form)} is for a {kind}, not for {shown(obj)}; leave it out")
     return as_display([_single_line(obj)])
 
@@ -124,9 +138,6 @@ def as_display(formulas: Sequence[str]) -> str:
     """Return lines from the printer as one finished display, broken to fit the page."""
     source = aligned_formulas(formulas).replace(FACTOR_GAP, " ")
     return source.replace(r"\mathbb{", r"\mathbf{")  # Blackboard bold would need amsfonts.
-
-
-finished = as_display  # TEMPORARY-ALIAS
 
 
 def _single_line(obj: Typesettable) -> str:

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 FACTOR_GAP = "\t"
 
 DIGIT_WIDTH = 5.0
-DIGIT = DIGIT_WIDTH  # TEMPORARY-ALIAS
 SIGNS = {"+", "-", r"\pm"}
 RELATIONS = {"=", "<", ">", r"\leq", r"\geq", r"\neq", r"\Rightarrow", r"\Longrightarrow"}
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{[a-z*]+\}|\\[A-Za-z]+|\\.|[0-9]+| +|.", re.DOTALL)
+_TOKEN = re.compile(
+    r"\\(?:begin|end)\{[a-z*]+\}|\\[A-Za-z]+|\\\\\[\d+pt\]|\\.|[0-9]+| +|.", re.DOTALL
+)
 _TALL = re.compile(r"\\(?:frac|binom|sum|prod|int|begin)")
 
 _TOKEN_WIDTHS = {
@@ -99,7 +100,7 @@ def row_width(row: list[Box]) -> float:
     """Return the width of boxes side by side. If they hold line breaks, the widest line counts."""
     line_widths = [0.0]
     for box in row:
-        if box.kind == r"\\":
+        if box.kind.startswith(r"\\"):
             line_widths.append(0.0)
         else:
             line_widths[-1] += box.width

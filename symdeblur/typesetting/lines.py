@@ -21,9 +21,9 @@ from .boxes import (
 )
 
 LINE_WIDTH = 345.0  # \textwidth
-LINE = LINE_WIDTH  # TEMPORARY-ALIAS
 
 _INDENT = 12.0  # of every line after the first
+_SHORT_SIDE = 50
 _TIMES_WIDTH = width(r"\times")
 _BIG_BRACKET_WIDTH = 4.6
 _BIGG_BRACKET_WIDTH = 7.4
@@ -64,19 +64,21 @@ def aligned_formulas(formulas: Sequence[str]) -> str:
 def break_row(row: list[Box], room: float) -> list[str]:
     """Return the lines of a formula. None is wider than `room`, even if the later are indented.
 
-    A line breaks before a sign or a relation; failing that, between factors, with a × to continue;
-    and as a last resort inside a number, with a backslash.
+    A line breaks before a relation; failing that, before a sign; then between factors, with a × to
+    continue; and as a last resort inside a number, with a backslash.
     """
     if row_width(row) <= room:
         return [row_source(row)]
     filler = _LineFiller(room - _INDENT)
     breakable = list(_breakable(row, filler.room - _TIMES_WIDTH))
-    for term in _split_before(breakable, {*SIGNS, *RELATIONS}):
-        if row_width(term) <= filler.room:
-            filler.add(term)
-        else:
-            for factor in _split_before(term, {FACTOR_GAP}):
-                filler.add(factor)
+    for side in _split_before(breakable, RELATIONS):
+        filler.start_side(side)
+        for term in _split_before(side, SIGNS):
+            if row_width(term) <= filler.room:
+                filler.add(term)
+            else:
+                for factor in _split_before(term, {FACTOR_GAP}):
+                    filler.add(factor)
     return [line.strip() for line in filler.lines]
 
 
@@ -87,6 +89,17 @@ class _LineFiller:
         self.room = room
         self.lines = [""]
         self.used = -_INDENT  # The first line is not indented, and so has more room.
+
+    def start_side(self, side: list[Box]) -> None:
+        """Begin a new line for a side of a relation that does not fit on the last line.
+
+        A short left side such as f(x) is not left alone on its line, if the right side has to be
+        broken anyway.
+        """
+        size = row_width(side)
+        follows_short_side = len(self.lines) == 1 and self.used < _SHORT_SIDE and size > self.room
+        if self.used > 0 and self.used + size > self.room and not follows_short_side:
+            self._new_line("")
 
     def add(self, piece: list[Box]) -> None:
         """Append a term or a factor, on a new line if it does not fit on the last."""

@@ -24,6 +24,7 @@ from .. import limits
 from ..costs.typesetting import seconds_to_typeset
 from ..digits import integer_text
 from .boxes import FACTOR_GAP, is_tall, width
+from .gaussians import with_squares_completed
 from .markup import LaplacianPower, OrderedSum
 from .text import escape, math_name
 
@@ -61,12 +62,14 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     """
 
     _global_settings: ClassVar[dict[str, Any]] = {}  # hides those of sympy.init_printing
+    completes_squares = True  # in the exponent of a Gaussian
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         taken = set(names)
         super().__init__({"imaginary_unit": "ri" if "i" in taken else "i"})
         self._euler_number = r"\mathrm{e}" if "e" in taken else "e"
         self._uses_slashes = False
+        self._superscripts: dict[Expr, str] = {}
 
     @contextmanager
     def _with_slashes(self) -> Iterator[None]:
@@ -188,12 +191,15 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if not coefficient.is_Number:
             coefficient, factors = S.One, [coefficient, *factors]
 
+        factors = self._with_one_gaussian(factors)
         above, below, after = _arrange_factors(abs(coefficient), factors)
         if below:
             # A polynomial follows the fraction if it is long, or if it multiplies a Gaussian.
             has_exponential = any(isinstance(f, sympy.exp) for f in above)
             sums = (f for f in above if f.is_Add)
             moved = [f for f in sums if has_exponential or width(self._print(f)) > _WIDEST_EXPONENT]
+            # So does a large function call, which would dwarf the denominator.
+            moved = [*filter(self._is_large_call, above), *moved]
             above = [f for f in above if f not in moved]
             after = moved + after
         if not below or (self._uses_slashes and not after):
@@ -201,6 +207,22 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return _minus(coefficient) + self._quotient(numerator, self._each_factor(below))
         fraction = rf"\frac{{{self._fraction_part(above)}}}{{{self._fraction_part(below)}}}"
         return FACTOR_GAP.join([_minus(coefficient) + fraction, *self._each_factor(after)])
+
+    def _is_large_call(self, factor: Expr) -> bool:
+        """Tell whether a factor is exp(…) with a long exponent, or erf(…) of a fraction."""
+        if isinstance(factor, sympy.exp):
+            return self._has_long_exponent(factor)
+        return isinstance(factor, sympy.erf | sympy.erfc) and is_tall(self._print(factor))
+
+    def _with_one_gaussian(self, factors: list[Expr]) -> list[Expr]:
+        """Merge the exponentials among some factors, if a square can then be completed."""
+        exponentials = [f for f in factors if isinstance(f, sympy.exp)]
+        if len(exponentials) < 2:
+            return factors
+        exponent = sympy.Add(*(f.exp for f in exponentials))
+        if self._exponent_to_print(exponent) == exponent:
+            return factors
+        return [*(f for f in factors if f not in exponentials), sympy.exp(exponent, evaluate=False)]
 
     def _quotient(self, numerator: str, divisors: list[str]) -> str:
         """Join a printed numerator and the printed factors of a denominator, if there are any."""
@@ -231,6 +253,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
                 needs_brackets = has_several_operators or not is_last or self._uses_slashes
             else:
                 needs_brackets = self._needs_mul_brackets(factor, last=True)
+            if position > 1 and factors[position - 2].is_Integer and is_bare_factorial(factor):
+                needs_brackets = True  # 2m! could be read as (2m)!.
             source = self._print(factor)
             sources.append(self._add_parens(source) if needs_brackets else source)
         return sources
@@ -257,11 +281,26 @@ class Printer(LatexPrinter):  # type: ignore[misc]
 
     def _print_ExpBase(self, expr: Expr, exp: str | None = None) -> str:
         """Print e^u, or exp(u) if the exponent is long."""
-        with self._with_slashes():
-            exponent = self._print(expr.args[0])
-        if width(exponent) > _WIDEST_EXPONENT:
-            return self._function_call(r"\exp", expr.args, exp)
-        return str(self._do_exponent(f"{self._euler_number}^{{{exponent}}}", exp))
+        if self._has_long_exponent(expr):
+            return self._function_call(r"\exp", [self._exponent_to_print(expr.exp)], exp)
+        return str(self._do_exponent(f"{self._euler_number}^{{{self._superscript(expr)}}}", exp))
+
+    def _has_long_exponent(self, exponential: Expr) -> bool:
+        return width(self._superscript(exponential)) > _WIDEST_EXPONENT
+
+    def _superscript(self, exponential: Expr) -> str:
+        """Print the u of e^u. Each is printed once, or nested ones would take exponential time."""
+        if exponential not in self._superscripts:
+            with self._with_slashes():
+                source = self._print(self._exponent_to_print(exponential.exp))
+            self._superscripts[exponential] = source
+        return self._superscripts[exponential]
+
+    def _exponent_to_print(self, exponent: Expr) -> Expr:
+        completed = (
+            with_squares_completed(exponent, _is_variable) if self.completes_squares else None
+        )
+        return exponent if completed is None else completed
 
     # Functions
 
@@ -327,6 +366,14 @@ def shortened(items: Sequence[str], dots: str = r"\ldots") -> Sequence[str]:
     return items if len(items) <= 3 else [items[0], dots, items[-1]]
 
 
+def is_bare_factorial(factor: Expr) -> bool:
+    """Tell whether a factor is printed as a letter with an exclamation mark, such as m!."""
+    is_factorial = isinstance(factor, sympy.factorial | sympy.factorial2)
+    return bool(
+        is_factorial and (factor.args[0].is_Symbol or isinstance(factor.args[0], sympy.floor))
+    )
+
+
 def _minus(number: Rational) -> str:
     """Return the sign to write before the absolute value of a number."""
     return "- " if number.p < 0 else ""
@@ -388,6 +435,8 @@ def _arrange_factors(coefficient: Rational, factors: list[Expr]) -> _Arrangement
             after.append(factor)
         else:
             above.append(factor)
+    if any(isinstance(factor, OPERATORS) for factor in below):  # a quotient of sums or integrals
+        above, after = above + after, []
     above, below = _merge_roots(above), _merge_roots(below)
     if numerator != 1:
         above.insert(0, Integer(numerator))
@@ -417,6 +466,7 @@ def _factor_order(factor: Expr) -> tuple[int, list[tuple[int, str]]]:
         base.is_Symbol and not _is_variable(base),
         base.is_Symbol,
         isinstance(base, sympy.exp),
+        isinstance(base, sympy.binomial),
         not (base.is_Add or isinstance(base, OPERATORS)),  # other functions
         base.is_Add,
         True,  # operators

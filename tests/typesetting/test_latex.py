@@ -64,6 +64,12 @@ def test_an_unwieldy_width_keeps_its_letter_and_is_stated_exactly(width, text):
         (Symbol("e") * exp(x), r"e \mathrm{e}^{x}"),
         (sympy.Poly(x**2 - y, y, x), "- y + x^{2}"),
         (Fraction(-3, 4), r"- \frac{3}{4}"),
+        (exp(-(x**2) + 6 * x - 9), r"e^{- (x - 3)^{2}}"),
+        (exp((-(x**2) + 2 * a * x - a**2) / (2 * sigma**2)), r"e^{- (x - a)^{2}/(2 \sigma^{2})}"),
+        (exp(-((2 * x - 1) ** 2)), r"e^{- (2 x - 1)^{2}}"),
+        (exp(b * x - x**2), r"e^{b x - x^{2}}"),
+        (exp(x**2 + x), r"e^{x^{2} + x}"),
+        (1 / (2 * sympy.factorial(N)), r"\frac{1}{2 (N!)}"),
         (0.1, r"\frac{1}{10}"),
         (sympy.S.Reals, r"\mathbf{R}"),
     ],
@@ -114,6 +120,17 @@ def test_kernels_and_long_formulas_fit_an_article(pdflatex):
     formulas.append(abs(long) ** 3)
     sources = [*(latex(D, form) for D in kernels for form in FORMS), *map(latex, formulas)]
     assert "Overfull" not in pdflatex(displayed(sources))
+
+
+def test_a_blurred_spectral_line_fits_an_article(pdflatex):
+    lines = [blur(exp(-(((x - centre) / 0.45) ** 2) / 2)) for centre in (589.0, 589.592)]
+    assert "Overfull" not in pdflatex(displayed(map(latex, [*lines, sum(lines)])))
+
+
+def test_a_long_equation_breaks_at_its_equals_sign():
+    left, right = (sum((k + 1) * z**k for k in range(8)) for z in (x, y))
+    rows = latex(sympy.Eq(left, right)).splitlines()[1:-1]
+    assert rows == [rf"&{latex(left)} \\", rf"&\quad = {latex(right)}"]
 
 
 def with_name(name):

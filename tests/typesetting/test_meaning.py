@@ -224,6 +224,26 @@ def test_a_broken_formula_keeps_its_meaning(expression):
     assert_same_value(Reader(*equations(source), {}).all(), expression)
 
 
+GAUSSIANS = [
+    blur(sympy.exp(-(((x - 589.0) / 0.45) ** 2) / 2)),
+    blur(sympy.exp(-((x - a) ** 2)), x, sigma=Symbol("sigma", positive=True)),
+    blur(x * sympy.exp(-((x - 1) ** 2) - x * y - y**2), x, y),
+    blur(sympy.cos(x) * sympy.exp(3 * x - x**2)),
+    sympy.exp(-t * x**2 + 2 * a * t * x - a**2 * t),
+    sympy.exp(-(x**2)) * sympy.exp(2 * x) / 3,
+]
+
+
+@pytest.mark.parametrize("gaussian", GAUSSIANS, ids=itertools.count())
+def test_a_completed_square_has_exactly_the_value_of_the_gaussian(gaussian):
+    source = latex(gaussian)
+    assert re.search(r"\(x [-+] .*\)\^\{2\}", source)
+    read = Reader(*equations(source), {s.name: s for s in gaussian.free_symbols}).all()
+    exponents = (sum(e.exp for e in f.atoms(sympy.exp)) for f in (read, gaussian))
+    assert sympy.cancel(next(exponents) - next(exponents)) == 0
+    assert_same_value(*(f.replace(sympy.exp, lambda _: S.One) for f in (read, gaussian)))
+
+
 LEAVES = st.sampled_from([x, y, a, sigma, sympy.pi, sympy.I, sympy.sqrt(2), S(2), S(-3), S(5) / 6])
 EXPONENTS = st.sampled_from([2, 3, -1, -2, S(1) / 2, S(-1) / 2, S(2) / 3, a, -a / 2, 1 / a])
 EXPRESSIONS = st.recursive(
