@@ -16,9 +16,11 @@ from ..arguments import shown
 from ..pickles import Reduced, public_call
 from .writing.kernels import Names
 from .writing.layout.media import Medium, Part, Readable
-from .writing.layout.paragraphs import Paragraph, Phrase, filled, say
-from .writing.notation import maker
+from .writing.layout.paragraphs import Paragraph, Phrase, say
+from .writing.layout.rows import fill_rows
+from .writing.notation import constructor
 from .writing.statements import statement, with_formulas
+from .writing.titles import title_and_place
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,11 +94,11 @@ class Claim(Readable):
 
     def _paragraph(self) -> Paragraph:
         """Return the title, the place, the summary and the statement as one paragraph."""
-        name = self.name or "Claim"
-        if self.place:
-            title, description = name, f" ({self.place}). {self.summary}"
+        title, place = title_and_place(self.name, self.place)
+        if place:
+            description = f" ({place}). {self.summary}"
         else:
-            title, description = f"{name}.", f" {self.summary}"
+            title, description = f"{title}.", f" {self.summary}"
         formulas = statement(_printable(self.statement), _printable(self.assuming), self._names)
         words = self._with_formulas(description)
         return Paragraph("", say("{}{} {}", Part("bold", title), words, formulas))
@@ -106,7 +108,7 @@ class Claim(Readable):
         return with_formulas(words, _printable(self.statement))
 
     def _rows(self, medium: Medium) -> list[str]:
-        return filled([self._paragraph()], medium)
+        return fill_rows([self._paragraph()], medium)
 
 
 def _printable(value: object) -> Basic:
@@ -135,4 +137,4 @@ class _Verbatim:
     formula: Basic
 
     def __reduce__(self) -> Reduced:
-        return maker(self.formula), tuple(map(verbatim, self.formula.args))
+        return constructor(self.formula), tuple(map(verbatim, self.formula.args))

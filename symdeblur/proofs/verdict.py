@@ -7,7 +7,6 @@ the assumed facts and a key to the notation after it.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -18,11 +17,15 @@ from ..pickles import Reduced, public_call
 from ..typesetting.printer import Printer
 from .checker.facts import sentences
 from .claim import Claim, verbatim
-from .writing.citations import fact
+from .writing.bare_proof import bare_argument
+from .writing.citations import fact_phrase
 from .writing.evidence import Writer
+from .writing.glossary import explanations
+from .writing.layout.document import document, environment_body
 from .writing.layout.media import LATEX, Medium, Part, Readable, aligned
-from .writing.layout.paragraphs import BULLET, GAP, Paragraph, document, filled, say
-from .writing.layout.step import Step, Stored, paragraphs, restored, stored
+from .writing.layout.paragraphs import BULLET, GAP, Paragraph, say
+from .writing.layout.rows import fill_rows
+from .writing.layout.step import Step, Stored, prose_of, restored, stored
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
@@ -35,18 +38,6 @@ _INNER_BREAK_HEIGHT = 22  # for each line break within a row, as in a matrix
 # The Python statements with which a reason may end, as in: m, n = symbols("m n", integer=True).
 # They are found by their syntax, because a stored verdict holds nothing but the text of its reason.
 _DECLARATIONS = re.compile(r"\b\w+(?:, \w+)* = (?:symbols|Symbol)\([\"'].*\)$")
-
-# Each notation that needs a key, by a pattern that finds it in the plain text of a formula.
-_NOTATION = {
-    "∫ ": say("an integral without limits runs over the real line"),
-    r"(?<!\w)\[[^;\]]*(?:[<>≤≥=]|even|odd)": say(
-        "a condition in square brackets is 1 if it holds, and else 0"
-    ),
-    r"(?:/\d|/\d [+−] [^()]*)\)!|^G\(.*!": say(
-        "{}, whose reciprocal is 0 at the negative integers",
-        Part("inline", "z! = Γ(z + 1)", r"z! = \Gamma(z + 1)"),
-    ),
-}
 
 
 class _LazySteps:
@@ -99,7 +90,7 @@ class Verdict(Readable):
     See Also
     --------
     check : Compute a verdict.
-    latex : Typeset a verdict; ``form="proof"`` gives paragraphs for an article.
+    latex : Typeset a verdict; ``form="proof"`` and ``form="bare-proof"`` give paragraphs.
 
     Examples
     --------
@@ -115,7 +106,7 @@ class Verdict(Readable):
     steps: _LazySteps = _LazySteps()
     counterexample: dict[Basic, Expr] | None = field(default=None, hash=False)
 
-    _forms = ("proof",)
+    _forms = ("proof", "bare-proof")
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -159,7 +150,7 @@ class Verdict(Readable):
     def _argument(self) -> list[Paragraph]:
         """Return the proof or the refutation after a gap, or nothing if there is neither."""
         with sympy.evaluate(True):
-            argument = paragraphs(self.steps)
+            argument = prose_of(self.steps)
         return [GAP, *argument] if argument else []
 
     def _whole(self) -> list[Paragraph]:
@@ -169,20 +160,38 @@ class Verdict(Readable):
             if page[-1].margin != BULLET:
                 page.append(GAP)
             page.append(Paragraph("", say("Assumed:")))
-            page += [Paragraph(BULLET, fact(sentence)) for sentence in self.facts]
-        return [*page, *_notation_key(page)]
+            page += [Paragraph(BULLET, fact_phrase(sentence)) for sentence in self.facts]
+        if notation := explanations(page):
+            page.append(Paragraph("", say("Notation: {}.", notation)))
+        return page
+
+    def _bare_argument(self) -> list[Paragraph]:
+        """Return the proof or the refutation, with nothing around it."""
+        if self.status not in ("proved", "refuted"):
+            raise ValueError(
+                f"form='bare-proof' is for a claim that is proved or refuted, but this one is "
+                f"{self.status}; use form='proof' to typeset the verdict with its reason"
+            )
+        with sympy.evaluate(True):
+            argument = bare_argument(prose_of(self.steps), self.claim._names)
+        if self.status == "proved":
+            return argument
+        refutation = say("The claim is false: {}.", self.claim._with_formulas(self.reason))
+        return [Paragraph("", refutation), *argument]
 
     def _rows(self, medium: Medium) -> list[str]:
-        return filled(self._whole(), medium)
+        return fill_rows(self._whole(), medium)
 
     def _typeset(self, form: str) -> str:
+        if form == "bare-proof":
+            return environment_body(self._bare_argument())
         return document(self._whole())
 
     def _latex(self, printer: Printer) -> str:
         """Return one display. It cannot run over a page, so a long proof is cut and says so."""
         rows = self._rows(LATEX)
         if _height(rows) > _PAGE_HEIGHT:
-            note = filled([Paragraph("", say("[The rest is in the form 'proof'.]"))], LATEX)
+            note = fill_rows([Paragraph("", say("[The rest is in the form 'proof'.]"))], LATEX)
             while _height(rows + note) > _PAGE_HEIGHT:
                 rows.pop()
             rows += note
@@ -192,19 +201,6 @@ class Verdict(Readable):
 def methods(verdict: Verdict) -> list[str]:
     """Return the methods on the main line of a proof, in the order of their first use."""
     return list(dict.fromkeys(step.method for step in verdict.steps if step.method)) or ["algebra"]
-
-
-def _notation_key(page: Sequence[Paragraph]) -> Iterator[Paragraph]:
-    """Yield a paragraph that explains the notation on a page, if any needs explaining."""
-    formulas = "\n".join(part.text for paragraph in page for part in paragraph.parts if part.tex)
-    meanings = [
-        meaning
-        for pattern, meaning in _NOTATION.items()
-        if re.search(pattern, formulas, re.MULTILINE)
-    ]
-    if meanings:
-        slots = "; ".join("{}" for _ in meanings)
-        yield Paragraph("", say(f"Notation: {slots}.", *meanings))
 
 
 def _height(latex_rows: list[str]) -> int:

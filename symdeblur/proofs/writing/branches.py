@@ -12,7 +12,7 @@ from itertools import chain, permutations
 from sympy import Basic, Expr, Function, Symbol
 
 from ..checker.goals import Goal, Term
-from ..checker.reading import Reader
+from ..checker.reading import Parser
 from ..checker.reductions.series import Summed
 from ..checker.rules import Event, Lemma, Use
 from .letters import renamed, unused_name
@@ -76,7 +76,7 @@ class Link:
     assuming: Basic
     goals: Sequence[Goal]
     proofs: Sequence[Sequence[Event]]
-    reader: Reader
+    reader: Parser
     claimed: Basic | None = None
     sums: Sequence[tuple[Summed, Sequence["Link"]]] = ()
     names: Mapping[Symbol, Expr] = field(default_factory=dict)

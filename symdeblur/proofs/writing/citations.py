@@ -67,9 +67,6 @@ def fact_phrase(sentence: str) -> Phrase:
     )
 
 
-fact = fact_phrase  # TEMPORARY-ALIAS
-
-
 @dataclass
 class Citations:
     """The lemmas that one verdict has cited so far, in order, with the letters given to them.

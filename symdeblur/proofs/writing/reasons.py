@@ -13,7 +13,20 @@ from functools import cached_property
 from itertools import combinations
 from typing import NamedTuple
 
-from sympy import Basic, Derivative, Expr, Function, Pow, Symbol, erf, erfc, exp, gamma, hermite
+from sympy import (
+    Add,
+    Basic,
+    Derivative,
+    Expr,
+    Function,
+    Pow,
+    Symbol,
+    erf,
+    erfc,
+    exp,
+    gamma,
+    hermite,
+)
 
 from ..checker import rules
 from ..checker.goals import Term
@@ -28,6 +41,7 @@ from .notation import (
     Equation,
     Listed,
     Replaced,
+    cancel_factorials,
     has_minus_sign,
     ordered_sum,
     terms_as_equation,
@@ -235,7 +249,8 @@ def derivative_formula(rule: rules.Differentiate) -> tuple[Symbol, Equation]:
 def difference_clauses(event: Event, words: str, k: Expr, antidifference: Expr) -> list[Clause]:
     """Return the clauses "<words> G(k + 1) − G(k), where G(k) = …"."""
     g = Function(unused_name("GTR", Branch(event.before).letters()))
-    return [(words, g(k + 1) - g(k)), ("where", Equation(g(k), tidied(antidifference)))]
+    terms = (cancel_factorials(t, allow_poles=True) for t in Add.make_args(tidied(antidifference)))
+    return [(words, g(k + 1) - g(k)), ("where", Equation(g(k), Add(*terms)))]
 
 
 def induction_recurrence(rule: rules.Induction, name: str) -> tuple[Expr, Equation]:

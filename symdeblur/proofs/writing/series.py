@@ -10,7 +10,7 @@ from dataclasses import replace
 import sympy
 from sympy import Add, Basic, Derivative, Expr, Function, S, Sum, oo
 
-from ..checker.reductions.discs import avoids, hazards, inside
+from ..checker.reductions.discs import is_inside_disc, is_outside_disc, singularities
 from ..checker.reductions.series import Summed, Taylor
 from .layout.step import Clause
 from .letters import unused_name
@@ -84,9 +84,9 @@ def _convergence_clauses(summed: Summed, taylor: Taylor, assuming: Basic) -> lis
 def _converges(taylor: Taylor, assuming: Basic) -> bool:
     """Tell whether these assumptions put the point in a disc where the function is holomorphic."""
     s, radius = taylor.variable, taylor.radius
-    singularities = hazards(taylor.function, s)
-    is_holomorphic = all(avoids(*singularity, s, radius, assuming) for singularity in singularities)
-    return is_holomorphic and inside(taylor.point, radius, assuming)
+    found = singularities(taylor.function, s)
+    is_holomorphic = all(is_outside_disc(*point, s, radius, assuming) for point in found)
+    return is_holomorphic and is_inside_disc(taylor.point, radius, assuming)
 
 
 def _differential_equation(taylor: Taylor, f: Expr) -> Equation:

@@ -17,7 +17,7 @@ from ..checker.primitives import to_sympy
 from .kernels import Names
 from .layout.media import Part
 from .layout.paragraphs import Phrase, displayed, joined, listing, say
-from .notation import Equation, Listed
+from .notation import Equation, Listed, merged_cases
 
 
 class _Domain(NamedTuple):
@@ -105,7 +105,7 @@ def _introductions(symbols: set[Symbol]) -> Iterator[Phrase]:
 
 def named_equation(equation: Basic, names: Names) -> Equation:
     """Return an equation with the names in it. If it would read D_N = D_N, the right side stays."""
-    left, right = map(to_sympy, equation.args)
+    left, right = (merged_cases(to_sympy(side)) for side in equation.args)
     named_left, named_right = names.apply(left), names.apply(right)
     return Equation(named_left, right if named_left == named_right else named_right)
 

@@ -70,7 +70,8 @@ def test_text_fits_100_columns_in_the_encoding_of_the_output(encoding, monkeypat
 
 
 def test_a_claim_shows_its_assumptions():
-    assert "For all integers n, N ≥ 0 and complex x, assuming n ≤ N," in str(sd.claims["theorem"])
+    text = " ".join(str(sd.claims["theorem"]).split())
+    assert "For all integers n, N ≥ 0 and complex x, assuming n ≤ N," in text
 
 
 def test_the_manual_lists_every_assumed_fact():

@@ -9,6 +9,7 @@ from sympy import Add, Integral, Rational, S, Sum, Symbol
 import symdeblur as sd
 from symdeblur.proofs.checker.reading import read
 from symdeblur.proofs.checker.rules import verify
+from symdeblur.proofs.error_claims import ERROR_CLAIMS
 from symdeblur.proofs.search.prover import prove
 from symdeblur.proofs.writing.branches import Branch, plain_letters
 from symdeblur.proofs.writing.kernels import GaussianByName, KernelByName, Names
@@ -24,6 +25,7 @@ from symdeblur.proofs.writing.notation import (
 
 N = Symbol("N", integer=True, nonnegative=True)
 t, x, y = Symbol("t", positive=True), Symbol("x"), Symbol("y")
+CLAIMS = {**sd.claims, **{claim.name: claim for claim in ERROR_CLAIMS}}
 BOX = [S(i) for i in range(-1, 6)]
 
 
@@ -59,8 +61,8 @@ def meaning(e, point):
     if isinstance(e, GaussianByName):
         return sd.gaussian(parts[1], t=parts[0])
     if isinstance(e, KernelByName):
-        order, time, *at = parts
-        return sd.Kernel(order, t=time, dim=len(at), isotropic=len(at) > 1)(*at)
+        order, window, time, *at = parts
+        return sd.Kernel(order, t=time, window=window, dim=len(at), isotropic=len(at) > 1)(*at)
     return (sympy.Mul if isinstance(e, Scaled) else e.func)(*parts) if parts else point.get(e, e)
 
 
@@ -68,9 +70,11 @@ def agree(a, b):
     return complex(a) == pytest.approx(complex(b), 1e-9, 1e-12)
 
 
-@pytest.mark.parametrize("name", ["theorem", "lemma3", "hermite-orthogonal", "semigroup"])
+@pytest.mark.parametrize(
+    "name", ["theorem", "lemma3", "hermite-orthogonal", "semigroup", "residual-kernel"]
+)
 def test_the_formula_for_a_term_has_its_value(name):
-    claim = sd.claims[name]
+    claim = CLAIMS[name]
     (goal,), _ = read(claim.statement, claim.assuming)
     branch = Branch.of(goal, verify(goal, prove(goal), {}))
     branch, names = renamed(branch, plain_letters(branch, frozenset())), Names.of(claim.statement)
@@ -106,6 +110,13 @@ def test_the_formula_for_a_term_has_its_value(name):
         (sd.Kernel(N, dim=2, isotropic=True)(x, y), KernelByName),
         (x * sd.Kernel(9, sigma=2)(x), KernelByName),
         (sd.Kernel(4, t=t)(x), KernelByName),
+        (y * sd.Kernel(N, t=t)(x) ** 2, KernelByName),
+        (sd.Kernel(N, window=t)(x - y), KernelByName),
+        (sd.Kernel(N, window=S.Half, t=t)(x), KernelByName),
+        (sd.Kernel(N, window=3, dim=2, isotropic=True)(x, y), KernelByName),
+        (sd.Kernel(N, window=2)(x) * sd.Kernel(N)(y), KernelByName),
+        (sd.Kernel(5, window=2, sigma=t)(x - y), KernelByName),
+        (sd.Kernel(3, window=t, dim=2, isotropic=True)(x, y), KernelByName),
     ],
 )
 def test_a_name_has_the_value_of_what_it_replaces(e, name):

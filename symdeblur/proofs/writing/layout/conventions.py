@@ -44,6 +44,11 @@ def parity_word(relation: Basic) -> str | None:
     return {S.Zero: "even", S.One: "odd"}.get(relation.rhs)
 
 
+def ordered_conditions(connective: Basic) -> list[Basic]:
+    """Return the operands of "and" or "or" with parities first, as in "n even and n ≤ N"."""
+    return sorted(connective.args, key=lambda condition: parity_word(condition) is None)
+
+
 def prime_count(derivative: sympy.Derivative) -> int:
     """Return the number of primes for a derivative such as f″(x), or 0 if it is written d/dx."""
     (x, order), *other_variables = derivative.variable_count

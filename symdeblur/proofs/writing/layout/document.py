@@ -14,7 +14,8 @@ from .paragraphs import BULLET, END_OF_PROOF, Paragraph, Phrase, joined, say
 from .rows import Word, display_rows, is_displayed, split_words
 
 _OPENING = (
-    r"\par\begingroup\allowdisplaybreaks\sloppy\parindent=0pt\parskip=2pt\relpenalty=5000\relax"
+    r"\par\begingroup\allowdisplaybreaks\sloppy\parindent=0pt\parskip=2pt"
+    r"\relpenalty=9999\binoppenalty=10000\relax"  # An inline formula breaks at a relation only.
 )
 _CLOSING = r"\endgroup\bigskip"
 _SOURCE_COLUMNS = 90  # The source itself is wrapped, for the sake of whoever edits it.
@@ -27,6 +28,16 @@ _write_words = latex_writer("%s", bold=r"\textbf{%s}", italic=r"\textit{%s}", co
 def document(paragraphs: Iterable[Paragraph]) -> str:
     """Return LaTeX for the body of a document. The document's own settings stay as they were."""
     return "\n\n".join([_OPENING, *_blocks(paragraphs), _CLOSING])
+
+
+def environment_body(paragraphs: Iterable[Paragraph]) -> str:
+    """Return LaTeX for the inside of an author's own environment, such as amsthm's ``proof``.
+
+    It sets nothing and indents nothing. It neither begins nor ends with a paragraph break, so the
+    environment's heading and its closing mark share a line with the text.
+    """
+    sources = (_paragraph_source(paragraph.parts) for paragraph in paragraphs if paragraph.parts)
+    return "\n\n".join(sources).replace(FACTOR_GAP, " ")
 
 
 def _blocks(paragraphs: Iterable[Paragraph]) -> list[str]:

@@ -13,11 +13,12 @@ from sympy import Basic, Expr, I, Mul, Pow, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from ....digits import integer_text
-from ....typesetting.boxes import FACTOR_GAP, width
+from ....typesetting.boxes import FACTOR_GAP, is_tall, width
 from ....typesetting.printer import Printer
 from .conventions import (
     common_denominator,
     is_over_real_line,
+    ordered_conditions,
     ordered_terms,
     parity_word,
     prime_count,
@@ -40,6 +41,8 @@ def to_latex(formula: Basic, slashes: bool = False) -> str:
 
 class _ProofPrinter(Printer):
     """The printer behind `to_latex`."""
+
+    completes_squares = False  # A proof shows each exponent in the form that its argument needs.
 
     def _print_Add(self, expr: Expr, order: str | None = None) -> str:
         numerator, denominator = common_denominator(expr)
@@ -74,7 +77,11 @@ class _ProofPrinter(Printer):
         """Print i^n as (−1)^(n/2). SymPy turns the latter into the former, even where n is even."""
         if expr.base is I:
             expr = Pow(-1, expr.exp / 2, evaluate=False)
-        return super()._print_Pow(expr)
+        has_fraction_as_base = (
+            expr.base.is_Mul or expr.base.is_Rational
+        ) and not expr.exp.is_number
+        with self._with_slashes() if has_fraction_as_base else nullcontext():  # (x/2)^k stays low.
+            return super()._print_Pow(expr)
 
     def _print_factorial(self, expr: Expr, exp: str | None = None) -> str:
         with self._with_slashes():
@@ -101,8 +108,12 @@ class _ProofPrinter(Printer):
         ]
         is_wide = max(map(width, values)) + max(map(width, conditions)) > _WIDEST_CASES
         separator = r" \\ \qquad " if is_wide else " & "
+        line_break = r" \\ "
+        if any(map(is_tall, values)):  # The environment would shrink the fractions.
+            values = [rf"\displaystyle {value}" for value in values]
+            line_break = r" \\[8pt] "
         rows = map(separator.join, zip(values, conditions, strict=True))
-        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+        return rf"\begin{{cases}} {line_break.join(rows)} \end{{cases}}"
 
     def _print_Relational(self, expr: Basic) -> str:
         if word := parity_word(expr):
@@ -110,7 +121,10 @@ class _ProofPrinter(Printer):
         return str(super()._print_Relational(expr))
 
     def _print_And(self, expr: Basic) -> str:
-        parts = (self._print(c) if c.is_Relational else f"({self._print(c)})" for c in expr.args)
+        parts = (
+            self._print(c) if c.is_Relational else f"({self._print(c)})"
+            for c in ordered_conditions(expr)
+        )
         word = "and" if isinstance(expr, sympy.And) else "or"
         return rf" \text{{ {word} }}{FACTOR_GAP}".join(parts)
 

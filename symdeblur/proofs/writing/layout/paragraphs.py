@@ -7,7 +7,7 @@ the paragraphs out.
 import re
 from collections.abc import Iterable
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sympy import Basic
 
@@ -15,7 +15,7 @@ from .latex_printer import to_latex
 from .media import LATEX, Part, printed
 
 Phrase = tuple[Part, ...]
-Insert = str | Basic | Part | Phrase  # whatever can fill a {} in a template
+Insert: TypeAlias = str | Basic | Part | Phrase  # whatever can fill a {} in a template
 
 BULLET = "  - "
 END_OF_PROOF = Part("inline", "∎", r"\rule{0.5em}{0.5em}")
@@ -88,12 +88,3 @@ def _for_a_sentence(formula: Basic) -> Part:
         if LATEX.measure(with_slashes) <= WIDEST_INLINE * LATEX.line_width:
             return part._replace(tex=with_slashes)
     return part
-
-
-def __getattr__(name: str) -> object:  # until verdict.py, claim.py and cli/check.py are switched
-    if name not in ("filled", "document"):
-        raise AttributeError(name)
-    from importlib import import_module
-
-    module, name = ("rows", "fill_rows") if name == "filled" else ("document", name)
-    return getattr(import_module(f"{__package__}.{module}"), name)

@@ -162,9 +162,6 @@ def prose_of(steps: Sequence[Step]) -> list[Paragraph]:
     return (steps if isinstance(steps, Steps) else Steps(steps)).prose
 
 
-paragraphs = prose_of  # TEMPORARY-ALIAS
-
-
 def stored(steps: Sequence[Step]) -> Stored:
     """Return steps and their prose as lists, tuples and strings."""
     proof: list[_StoredParagraph] = [

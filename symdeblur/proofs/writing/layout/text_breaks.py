@@ -1,7 +1,8 @@
 """Break a long formula of plain text into rows. The medium for text calls this.
 
 The method is greedy. Each row ends at the best place within reach: the one inside the fewest
-brackets, and among those a relation before a sign, and a sign before a gap between factors.
+brackets, and among those the end of a case, a relation, a sign or a gap between factors, in this
+order.
 """
 
 import re
@@ -11,11 +12,12 @@ from ....typesetting.boxes import FACTOR_GAP
 
 _TOKEN = re.compile(
     r"(?P<opening>[(\[{⌊])|(?P<closing>[)\]}⌋])"
+    r"|(?P<case>(?<=;) )"
     r"|(?P<relation> (?=[=≤≥<>]+ ))"
-    r"|(?P<sign> (?=[-+−] )|(?<=[,;]) )"
+    r"|(?P<sign> (?=[-+−] )|(?<=,) )"
     rf"|(?P<factor>{FACTOR_GAP}|/(?=\())"
 )
-_PENALTIES = {"relation": 0, "sign": 1, "factor": 2}
+_PENALTIES = {"case": 0, "relation": 1, "sign": 2, "factor": 3}
 _CONTINUATIONS = {FACTOR_GAP: "  · ", "/": "  / "}  # by the character at which a product breaks
 _CONTINUATION_COLUMNS = 6  # for the indent of a later row and its sign
 _SUBSCRIPT_DEPTH = 3  # A subscript counts as this many brackets, so it is broken last.
@@ -67,6 +69,8 @@ def _best_break(ahead: list[_Break], start: int, room: float) -> _Break:
 
     def fills_enough(place: _Break) -> bool:
         """Tell whether the row is a third full, or an eighth before the formula's own relation."""
+        if place.penalty == _PENALTIES["case"]:
+            return True
         is_main_relation = place.depth == 0 and place.penalty == _PENALTIES["relation"]
         return place.position - start > room / (8 if is_main_relation else 3)
 

@@ -14,10 +14,11 @@ from sympy import Add, Basic, Expr, I, Integer, Mul, Pow, S, Symbol, oo
 
 from ....digits import PlainPrinter, integer_text
 from ....typesetting.boxes import FACTOR_GAP
-from ....typesetting.printer import OPERATORS
+from ....typesetting.printer import OPERATORS, is_bare_factorial
 from .conventions import (
     common_denominator,
     is_over_real_line,
+    ordered_conditions,
     ordered_terms,
     parity_word,
     prime_count,
@@ -164,6 +165,8 @@ class TextPrinter(PlainPrinter):
             has_primes = isinstance(factor, sympy.Derivative) and prime_count(factor) > 0
             if isinstance(factor, (Add, Mul, sympy.Number, *OPERATORS)) and not has_primes:
                 piece = self._as_unit(factor)
+            elif previous is not None and previous.is_Integer and is_bare_factorial(factor):
+                piece = f"({self._print(factor)})"  # 2 m! could be read as (2m)!.
             else:
                 piece = self._print(factor)
             if previous is not None and piece[0].isdigit():
@@ -286,7 +289,10 @@ class TextPrinter(PlainPrinter):
         return self.sign_space.join([self._print(e.lhs), sign, self._print(e.rhs)])
 
     def _print_And(self, e: Basic) -> str:
-        parts = (self._print(c) if c.is_Relational else f"({self._print(c)})" for c in e.args)
+        parts = (
+            self._print(c) if c.is_Relational else f"({self._print(c)})"
+            for c in ordered_conditions(e)
+        )
         return (" and " if isinstance(e, sympy.And) else " or ").join(parts)
 
     _print_Or = _print_And

@@ -47,7 +47,8 @@ def terms_as_sum(terms: Sequence[Term], region: Region = (), names: Naming = _no
         -_formula(-term, region, names) if has_minus_sign(term) else _formula(term, region, names)
         for term in terms
     ]
-    return Add(*formulas, evaluate=len(formulas) < 2)
+    summands = [summand for formula in formulas for summand in Add.make_args(formula)]
+    return Add(*summands, evaluate=len(formulas) < 2)
 
 
 def terms_as_equation(

@@ -16,6 +16,7 @@ from sympy import Add, Expr, Mul, S, exp, factorial, gamma
 from ...checker.primitives import to_sympy
 
 _LARGEST_TRIAL_DIVISOR = 100  # The base of a power may be too large to factor completely.
+_LARGEST_FACTORED_BASE = 20  # operations
 
 
 @lru_cache(maxsize=512)
@@ -29,9 +30,11 @@ def tidied(e: Expr) -> Expr:
     if e.is_Add:
         return Add(*map(tidied, e.args))
     e = _with_factorials(e)
+    e = _with_distributed_powers(e)
     e = collect_powers(extract_signs(e))
     e = _with_fewer_powers(e)
     e = _with_binomials(e)
+    e = cancel_factorials(e)
     e = _with_short_exponents(e)
     return to_sympy(extract_signs(e))
 
@@ -60,6 +63,33 @@ def extract_signs(product: Expr) -> Expr:
     return Mul(*(part for factor in Mul.make_args(product) for part in _split_off_sign(factor)))
 
 
+def cancel_factorials(product: Expr, allow_poles: bool = False) -> Expr:
+    """Cancel n!/(n − 1)! to n, and (n + 1)/(n + 1)! to 1/n!.
+
+    k/k! equals 1/(k − 1)! at k = 0 only because 1/Γ is 0 at its poles. So a factor without a
+    positive constant term is cancelled only with `allow_poles`.
+    """
+    exponents = dict(f.as_base_exp() for f in Mul.make_args(product))
+    above = [
+        base for base, exponent in exponents.items() if exponent.is_positive and exponent.is_Integer
+    ]
+    below = [
+        base for base, exponent in exponents.items() if exponent.is_negative and exponent.is_Integer
+    ]
+    for divisor in below:
+        if not isinstance(divisor, factorial):
+            continue
+        (n,) = divisor.args
+        ratios = {factorial(n + 1): n + 1, factorial(n - 1): 1 / n}
+        if allow_poles or n.as_coeff_Add()[0].is_positive:
+            ratios |= {n: 1 / factorial(n - 1), -n: -1 / factorial(n - 1)}
+        for factor in above:
+            if factor in ratios:
+                rest = Mul(product, divisor, 1 / factor, ratios[factor])
+                return cancel_factorials(rest, allow_poles)
+    return product
+
+
 def _split_off_sign(factor: Expr) -> tuple[Expr, ...]:
     """Split 1/2 − n/2 into −1/2 and n − 1, and (−1)^(k + 1) into −1 and (−1)^k."""
     if factor.is_Pow and factor.base == -1 and factor.exp.as_coeff_Add()[0].is_Integer:
@@ -83,15 +113,40 @@ def _with_factorials(e: Expr) -> Expr:
     return e.xreplace(factorials)
 
 
+def _with_distributed_powers(product: Expr) -> Expr:
+    """Write (1 − 1/w)^k (t w)^k as (w − 1)^k t^k, and the like, if the result is shorter."""
+    factors = []
+    for factor in Mul.make_args(product):
+        base, exponent = factor.as_base_exp()
+        is_compound = base.is_commutative and not base.as_coeff_Mul()[1].is_Atom  # (2x)^k stays.
+        if factor.is_Pow and is_compound and exponent.is_integer and not exponent.is_number:
+            if _is_small_sum_of_fractions(base):
+                base = sympy.factor(base)
+            powers = (part.as_base_exp() for part in Mul.make_args(base))
+            factors += [
+                b ** (p * exponent) if p.is_Integer else (b**p) ** exponent for b, p in powers
+            ]
+        else:
+            factors.append(factor)
+    return min(product, collect_powers(Mul(*factors)), key=sympy.count_ops)
+
+
+def _is_small_sum_of_fractions(e: Expr) -> bool:
+    """Tell whether this is a sum with a symbolic denominator, and cheap to factor."""
+    exponents = {power.exp for power in e.atoms(sympy.Pow)}
+    is_small = exponents <= {-2, -1, 2} and e.count_ops() <= _LARGEST_FACTORED_BASE
+    return bool(e.is_Add and is_small and exponents - {2})
+
+
 def _with_fewer_powers(product: Expr) -> Expr:
     """Write (−1)^(j+k) (−2)^j as (−1)^k 2^j, and the like, if the result is shorter."""
-    powers = [
-        f for f in Mul.make_args(product) if f.is_Pow and not f.exp.is_number and f.exp.is_integer
-    ]
+    powers = [f for f in Mul.make_args(product) if f.is_Pow and not f.exp.is_number]
     if not powers:
         return product
-    of_numbers = [f for f in powers if f.base.is_Rational]
-    of_products = [f for f in powers if f.base.is_Mul and f.base.is_commutative]
+    of_numbers = [f for f in powers if f.base.is_Rational and (f.exp.is_integer or f.base > 0)]
+    of_products = [
+        f for f in powers if f.base.is_Mul and f.base.is_commutative and f.exp.is_integer
+    ]
     candidates = [_by_primes(product, of_numbers), product]
     if of_products:
         candidates.append(_by_primes(product, of_numbers + of_products))
@@ -99,7 +154,7 @@ def _with_fewer_powers(product: Expr) -> Expr:
 
 
 def _by_primes(product: Expr, powers: Sequence[Expr]) -> Expr:
-    """Factor the numbers in the bases of some integer powers, and collect each prime and −1."""
+    """Factor the numbers in the bases of some powers, and collect each prime and −1."""
     exponents: dict[int, Expr] = defaultdict(lambda: S.Zero)
     others = [f for f in Mul.make_args(product) if f not in powers]
     for power in powers:

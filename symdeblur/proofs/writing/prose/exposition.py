@@ -237,7 +237,7 @@ def _write_induction(
         draft.add("Let {} be the left side minus the right.", function)
     else:
         remainder = terms_as_sum(goal.terms, goal.region, draft.names.apply)
-        draft.add("Let {} be what remains, {}.", function, remainder)
+        draft.add("Let {} be what remains, {}.", function, like_terms_collected(remainder))
     _, variable = rule.measure.as_coeff_Add()
     draft.add("We show by induction on {} that it is 0.", variable)
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import sympy
-from sympy import Basic, Function, S, Symbol
+from sympy import Basic, Expr, Function, S, Symbol
 
 from ...checker import rules
 from ...checker.primitives import UnitSymbol, to_sympy
@@ -211,8 +211,16 @@ def _remark_on_divisors(draft: Draft, equation: Basic, branch: Branch, is_in_cas
         draft.paragraphs[-1].margin and not is_in_case
     ):  # The remark is not about the last case only.
         draft.start_paragraph()
-    zeros = listing((Equation(to_sympy(divisor), S.Zero) for divisor in divisors), " or ")
+    zeros = listing(map(_vanishing, divisors), " or ")
     draft.add("If the claim allows {}, it holds there by continuity.", zeros)
+
+
+def _vanishing(divisor: Expr) -> Equation:
+    """Return the equation that a divisor is zero, as x = 1 rather than x − 1 = 0."""
+    constant, rest = to_sympy(divisor).as_coeff_Add()
+    if rest.could_extract_minus_sign():
+        return Equation(-rest, constant)
+    return Equation(rest, -constant)
 
 
 def _range_of(symbol: Symbol) -> Basic:
