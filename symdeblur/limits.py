@@ -1,4 +1,4 @@
-"""The limits on the size of a request, and the two functions that enforce them.
+"""The limits on the size of a request, and the functions that enforce them.
 
 Each constant is the largest value that is accepted: ``ORDER`` is the highest order, and ``DIGITS``
 the most digits. Every layer checks its limits before the work starts, so that a request that would
@@ -19,6 +19,9 @@ TERMS = 5_000_000  # in one exact result
 EXPONENTIALS = 10_000  # in one function, once its sines and cosines are multiplied out
 DETERMINANT_TERMS = 200  # of the matrix of a quadratic with symbolic entries
 PIECES = 1_000  # of one piecewise function
+SYMBOLIC_LINES = 16  # in one Max or Min of lines whose offsets hold symbols
+BREAK_PARTS = 2_000  # in the position of one break, when symbols leave the order of breaks open
+MATRIX_ENTRIES = 1_000_000  # of a matrix of functions, zeros included
 NESTED_SUMS = 6  # in the blur of one product of symbolic degrees
 
 # Long numbers, and tables and arrays of them
@@ -60,6 +63,8 @@ CLAIM_DEPTH = 100  # of that tree
 
 # Every call
 SECONDS = 1_800  # the estimated running time of one call
+MEMORY = 3 * 2**30  # bytes, estimated, for one exact result and the work on it
+EXPRESSION_PARTS = 1_000_000  # of an expression tree that repeats the parts that it stores
 
 
 def enforce(what: str, value: float, limit: float) -> None:
@@ -74,4 +79,13 @@ def enforce_cost(what: str, seconds: float, advice: str) -> None:
         raise ValueError(
             f"{what} would take an estimated {seconds / 60:,.0f} minutes, "
             f"above the limit of {SECONDS // 60}; {advice}"
+        )
+
+
+def enforce_memory(what: str, estimated_bytes: float, advice: str) -> None:
+    """Refuse work that would need too much memory. FLINT aborts the process if it runs out."""
+    if estimated_bytes > MEMORY:
+        raise ValueError(
+            f"{what} would take an estimated {estimated_bytes / 2**30:.3g} GiB of memory, "
+            f"above the limit of {MEMORY // 2**30}; {advice}"
         )

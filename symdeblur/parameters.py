@@ -31,6 +31,9 @@ _FLOAT_BITS = 53  # the precision of a Python float
 _SAFE_FLOAT_EXPONENT = 900
 _SMALL_PRIME_BOUND = 1000  # SymPy divides smaller primes out of a radicand quickly.
 
+# A long expression, such as a blurred spline, uses each stored part far fewer times than this.
+_ORDINARY_REPETITION = 100
+
 
 def exact(name: str, value: Any) -> Expr:
     """Return a finite number or expression as a SymPy expression with no Float in it.
@@ -52,6 +55,7 @@ def exact(name: str, value: Any) -> Expr:
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     if isinstance(value, Expr) and not value.is_Matrix:
+        enforce_tree_size(name, value)
         if _contains_infinity(value):
             raise ValueError(f"{name} must be finite, not {shown(value)}")
         return value.xreplace({f: _from_sympy_float(name, f) for f in value.atoms(sympy.Float)})
@@ -154,6 +158,32 @@ def _without_small_primes(number: fmpz) -> fmpz:
 def _decimal_digits(bits: int) -> int:
     """Return roughly how many decimal digits a number with this many bits has."""
     return bits * 3 // 10  # 2^10 is about 10^3.
+
+
+def enforce_tree_size(name: str, expression: sympy.Basic) -> None:
+    """Refuse an expression that is small in memory but exponentially large as a tree.
+
+    Forty rounds of ``f = (f + 1)/(f + 2)`` store 200 parts. But SymPy visits each part once for
+    every place where it is used, and there are 10¹² places.
+    """
+    # Each level of the tree, as its distinct nodes with their multiplicities. They are told apart
+    # by identity, because comparing or hashing them would recurse.
+    level = {id(expression): (expression, 1)}
+    visited = places = 0
+    while level:
+        below: dict[int, tuple[sympy.Basic, int]] = {}
+        for node, multiplicity in level.values():
+            for part in node.args:
+                _, so_far = below.get(id(part), (part, 0))
+                below[id(part)] = part, so_far + multiplicity
+            visited += len(node.args)
+            places += len(node.args) * multiplicity
+        if places > max(limits.EXPRESSION_PARTS, _ORDINARY_REPETITION * visited):
+            raise ValueError(
+                f"{name} repeats its subexpressions so often that the number of its parts is above "
+                f"the limit of {limits.EXPRESSION_PARTS:,}; simplify it while you build it"
+            )
+        level = below
 
 
 def _contains_infinity(value: Expr) -> bool:

@@ -8,18 +8,24 @@ terms, each term is blurred by `blur_term`, and the results are added up in clos
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 from sympy import Add, Expr, ImmutableMatrix, Mul, Poly, Symbol
+from sympy.utilities.iterables import connected_components
 
 from ..functions.closed_form import closed_form
 from ..functions.decomposition import has_no_ridges, terms_of
-from ..functions.exponentials import ExponentialTerm, independent_factors, join_exponentials
+from ..functions.exponentials import SINES_AND_COSINES, ExponentialTerm, join_exponentials
 from ..functions.polynomials import heat_series
 from ..functions.space import Space
 from ..functions.terms import RidgeTerm, normal_form
 from ..functions.unevaluated import apply_linear
-from ..variables import non_polynomial_parts
+from ..variables import depends, non_polynomial_parts
 from .one_term import blur_term, decoupled
+
+# From this many on, factors with edges in independent variables are blurred one by one. Multiplied
+# out, n of them would give at least 2ⁿ terms.
+_MANY_FACTORS = 8
 
 
 def blur_function(
@@ -63,6 +69,7 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
     """Return `blur_function` of an expression without an unevaluated sum or integral around it.
 
     Sines in independent variables are blurred separately, so that sin(x)·cos(y) stays a product.
+    So are edges in many independent variables.
     """
     if as_polynomial(f, space.variables) is not None:
         return heat_series(sign * covariance)(f, space.variables)
@@ -77,12 +84,33 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
         return sum_of_results(results, subspace, part)
 
     separated, inseparable = [], []
-    if has_no_ridges(f, space):
-        for product in Add.make_args(f):
-            factors = independent_factors(product, space.variables, covariance)
-            if len(factors) > 1:
-                separated.append(Mul(*(blur_along(factor, axes) for factor, axes in factors)))
-            else:
-                inseparable.append(product)
+    is_smooth = has_no_ridges(f, space)
+    for product in Add.make_args(f):
+        factors = Mul.make_args(product)
+        has_several_sines = is_smooth and sum(g.has(*SINES_AND_COSINES) for g in factors) > 1
+        has_many_edges = sum(not has_no_ridges(g, space) for g in factors) >= _MANY_FACTORS
+        groups = []
+        if has_several_sines or has_many_edges:
+            groups = _independent_factors(factors, space.variables, covariance)
+        if len(groups) >= (2 if is_smooth else _MANY_FACTORS):
+            separated.append(Mul(*(blur_along(group, axes) for group, axes in groups)))
+        else:
+            inseparable.append(product)
     rest = Add(*inseparable) if separated else f
     return Add(*separated, blur_along(rest, list(range(len(space.variables)))))
+
+
+def _independent_factors(
+    factors: Sequence[Expr], variables: Sequence[Symbol], covariance: ImmutableMatrix
+) -> list[tuple[Expr, list[int]]]:
+    """Group factors into products that the blur acts on separately, each with its axes.
+
+    Two axes belong to one group if the covariance couples them, or if both occur in one factor.
+    """
+    axes = {f: [i for i, x in enumerate(variables) if depends(f, [x])] for f in factors}
+    links = [*covariance.todok(), *(link for own in axes.values() for link in pairwise(own))]
+    first_axis = {f: own[0] if own else 0 for f, own in axes.items()}  # Constants go with axis 0.
+    return [
+        (Mul(*(f for f in factors if first_axis[f] in component)), sorted(component))
+        for component in connected_components((list(range(len(variables))), links))
+    ]

@@ -39,6 +39,9 @@ from .terms import Ridge, RidgeTerm
 
 _Baselines: TypeAlias = Mapping[Ridge, Expr]
 
+# Any baseline but 0 turns a product of n edges into 2ⁿ terms, so a longer product keeps that one.
+_MOST_EDGES_TO_EXPAND = 10
+
 
 def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Expr:
     """Return the sum of terms in normal form as an expression.
@@ -55,6 +58,9 @@ def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Exp
     for exponent, amplitudes in by_exponent.items():
         keep_tails = input_has_exponential and depends(exponent, space.variables)
         chosen = tail_baselines(amplitudes, exponent, space) if keep_tails else {}
+        if max(map(len, amplitudes)) > _MOST_EDGES_TO_EXPAND:
+            keep_tails = True
+            chosen = dict.fromkeys(_edges_in(amplitudes), ZERO_ON_THE_LEFT)
         baselines, shortest = _shortest_form(amplitudes, chosen, exponent, space)
         for ridges, amplitude in shortest.items():
             amplitude, functions = _ridge_functions(amplitude, ridges, baselines, keep_tails, space)
@@ -70,6 +76,12 @@ def closed_form(terms: Iterable[RidgeTerm], space: Space, original: Expr) -> Exp
     return Add(*summands)
 
 
+def _edges_in(amplitudes: Amplitudes) -> set[Edge]:
+    """Return the steps and smooth edges in the terms. Their derivatives have no baseline."""
+    ridges = (ridge for own in amplitudes for ridge in own)
+    return {ridge for ridge in ridges if isinstance(ridge, Edge) and not ridge.order}
+
+
 def _shortest_form(
     amplitudes: Amplitudes, chosen: _Baselines, exponent: Expr, space: Space
 ) -> tuple[_Baselines, Amplitudes]:
@@ -77,8 +89,7 @@ def _shortest_form(
 
     The edges whose baselines are not yet `chosen` share the one that gives the fewest terms.
     """
-    ridges = {ridge for own in amplitudes for ridge in own if ridge not in chosen}
-    edges = [ridge for ridge in ridges if isinstance(ridge, Edge) and not ridge.order]
+    edges = [edge for edge in _edges_in(amplitudes) if edge not in chosen]
     forms = []
     for baseline in _candidate_baselines(edges, exponent, space):
         baselines = {**chosen, **dict.fromkeys(edges, baseline)}

@@ -26,6 +26,7 @@ from .pieces import (
     add,
     complement,
     compose,
+    envelope,
     from_edge,
     from_smooth,
     multiply,
@@ -57,6 +58,9 @@ _MAY_HOLD_RIDGES = (
     *_COMPLEX_PARTS,
     sympy.Sum,
 )
+
+# Up to this many, a Max of lines is taken pair by pair, which gives simpler positions of kinks.
+_MOST_LINES_BY_PAIRS = 3
 
 
 class _TruthValues(NamedTuple):
@@ -124,6 +128,12 @@ def _decompose(f: Expr, space: Space) -> RidgePolynomial:
     if isinstance(f, Piecewise):
         return add(_branches(f, space))
     if isinstance(f, Max | Min):
+        # Pair by pair, lines whose crossings have no known order give exponentially many cases.
+        has_parameters = not f.free_symbols <= set(space.variables)
+        if has_parameters and len(f.args) > _MOST_LINES_BY_PAIRS:
+            by_kinks = envelope(f.args, type(f), space)
+            if by_kinks is not None:
+                return by_kinks
         arguments = (_decompose(argument, space) for argument in f.args)
         return reduce(lambda a, b: _extremum(f, a, b, space), arguments)
     if isinstance(f, Heaviside | sympy.sign) and _alternatives(f.args[0], space):

@@ -14,13 +14,33 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Derivative, DiracDelta, Expr, Heaviside, I, Max, S, erf, erfi, pi, sign, sqrt
+from sympy import (
+    Basic,
+    Derivative,
+    DiracDelta,
+    Expr,
+    Heaviside,
+    I,
+    Max,
+    Min,
+    S,
+    Symbol,
+    erf,
+    erfi,
+    pi,
+    sign,
+    sqrt,
+)
 
+from ... import limits
 from ..algebra.normal_forms import tidy
 from ..algebra.ring import Ring, expanded, is_expanded
 from .exponentials import ExponentialTerm
 from .powers import HeatPolynomial
 from .space import Space
+
+# SymPy is very slow to compare nested Max and Min, and seldom succeeds beyond this size.
+_MOST_PARTS_TO_COMPARE = 12
 
 
 @dataclass(frozen=True)
@@ -126,12 +146,56 @@ def product_of_steps(first: Edge, second: Edge, space: Space) -> Edge:
 
     If parameters leave their order open, the result rises at the Max of their positions.
     """
-    difference = space.sign(first.line - second.line)
-    if difference is not None:
-        return first if difference <= 0 else second
-    first_offset, linear_part = first.line.as_independent(*space.variables, as_Add=True)
-    second_offset, _ = second.line.as_independent(*space.variables, as_Add=True)
-    return Edge(linear_part - Max(-first_offset, -second_offset))
+    first_offset, linear_part = _offset_and_linear_part(first.line, space.variables)
+    second_offset, _ = _offset_and_linear_part(second.line, space.variables)
+    position = extremum(Max, -first_offset, -second_offset, space)
+    if position == -first_offset:
+        return first
+    return second if position == -second_offset else Edge(linear_part - position)
+
+
+def extremum(kind: type[Max | Min], first: Expr, second: Expr, space: Space) -> Expr:
+    """Return the Max or the Min of two constants, each of which may be such a Max or Min already.
+
+    SymPy would compare all arguments with each other again, which is slow for more than a few.
+    """
+    losing_sign = -1 if kind is Max else 1
+    if first.is_Rational and second.is_Rational:
+        return second if space.sign(first - second) == losing_sign else first
+    kept = list(first.args) if isinstance(first, kind) else [first]
+    for new in second.args if isinstance(second, kind) else [second]:
+        signs = {old: _order(new, old, space) for old in kept}
+        if not any(sign in (0, losing_sign) for sign in signs.values()):
+            kept = [old for old in kept if signs[old] is None] + [new]
+    if len(kept) == 1:
+        return kept[0]
+    parts = sum(map(_part_count, kept))
+    limits.enforce("the number of parts in the position of one break", parts, limits.BREAK_PARTS)
+    return kind(*kept, evaluate=False)
+
+
+@lru_cache(maxsize=4096)
+def _order(first: Expr, second: Expr, space: Space) -> int | None:
+    """Return the sign of first − second, or None if it is unknown or too costly to find."""
+    if first == second:
+        return 0
+    is_nested = first.has(Max, Min) or second.has(Max, Min)
+    if is_nested and _part_count(first) + _part_count(second) > _MOST_PARTS_TO_COMPARE:
+        return None
+    return space.sign(first - second)
+
+
+@lru_cache(maxsize=4096)
+def _part_count(value: Basic) -> int:
+    """Return the number of nodes in the expression's tree."""
+    return 1 + sum(map(_part_count, value.args))
+
+
+@lru_cache(maxsize=4096)
+def _offset_and_linear_part(line: Expr, variables: tuple[Symbol, ...]) -> tuple[Expr, Expr]:
+    """Return the constant term of a linear form, and the rest."""
+    offset, linear_part = line.as_independent(*variables, as_Add=True)
+    return offset, linear_part
 
 
 def gaussian_derivatives(

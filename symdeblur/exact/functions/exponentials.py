@@ -6,12 +6,10 @@ Blur maps each such term to another. `split_exponentials` takes an expression ap
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
-from sympy import Add, Basic, E, Expr, I, Matrix, Mul, S, Symbol, cos, cosh, exp, sin, sinh
-from sympy.utilities.iterables import connected_components
+from sympy import Add, Basic, E, Expr, I, Mul, S, Symbol, cos, cosh, exp, sin, sinh
 
 from ... import limits
 from ...arguments import shown
@@ -23,7 +21,7 @@ from ..algebra.sizes import Size
 from ..errors import NoClosedForm
 from ..variables import depends, non_polynomial_parts
 
-_SINES_AND_COSINES = (sin, cos, sinh, cosh)
+SINES_AND_COSINES = (sin, cos, sinh, cosh)
 # An exponent is cut to this before it enters an estimate, which would otherwise overflow a float.
 _HUGE_EXPONENT = 10**15
 
@@ -44,7 +42,7 @@ def split_exponentials(f: Expr, variables: Sequence[Symbol]) -> list[Exponential
     """
     by_euler = {}
     for part in non_polynomial_parts(f, variables):
-        if isinstance(part, _SINES_AND_COSINES):
+        if isinstance(part, SINES_AND_COSINES):
             _require_quadratic(part.args[0], variables, part)
             by_euler[part] = part.rewrite(exp, deep=False)
     f = f.xreplace(by_euler)
@@ -95,27 +93,6 @@ def join_exponentials(
     return Add(*summands)
 
 
-def independent_factors(
-    product: Expr, variables: Sequence[Symbol], covariance: Matrix
-) -> list[tuple[Expr, list[int]]]:
-    """Split a product of several sines into factors that the blur acts on separately.
-
-    Each factor is returned with the axes of its variables. Two axes belong to one factor if the
-    covariance couples them, or if both occur in one function. The list is empty for a product with
-    fewer than two sines or cosines, whose form does not gain by the split.
-    """
-    factors = Mul.make_args(product)
-    if sum(factor.has(*_SINES_AND_COSINES) for factor in factors) < 2:
-        return []
-    axes = {f: [i for i, x in enumerate(variables) if depends(f, [x])] for f in factors}
-    links = [*covariance.todok(), *(link for own in axes.values() for link in pairwise(own))]
-    first_axis = {f: own[0] if own else 0 for f, own in axes.items()}  # Constants go with axis 0.
-    return [
-        (Mul(*(f for f in factors if first_axis[f] in component)), sorted(component))
-        for component in connected_components((list(range(len(variables))), links))
-    ]
-
-
 def outside_the_class(part: Basic, variables: Sequence[Symbol]) -> NoClosedForm:
     """Return the error for a part of the input that the operators do not take."""
     names = ", ".join(map(str, variables))
@@ -163,7 +140,7 @@ def _candidate_pairs(
     a pair need not be among the `exponents`.
     """
     functions = [
-        f for f in sympy.ordered(original.atoms(*_SINES_AND_COSINES)) if depends(f, variables)
+        f for f in sympy.ordered(original.atoms(*SINES_AND_COSINES)) if depends(f, variables)
     ]
     units = [I if isinstance(f, sin | cos) else S.One for f in functions]
     if I in units:  # complex conjugates

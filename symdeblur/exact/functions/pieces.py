@@ -6,19 +6,27 @@ terms, and each piece costs the same however many there are. Values on a break i
 since they do not affect a blur. `decomposition` builds every piecewise input from these operations.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
-from typing import TypeAlias
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cmp_to_key, partial, reduce
+from itertools import combinations
+from typing import Any, TypeAlias
 
 import sympy
-from sympy import Add, Basic, Expr, Poly, S
+from flint import fmpq_mpoly
+from sympy import Add, Basic, Expr, Max, Min, Poly, S
 
 from ... import limits
 from ...arguments import shown
+from ...costs.exact import ridge_seconds
+from ..algebra.normal_forms import tidy
+from ..algebra.ring import Ring
+from ..algebra.sizes import size_of_product, size_of_sum
 from ..errors import NoClosedForm
-from ..variables import depends
-from .edges import Edge, oriented, product_of_steps
+from ..variables import depends, substitute
+from .edges import Edge, extremum, oriented, product_of_steps
 from .exponentials import split_exponentials
+from .powers import HeatPolynomial
 from .space import Space
 from .terms import Ridge, multiply_ridges
 
@@ -48,25 +56,72 @@ def add(parts: Iterable[RidgePolynomial]) -> RidgePolynomial:
     for part in parts:
         for ridges, coefficient in part.items():
             groups.setdefault(ridges, []).append(coefficient)
-    limits.enforce("the number of pieces", len(groups) - _TERMS_BEYOND_PIECES, limits.PIECES)
+        _enforce_piece_count(len(groups))
     sums = {ridges: Add(*summands) for ridges, summands in groups.items()}
     return {ridges: coefficient for ridges, coefficient in sums.items() if coefficient != 0}
 
 
 def multiply(space: Space, *factors: RidgePolynomial) -> RidgePolynomial:
     """Return the product, or refuse one with too many terms."""
+    with_several_formulas = [
+        f for f in factors if len(f) > 1 and not all(c.is_Rational for c in f.values())
+    ]
+    if len(with_several_formulas) > 2:
+        return _multiply_in_flint(space, factors)
 
     def multiply_two(left: RidgePolynomial, right: RidgePolynomial) -> RidgePolynomial:
-        most_pairs = _PAIRS_PER_PIECE * limits.PIECES
-        limits.enforce("the number of products of pieces", len(left) * len(right), most_pairs)
-        products = []
-        for left_ridges, f in left.items():
-            for right_ridges, g in right.items():
-                factor, ridges = multiply_ridges(left_ridges + right_ridges, space)
-                products.append({ridges: factor * (f * g)})
-        return add(products)
+        pairs = _pairs_of_terms(left, right, space)
+        return add({ridges: factor * (f * g)} for ridges, factor, f, g in pairs)
 
     return reduce(multiply_two, factors)
+
+
+def _multiply_in_flint(space: Space, factors: Sequence[RidgePolynomial]) -> RidgePolynomial:
+    """Return the product of many factors, with its coefficients multiplied out as it grows.
+
+    Left as nested sums and products, the coefficients would double in size with each factor.
+    """
+    if not all(factors):
+        return {}
+    ring = Ring(space.variables, *(c for f in factors for c in f.values()))
+    size = size_of_product([size_of_sum([ring.size(c) for c in f.values()]) for f in factors])
+    pieces = len({ridge for f in factors for ridges in f for ridge in ridges})
+    seconds = pieces * ridge_seconds(size.terms, size.degree)
+    limits.enforce_cost("this product of piecewise functions", seconds, "use fewer factors")
+
+    # Powers merge with a constant factor, which is not in the ring. They are multiplied last.
+    with_powers = [f for f in factors if any(isinstance(r, HeatPolynomial) for p in f for r in p)]
+    product = {tuple[Ridge, ...](): ring(S.One)}
+    for f in factors:
+        if f not in with_powers:
+            groups: dict[tuple[Ridge, ...], list[fmpq_mpoly]] = {}
+            in_ring = {ridges: ring(c) for ridges, c in f.items()}
+            for ridges, _, p, q in _pairs_of_terms(product, in_ring, space):
+                groups.setdefault(ridges, []).append(p * q)
+            _enforce_piece_count(len(groups))
+            sums = {ridges: ring.sum(summands) for ridges, summands in groups.items()}
+            product = {ridges: p for ridges, p in sums.items() if not p.is_zero()}
+    result: RidgePolynomial = {ridges: ring.to_expr(p) for ridges, p in product.items()}
+    for f in with_powers:
+        result = multiply(space, result, f)
+    return result
+
+
+def _pairs_of_terms(
+    left: Mapping[tuple[Ridge, ...], Any], right: Mapping[tuple[Ridge, ...], Any], space: Space
+) -> Iterator[tuple[tuple[Ridge, ...], Expr, Any, Any]]:
+    """Yield for each pair of terms their merged ridges, a constant, and their two coefficients."""
+    most_pairs = _PAIRS_PER_PIECE * limits.PIECES
+    limits.enforce("the number of products of pieces", len(left) * len(right), most_pairs)
+    for left_ridges, f in left.items():
+        for right_ridges, g in right.items():
+            factor, ridges = multiply_ridges(left_ridges + right_ridges, space)
+            yield ridges, factor, f, g
+
+
+def _enforce_piece_count(terms: int) -> None:
+    """Refuse a polynomial in ridges with too many terms."""
+    limits.enforce("the number of pieces", terms - _TERMS_BEYOND_PIECES, limits.PIECES)
 
 
 def scaled(f: RidgePolynomial, factor: Expr | int, *, plus: Expr | int = 0) -> RidgePolynomial:
@@ -96,6 +151,7 @@ def compose(
             f"no exact result for {shown(source)}: erf, an impulse or a power of symbolic degree "
             "may be a factor, but cannot stand inside another function"
         )
+    _enforce_piece_count(_case_count(steps, space))
     # The middle step settles about half of those parallel to it, on either side, as in a bisection.
     step = steps[len(steps) // 2]
     parallel = [s for s in steps if space.normal(s.line) == space.normal(step.line)]
@@ -108,6 +164,58 @@ def compose(
         multiply(space, side, compose(function, g_there, space, source))
         for side, g_there in ((above, g_above), (complement(above), g_below))
     )
+
+
+def _case_count(steps: Sequence[Edge], space: Space) -> int:
+    """Return an estimate of the number of cases into which the steps cut space.
+
+    A chain of n parallel steps in a known order makes n + 1 cases. The cases of chains multiply.
+    """
+    chains: dict[Edge, int] = {}  # the length of each chain, by its first step
+    for step in steps:
+        comparable = (
+            first
+            for first in chains
+            if space.normal(first.line) == space.normal(step.line)
+            and product_of_steps(first, step, space) in (first, step)
+        )
+        first = next(comparable, step)
+        chains[first] = chains.get(first, 0) + 1
+    return math.prod(length + 1 for length in chains.values())
+
+
+def envelope(lines: Sequence[Expr], kind: type[Max | Min], space: Space) -> RidgePolynomial | None:
+    """Return the Max or the Min of linear functions of one variable, with one step for each kink.
+
+    Let the slopes rise with the index, and let lines i and j cross at c_ij. The slope of their Max
+    passes from s_k to s_(k+1) at max_(i≤k) min_(j>k) c_ij, whatever the order of the crossings. The
+    result is None unless the functions are linear and the order of their slopes is known.
+    """
+    variables = [x for x in space.variables if any(depends(line, [x]) for line in lines)]
+    if len(variables) > 1 or not all(space.is_linear(f) and space.is_real(f) for f in lines):
+        return None
+    (x,) = variables
+    sign = 1 if kind is Max else -1  # Min(a, b) = −Max(−a, −b)
+    offsets: dict[Expr, Expr] = {}  # by slope
+    for line in lines:
+        slope, offset = space.slope(sign * line), tidy(substitute(sign * line, {x: S.Zero}))
+        offsets[slope] = extremum(Max, offsets.get(slope, offset), offset, space)
+    limits.enforce("the number of lines with symbolic offsets", len(offsets), limits.SYMBOLIC_LINES)
+    if any(not space.sign(a - b) for a, b in combinations(offsets, 2)):
+        return None
+    slopes = sorted(offsets, key=cmp_to_key(lambda a, b: space.sign(a - b) or 0))
+
+    parts = [from_smooth(slopes[0] * x + offsets[slopes[0]])]
+    for k in range(1, len(slopes)):
+        exits = []  # for each earlier line, where the first of the later lines overtakes it
+        for a in slopes[:k]:
+            crossings = (tidy((offsets[a] - offsets[b]) / (b - a)) for b in slopes[k:])
+            exits.append(reduce(partial(extremum, Min, space=space), crossings))
+        kink = reduce(partial(extremum, Max, space=space), exits)
+        parts.append(
+            scaled(from_edge(Edge(x - kink), space), (slopes[k] - slopes[k - 1]) * (x - kink))
+        )
+    return scaled(add(parts), sign)
 
 
 def sign_of(g: Expr, space: Space, source: Basic) -> RidgePolynomial:
@@ -152,6 +260,8 @@ def _factors_with_same_sign(g: Expr, space: Space) -> list[Expr] | None:
 
 def _linear_factors(polynomial: Expr, space: Space) -> list[Expr] | None:
     """Return constants and linear forms whose product has a polynomial's sign, or else None."""
+    degree = Ring(space.variables).size(polynomial).degree
+    limits.enforce("the degree of a polynomial whose roots are breaks", degree, limits.PIECES)
     content, irreducibles = sympy.factor_list(polynomial, *space.variables)
     factors = [content]
     for irreducible, multiplicity in irreducibles:

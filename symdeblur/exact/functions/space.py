@@ -57,14 +57,7 @@ class Space:
         """Return 1, 0 or −1, or None if the value is complex or its symbols leave the sign open."""
         if value.is_Rational:
             return 0 if value.p == 0 else 1 if value.p > 0 else -1
-        if value in self.widths:
-            return 1
-        value = self.with_assumptions(tidy(value))
-        if value == 0:
-            return 0
-        if value.is_positive:
-            return 1
-        return -1 if value.is_negative else None
+        return _sign(self, value)
 
     def is_natural(self, n: Expr) -> bool:
         """Return whether n is known to be an integer ≥ 0 at every index of the enclosing sums."""
@@ -148,6 +141,19 @@ def _declared(value: Expr, assumption: str) -> Expr:
     if getattr(value, f"is_{assumption}") is not None:
         return value
     return Dummy(**{**value.assumptions0, assumption: True})
+
+
+@lru_cache(maxsize=4096)
+def _sign(space: Space, value: Expr) -> int | None:
+    """Return `Space.sign` of a value that is not rational."""
+    if value in space.widths:
+        return 1
+    value = space.with_assumptions(tidy(value))
+    if value == 0:
+        return 0
+    if value.is_positive:
+        return 1
+    return -1 if value.is_negative else None
 
 
 @lru_cache(maxsize=1024)

@@ -1,1 +1,0 @@
-from .decomposition import terms_of as terms_of  # TEMPORARY-ALIAS
