@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 
 from .. import limits
 from ..arguments import shown
+from .checker.arbitrary import ArbitraryFunction
 from .checker.deduction import Lemmas, is_infinite_limit
 from .checker.effort import FAILURES, Rejected, require, time_limit
 from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
@@ -106,6 +107,10 @@ def check(
     value, and that the relation holds, at every admissible point. The sides of an inequality must
     be real, so declare its symbols with ``real=True`` or ``positive=True``.
 
+    An undefined function of real variables, such as ``f(x)``, stands for every smooth function
+    whose derivatives all grow at most like polynomials, and the symbols in its arguments are taken
+    to be real. One of integers, such as ``a(k)``, stands for every sequence.
+
     The statement is read as SymPy holds it, after SymPy's automatic evaluation. A float, or two
     different symbols of one name, make it ``"undecided"``. One call takes at most about 20 seconds
     of CPU time.
@@ -124,6 +129,14 @@ def check(
     >>> n, k = symbols("n k", integer=True, nonnegative=True)
     >>> squares = Sum(binomial(n, k) ** 2, (k, 0, n))
     >>> sd.check(squares, binomial(2 * n, n)).status
+    'proved'
+
+    The blur of any function solves the heat equation.
+
+    >>> from sympy import Function
+    >>> x, t = symbols("x", real=True), symbols("t", positive=True)
+    >>> blurred = sd.blur(Function("f")(x), x, t=t, evaluate=False)
+    >>> sd.check(blurred.diff(t), blurred.diff(x, 2)).status
     'proved'
 
     In a chain, the first link that fails is named.
@@ -233,6 +246,7 @@ class _Inquiry:
             reason = "; before it, ".join(dict.fromkeys([worst.reason, unproved[0].reason]))
         else:
             worst, reason = _Finding("proved", "", evidence.proof(self.proofs, self.lemmas)), _HOLDS
+            reason += _note_on_functions(parts)
         definitions = dict.fromkeys(d for part in parts for d in _definitions(part))
         return replace(worst, reason=reason + "".join(map(_note_on, definitions)))
 
@@ -295,6 +309,23 @@ class _Inquiry:
 def _definitions(part: Part) -> tuple[Definition, ...]:
     """Return the recurrences that define the sequences of one part of a claim."""
     return part.admitted.definitions if isinstance(part.admitted, Admitted) else ()
+
+
+def _note_on_functions(parts: list[Part]) -> str:
+    """Return the words by which a reason tells what an undefined function of reals stands for."""
+    admitted = [part.admitted for part in parts if isinstance(part.admitted, Admitted)]
+    calls = sympy.Tuple(*(a.relation for a in admitted)).atoms(ArbitraryFunction)
+    functions = sorted({call.func.__name__ for call in calls})
+    reals = sorted({symbol.name for a in admitted for symbol in a.taken_as_real})
+    note = ""
+    if functions:
+        note += (
+            f", and for all smooth functions {' and '.join(functions)} whose derivatives all grow "
+            "at most like polynomials"
+        )
+    if reals:
+        note += f"; only real values of {' and '.join(reals)} are admissible"
+    return note
 
 
 def _note_on(definition: Definition) -> str:

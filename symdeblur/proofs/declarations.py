@@ -28,7 +28,15 @@ Declarations = Mapping[Symbol, Declaration]
 _NONNEGATIVE_INTEGER = {"integer": True, "nonnegative": True}
 _POSITIVE_INTEGER = {"integer": True, "positive": True}
 _SEQUENCES = (OrthogonalPolynomial, sympy.factorial2, sympy.fibonacci, sympy.lucas, sympy.harmonic)
-_OF_REAL_NUMBERS = (sympy.Heaviside, sympy.Abs, sympy.sign, sympy.Min, sympy.Max, sympy.Rel)
+_OF_REAL_NUMBERS = (
+    sympy.Heaviside,
+    sympy.DiracDelta,
+    sympy.Abs,
+    sympy.sign,
+    sympy.Min,
+    sympy.Max,
+    sympy.Rel,
+)
 # What a symbol is used as, by the first keyword of its declaration.
 _ROLES = {"integer": "an index", "positive": "a scale", "real": "a real number"}
 

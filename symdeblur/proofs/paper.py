@@ -30,6 +30,8 @@ N, j, k, m, n = sympy.symbols("N j k m n", integer=True, nonnegative=True)
 C, a, s, t = sympy.symbols("C a s t", positive=True)
 omega, u, v, x, y = sympy.symbols("omega u v x y")
 c = sympy.Function("c")
+_real_x = Symbol("x", real=True)
+_any_function = sympy.Function("f")(_real_x)
 
 D, K, weight = Kernel(N), gaussian(x), exp(-(x**2))
 
@@ -51,6 +53,11 @@ def _restores(kernel: Kernel) -> Eq:
 def _round_trip(f: Expr, kernel: Kernel = D) -> Expr:
     """D_N ∗ K ∗ f, as the integrals that define it."""
     return convolve(kernel, blur(f, x, t=kernel.t, evaluate=False), x, evaluate=False)
+
+
+def _blurred(signal: Expr, time: Expr) -> Expr:
+    """Return the blur of a function of a real variable, as the integral that defines it."""
+    return blur(signal, _real_x, t=time, evaluate=False)
 
 
 def _squared_norm(f: Expr) -> Expr:
@@ -180,6 +187,21 @@ _TRUE = [
         "section 2.1",
         "Two blurs in turn are one blur, and their times add.",
         _equal(_line(gaussian(x - y, t=s) * gaussian(y, t=t), y), gaussian(x, t=s + t)),
+    ),
+    Claim(
+        "heat-equation-any-function",
+        "section 2.1",
+        "The blur of any function solves the heat equation.",
+        _equal(
+            Derivative(_blurred(_any_function, t), t),
+            Derivative(_blurred(_any_function, t), (_real_x, 2)),
+        ),
+    ),
+    Claim(
+        "semigroup-any-function",
+        "section 2.1",
+        "Two blurs of any function in turn are one blur, and their times add.",
+        _equal(_blurred(_blurred(_any_function, s), t), _blurred(_any_function, s + t)),
     ),
     Claim(
         "separable",

@@ -42,7 +42,7 @@ from symdeblur.proofs.search.prover import prove
 FALSE = ["weighted-convergence", "weighted-stability", "theorem-above-order", "hermite-orthonormal"]
 TRUE = """hermite-rodrigues hermite-orthogonal lemma1 lemma2 lemma3 observation1 theorem
 theorem-any-width multiplier observation2 no-pointwise-limit uniqueness null-space high-emphasis
-heat-equation semigroup separable isotropic"""
+heat-equation semigroup heat-equation-any-function semigroup-any-function separable isotropic"""
 TRUE = TRUE.split()
 N, j, n = symbols("N j n", integer=True, nonnegative=True)
 LINES = runpy.run_path(str(Path(__file__).with_name("paper_lines.py")))["LINES"]

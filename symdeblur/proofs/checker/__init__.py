@@ -11,8 +11,8 @@ The modules, from the claim downward:
   tends to infinity. Both declare the textbook `facts` that they assume.
 - `regularity` decides where an expression has a value, `convergence` which integrals converge, and
   `algebra` whether an expression is zero.
-- Those three rest on `signs`, `regions`, `exponentials`, `intervals`, `ratios`, `primitives` and
-  `sequences`. Every module gives up through the exceptions of `effort`.
+- Those three rest on `signs`, `regions`, `exponentials`, `intervals`, `ratios`, `primitives`,
+  `sequences` and `arbitrary`. Every module gives up through the exceptions of `effort`.
 
 Most tests here are one-sided: True is a guarantee, and False only means "not shown". A function
 named ``require_...`` returns nothing, and raises `effort.Rejected` if its test fails.

@@ -12,8 +12,8 @@ form is zero, it vanishes off the poles that the reduction went through, and so,
 the point itself. An identity that needs an index to be an integer, as (−1)^(2n) = 1 does, only
 replaces one regular part by another with the same value there.
 
-Whatever has no identity here, such as a(k) or log x, is an independent unknown. So a form that is
-zero proves that the expression is zero, but a form that is not zero proves nothing.
+Whatever has no identity here, such as a(k), f′(x) or log x, is an independent unknown. So a form
+that is zero proves that the expression is zero, but any other form proves nothing.
 """
 
 import math
@@ -23,6 +23,7 @@ from functools import lru_cache, reduce
 import sympy
 from sympy import Add, E, Expr, I, Pow, S, Symbol, cancel, exp, factorint, floor, gamma, hermite, pi
 
+from .arbitrary import ArbitraryFunction
 from .effort import build, check_budget, expanded, passes, require
 from .primitives import erfc
 from .ratios import FunctionField, Ratio
@@ -146,6 +147,9 @@ class Algebra(FunctionField):
             if z == 0:
                 return {}
             return self._monomial([(e.func(z, evaluate=False), S.One)], self.ratio(sign))
+        if isinstance(e, ArbitraryFunction):
+            point = (sign * w for sign, w in map(self._representative, e.point))
+            return self._monomial([(e.func(*point, *e.orders), S.One)])
         if isinstance(e, exp):
             return self._exponential(e.args[0])
         require(e.is_finite is not False and e is not S.NaN, "a term is infinite")

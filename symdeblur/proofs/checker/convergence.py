@@ -19,6 +19,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Add, Expr, Mul, S, Symbol, exp, hermite
 
+from .arbitrary import ArbitraryFunction
 from .effort import Undefined, expanded, instantiate, require
 from .exponentials import exponent_and_rest, power_coefficients
 from .primitives import NthDerivative, derivative, erfc, integration_range, runs_over_line
@@ -54,26 +55,41 @@ def require_integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> 
 def _with_same_growth(d: NthDerivative, region: Region) -> Expr:
     """Return a product that can stand in for a derivative of symbolic order in the test.
 
-    The function must be a polynomial times exp(q), for a polynomial q. Each of its derivatives is
-    then exp(q) times a polynomial in the point and in the coefficients of the function. Hermite
-    polynomials of those quantities stand in for that polynomial.
+    The function must pass `keeps_its_exponential`. Each of its derivatives is then exp(q) times a
+    factor that grows polynomially in the point and in the coefficients of the function. Hermite
+    polynomials of those quantities stand in for that factor.
     """
     f, x, n, u = d.args
+    require(keeps_its_exponential(f, x, region), "no rule integrates {}", d)
     exponent, rest = exponent_and_rest(f)
-    covered = is_polynomial_in(exponent, x, region) and is_polynomial_in(rest, x, region)
-    require(covered, "no rule integrates {}", d)
     polynomials = (hermite(n, e, evaluate=False) for e in (u, rest, exponent))
     return Mul(exp(instantiate(exponent, {x: u})), *polynomials)
 
 
+def keeps_its_exponential(product: Expr, x: Symbol, region: Region) -> bool:
+    """Return True only if each derivative in x of a product is exp(q) times polynomial growth.
+
+    That is so if q is a polynomial, and the rest is built from polynomials and arbitrary functions.
+    """
+    exponent, rest = exponent_and_rest(product)
+    operations = (Add, Mul, hermite, Recurrent, ArbitraryFunction)
+    return is_polynomial_in(exponent, x, region) and _is_built_from(operations, rest, x, region)
+
+
 def is_polynomial_in(e: Expr, x: Symbol, region: Region) -> bool:
     """Return True only if a regular expression is a polynomial in x at each point of the region."""
+    return _is_built_from((Add, Mul, hermite, Recurrent), e, x, region)
+
+
+def _is_built_from(operations: tuple[type, ...], e: Expr, x: Symbol, region: Region) -> bool:
+    """Return True only if x enters an expression through these classes and natural powers alone."""
     if e.is_Symbol or not e.has(x):
         return True
     if e.is_Pow:
-        return _is_natural(e.exp, region) and is_polynomial_in(e.base, x, region)
-    polynomial_operation = e.is_Add or e.is_Mul or isinstance(e, hermite | Recurrent)
-    return polynomial_operation and all(is_polynomial_in(part, x, region) for part in e.args)
+        return _is_natural(e.exp, region) and _is_built_from(operations, e.base, x, region)
+    return isinstance(e, operations) and all(
+        _is_built_from(operations, a, x, region) for a in e.args
+    )
 
 
 def _is_natural(exponent: Expr, region: Region) -> bool:
@@ -180,7 +196,7 @@ class _Domain:
         """Return True only if e is continuous up to finite ends, and bounded by a polynomial."""
         if e.is_Symbol or not e.has(*self.variables):
             return True
-        if e.is_Add or e.is_Mul:
+        if e.is_Add or e.is_Mul or isinstance(e, ArbitraryFunction):
             return all(map(self.grows_polynomially, e.args))
         if e.is_Pow:
             base, exponent = e.args

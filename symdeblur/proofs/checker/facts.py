@@ -51,6 +51,16 @@ FACTS = {
     "jacobi-sum": "the explicit sum for Jacobi's polynomials",
     "gegenbauer-sum": "the explicit sum for Gegenbauer's polynomials",
     "incomplete-gamma": "the integrals that define the incomplete gamma functions",
+    "line-substitution": "linear substitution in an integral over the line",
+    "boundary-terms": "integration by parts leaves no boundary terms where a factor that decays "
+    "exponentially meets one of polynomial growth",
+    "chain-rule": "the chain rule, and that mixed partial derivatives commute",
+    "sifting": "the integral of a function times Dirac's delta is the value at the impulse, and "
+    "derivatives of the delta pass to the function",
+    "signs": "the signs and the bounds of exp, log, erf and the other standard functions",
+    "increasing": "exp, log, erf, atan, sinh, tanh and positive powers are increasing",
+    "mean-value": "the mean value theorem",
+    "positivity": "a sum or an integral of a nonnegative function is nonnegative",
 }
 
 # The keys that only stored verdicts hold. Each stands for several of the other facts at once.

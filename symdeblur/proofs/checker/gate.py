@@ -7,9 +7,10 @@ The gate does these things in turn, and evaluates nothing.
 3. It admits known nodes only, and brings different spellings to one form (`grammar`).
 4. It renames the bound variables apart from all other symbols (`binders`).
 5. It reads the recurrences by which the assumptions define sequences (`reductions.recurrences`).
+6. It reads any other undefined function of real variables as arbitrary (`arbitrary`).
 
 A proof starts from the `Admitted` relation. Instances evaluate the relation as it was typed, so
-that a refutation does not depend on steps 3 to 5.
+that a refutation does not depend on steps 3 to 6.
 """
 
 import itertools
@@ -22,6 +23,7 @@ from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
 from ...arguments import shown
+from .arbitrary import real_arguments, with_arbitrary_functions
 from .binders import WITH_LIMITS, bound_variables, connective, renamed_apart
 from .effort import Rejected, check_budget, require
 from .grammar import standard_conditions, standard_form
@@ -47,12 +49,14 @@ class Admitted:
     """A relation between two numbers and its assumptions, in the form that proofs start from.
 
     The sequences that the assumptions define are `Recurrent` functions here, and the equations that
-    define them have moved from `assuming` to `definitions`.
+    define them have moved from `assuming` to `definitions`. An undefined function of real variables
+    is an `ArbitraryFunction`, and real symbols replace those in `taken_as_real`.
     """
 
     relation: Basic
     assuming: Boolean
     definitions: tuple[Definition, ...]
+    taken_as_real: tuple[Symbol, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,11 @@ def _admitted(typed: Basic, assuming: Boolean) -> Admitted | Rejected:
     for condition, definition in itertools.product(ignored, definitions):
         # An assumption on the index of a recurrence may limit where the recurrence holds.
         require(definition.index not in condition.free_symbols, "no rule covers {}", condition)
-    return Admitted(relation, connective(And, conditions), tuple(definitions))
+    both = Tuple(relation, *conditions)
+    relation, *conditions = with_arbitrary_functions(both)
+    return Admitted(
+        relation, connective(And, conditions), tuple(definitions), tuple(real_arguments(both))
+    )
 
 
 def _split(statement: Basic) -> Iterator[tuple[str, Basic]]:

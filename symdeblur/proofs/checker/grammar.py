@@ -17,6 +17,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
+from .arbitrary import ArbitraryFunction
 from .binders import BINDERS, WITH_LIMITS, bound_variables, connective, rebuilt
 from .effort import Rejected, check_budget, require
 from .primitives import DerivativeVariable, NthDerivative, UnitSymbol, erfc
@@ -106,7 +107,7 @@ def _number(expr: Basic) -> Expr:
         return _sequence_of(expr.base)(*map(_number, expr.indices))
     require(isinstance(expr, Expr) and not expr.is_Matrix, "{} is not a number", expr)
     is_known = len(expr.args) in ARITIES.get(type(expr), ())
-    is_own = isinstance(expr, erfc | NthDerivative | Recurrent)
+    is_own = isinstance(expr, erfc | NthDerivative | Recurrent | ArbitraryFunction)
     is_unknown_function = isinstance(expr, AppliedUndef) and expr.is_commutative
     require(is_known or is_own or is_unknown_function, "no rule covers {}", expr)
     arguments = [_number(argument) for argument in expr.args]

@@ -14,6 +14,8 @@ from sympy import Basic, E, Eq, Expr, Integral, Mul, Poly, S, Symbol, exp, oo
 from sympy.core.function import AppliedUndef
 
 from .algebra import CONSTANT_MONOMIAL, Algebra
+from .arbitrary import ArbitraryFunction
+from .binders import substitute, with_arithmetic_evaluated
 from .effort import instantiate, require
 from .ratios import rational
 from .reading import read
@@ -114,7 +116,9 @@ def verify_divergence(
     # The checker's own symbols carry one assumption only.
     name = variable.name
     u = Symbol(name, integer=True) if variable.is_integer else Symbol(name, positive=True)
-    numerator, denominator = (instantiate(form, {variable: u}) for form in certificate.forms)
+    numerator, denominator = (
+        with_arithmetic_evaluated(substitute(form, {variable: u})) for form in certificate.forms
+    )
     if certificate.witness is not None:
         numerator **= 2
     rate = _rate_of_sequence if u.is_integer else _rate_of_function
@@ -194,7 +198,7 @@ def _tends_to_infinity(polynomial: Expr, u: Symbol) -> bool:
 
 def _is_real_for_real_symbols(e: Expr) -> bool:
     """Return True only if an expression is real whenever its symbols are."""
-    if e.has(S.ImaginaryUnit, AppliedUndef):
+    if e.has(S.ImaginaryUnit, AppliedUndef, ArbitraryFunction):
         return False
     return all(is_positive(p.base, ()) or is_integer_valued(p.exp) for p in e.atoms(sympy.Pow))
 

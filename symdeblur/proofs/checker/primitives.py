@@ -11,6 +11,7 @@ import sympy
 from sympy import Add, Basic, Dummy, Expr, S, Symbol, exp, hermite, oo
 from sympy.core.function import AppliedUndef
 
+from .arbitrary import ArbitraryFunction
 from .effort import Rejected, check_budget, instantiate, require
 from .sequences import Recurrent
 
@@ -64,7 +65,7 @@ class NthDerivative(sympy.Function):  # type: ignore[misc]
 
     @classmethod
     def eval(cls, f: Expr, x: DerivativeVariable, n: Expr, u: Expr) -> Expr | None:
-        """Differentiate if the order is a number, and otherwise apply linearity in f."""
+        """Differentiate if the order is a number, or else apply linearity and the chain rule."""
         if n.is_Integer and n >= 0:
             check_budget(n, _MAX_ORDER)
             for _ in range(n):
@@ -72,6 +73,11 @@ class NthDerivative(sympy.Function):  # type: ignore[misc]
             return instantiate(f, {x: u})
         if f.is_Add or f == 0:
             return Add(*(cls(part, x, n, u) for part in f.args))
+        if isinstance(f, ArbitraryFunction) and len(f.coordinates_with(x)) == 1:
+            (position,) = f.coordinates_with(x)
+            slope = derivative(f.point[position], x)
+            if not slope.has(x):  # the chain rule for a linear argument
+                return slope**n * instantiate(f.differentiated(position, n), {x: u})
         constant, rest = f.as_independent(x, as_Add=False)
         return None if constant == 1 else constant * cls(rest, x, n, u)
 
@@ -102,10 +108,10 @@ def to_sympy(e: Basic) -> Basic:
     """Return an expression in SymPy's own classes, with no function newly evaluated."""
     if isinstance(e, UnitSymbol):
         return Symbol(e.name, positive=True)
-    if not e.has(UnitSymbol, erfc, NthDerivative, Recurrent, AppliedUndef):
+    if not e.has(UnitSymbol, erfc, NthDerivative, Recurrent, ArbitraryFunction, AppliedUndef):
         return e
     arguments = [to_sympy(a) for a in e.args]
-    if isinstance(e, NthDerivative | Recurrent):
+    if isinstance(e, NthDerivative | Recurrent | ArbitraryFunction):
         return e.func(*arguments, evaluate=False).familiar()
     if isinstance(e, AppliedUndef) and hasattr(e, "indexed"):  # a[k] is parsed as a function
         return sympy.Indexed(e.indexed, *arguments)
@@ -141,6 +147,9 @@ def derivative(e: Expr, x: Symbol) -> Expr:
         f, v, n, u = e.args
         from_point = NthDerivative(f, v, n + 1, u) * derivative(u, x)
         return from_point + NthDerivative(derivative(f, x), v, n, u)
+    if isinstance(e, ArbitraryFunction):
+        positions = e.coordinates_with(x)
+        return Add(*(e.differentiated(i, 1) * derivative(e.point[i], x) for i in positions))
     *parameters, u = e.args
     require(not sympy.Tuple(*parameters).has(x), "no rule differentiates {}", to_sympy(e))
     return _outer_derivative(e, u) * derivative(u, x)

@@ -1,7 +1,8 @@
 """Where an expression has a value, and where it is not zero.
 
 An expression is *regular* in a region if it is holomorphic at each of its points. Every term of a
-goal is regular, which is what lets `algebra` use identities without side conditions.
+goal is regular, which is what lets `algebra` use identities without side conditions. An arbitrary
+function at a real point counts as regular too: it is smooth, and to the algebra it is an unknown.
 
 Integer symbols range over the region. The others are *generic*: inside a proof they stand for
 almost every value of their kind, which is all complex, all real or all positive numbers, or those
@@ -20,6 +21,7 @@ import sympy
 from sympy import Expr, Poly, S, Symbol, exp, floor, gamma, hermite
 from sympy.core.function import AppliedUndef
 
+from .arbitrary import ArbitraryFunction
 from .effort import Rejected, Undefined, build, factored, instantiate, passes, require
 from .exponentials import quadratic_coefficients
 from .intervals import enclosure, misses_zero
@@ -90,6 +92,11 @@ def require_regular(e: Expr, region: Region, known: AssumedNonzero = None) -> No
         require_valid_index(e, n, region)
         require_regular(u, region, known)
         evaluate_at(f, {x: u}, region)
+    elif isinstance(e, ArbitraryFunction):
+        for coordinate, order in zip(e.point, e.orders, strict=True):
+            require_regular(coordinate, region, known)
+            require(is_real(coordinate, region), "the argument of {} may not be real", e)
+            require(is_integer_valued(order) and implies(region, order), "an order may be negative")
     elif isinstance(e, floor):
         linear_coefficients(e)  # which rejects any floor but that of a linear form in integers
     elif not _is_unknown_member(e):

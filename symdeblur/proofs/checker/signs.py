@@ -11,6 +11,7 @@ from functools import lru_cache
 from sympy import Add, Dummy, Expr, Mul, S, exp, gamma
 from sympy.core.function import AppliedUndef
 
+from .arbitrary import ArbitraryFunction
 from .effort import expanded, factored, instantiate, passes
 from .intervals import enclosure, misses_zero
 from .primitives import NthDerivative, UnitSymbol, erfc
@@ -39,8 +40,25 @@ def is_real(e: Expr, region: Region) -> bool:
         return is_real(e.exp, region) and is_positive(e.base, region)
     if isinstance(e, AppliedUndef | NthDerivative):
         return False
+    if isinstance(e, ArbitraryFunction):
+        return e.is_declared("real")
+    if e.is_Add and any(f.has(S.ImaginaryUnit) for f in e.atoms(exp)):
+        conjugate = _conjugate(
+            e, region
+        )  # This finds cos x and sin x, which are exponentials here.
+        return conjugate is not None and expanded(e - conjugate) == 0
     # Every other primitive function is real wherever it is regular and its arguments are real.
     return all(is_real(a, region) for a in e.args)
+
+
+def _conjugate(e: Expr, region: Region) -> Expr | None:
+    """Return the conjugate of sums, products and exponentials of i and real parts, or else None."""
+    if e is S.ImaginaryUnit:
+        return -e
+    if not (e.is_Add or e.is_Mul or isinstance(e, exp)):
+        return e if is_real(e, region) else None
+    parts = [_conjugate(part, region) for part in e.args]
+    return None if None in parts else e.func(*parts)
 
 
 def real_and_imaginary(e: Expr, region: Region) -> tuple[Expr, ...]:
@@ -85,6 +103,8 @@ def known_sign(e: Expr, region: Region) -> int:
         return 1 if base_sign > 0 and is_real(e.exp, region) else 0
     if isinstance(e, exp | erfc):
         return 1 if is_real(e.args[0], region) else 0
+    if isinstance(e, ArbitraryFunction):
+        return 1 if e.is_declared("positive") else 0
     if isinstance(e, gamma):
         return 1 if is_positive(e.args[0], region) else 0
     return 0
@@ -122,4 +142,6 @@ def is_nonnegative(e: Expr, region: Region) -> bool:
         return bool(e.exp.is_even and is_real(e.base, region)) or is_nonnegative(e.base, region)
     if e.is_Mul:
         return all(is_nonnegative(factor, region) for factor in e.args)
+    if isinstance(e, ArbitraryFunction):
+        return e.is_declared("nonnegative")
     return is_positive(e, region)

@@ -12,13 +12,15 @@ from functools import lru_cache
 from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from ..checker.algebra import Algebra, Monomial, vanishes
-from ..checker.effort import check_budget
+from ..checker.arbitrary import ArbitraryFunction
+from ..checker.effort import check_budget, instantiate
 from ..checker.goals import Goal, Term
+from ..checker.primitives import integration_range
 from ..checker.rules import Group, Rewrite
 from .constants import has_irrational_constant
 from .shifts import SEQUENCES
 
-_MAX_INDICES = 6  # of a term, since every order of them is tried
+_MAX_BOUND = 6  # indices or variables of a term, since every order of them is tried
 
 # A goal changes little in one step, so most of its groups were tested in the step before.
 _vanishes = lru_cache(maxsize=256)(vanishes)
@@ -79,11 +81,34 @@ def families(goal: Goal) -> list[Group]:
 
 def _matching_order(goal: Goal, first: Term, term: Term) -> tuple[Symbol, ...] | None:
     """Order the bound symbols of a term so that it runs over the set of another, or return None."""
-    if first.shape != term.shape:
+    if len(first.indices) != len(term.indices) or not (choices := variable_orders(first, term)):
         return None
-    check_budget(len(term.indices), _MAX_INDICES)
-    orders = (indices + term.variables for indices in itertools.permutations(term.indices))
+    check_budget(len(term.indices), _MAX_BOUND)
+    orders = (indices + choices[0] for indices in itertools.permutations(term.indices))
     return next((o for o in orders if goal.alike(first, term.renamed(o, first.bound))), None)
+
+
+def variable_orders(first: Term, term: Term) -> list[tuple[Symbol, ...]]:
+    """Return the orders of a term's variables that may match those of another, the best first.
+
+    Integrals are normally evaluated, and so keep their order. Those of arbitrary functions have to
+    cancel, so there the best order is the one that gives the functions the same arguments.
+    """
+    ranges = list(map(integration_range, first.variables))
+    ours, theirs = term.body.atoms(ArbitraryFunction), first.body.atoms(ArbitraryFunction)
+    candidates = [term.variables]
+    if ours and theirs:
+        check_budget(len(term.variables), _MAX_BOUND)
+        candidates = list(itertools.permutations(term.variables))
+    orders = [order for order in candidates if list(map(integration_range, order)) == ranges]
+
+    def mismatches(order: tuple[Symbol, ...]) -> tuple[int, int]:
+        names = dict(zip(order, first.variables, strict=True))
+        calls = {instantiate(call, names) for call in ours}
+        points = {(c.func, c.point) for c in calls} ^ {(c.func, c.point) for c in theirs}
+        return len(points), len(calls ^ theirs)
+
+    return sorted(orders, key=mismatches) if len(orders) > 1 else orders
 
 
 @lru_cache(maxsize=128)

@@ -128,6 +128,17 @@ ANY_GAUSSIAN = Pattern(
     * exp(b**2 / (4 * c))
     * Sum(hermite_term(n, k, b / (2 * c)) * (1 - 1 / c) ** k, (k, 0, sympy.floor(n / 2))),
 )
+NARROWER_GAUSSIAN = Pattern(
+    "narrower-gaussian",
+    "the integral of a Hermite polynomial with a narrower Gaussian",
+    _over_line(exp(-(1 + q) * x**2 + b * x) * hermite(n, x)),
+    sqrt(pi)
+    * q ** (n / 2)
+    * (1 + q) ** (-(n + 1) / 2)
+    * exp(b**2 / (4 * (1 + q)))
+    * hermite(n, b / (2 * sqrt(q) * sqrt(1 + q))),
+    (_earlier(b / (1 + q), n=-1), _earlier(2 * (1 - _n) * q / (1 + q), n=-2)),
+)
 REPEATED_PARTS = Pattern(
     "repeated-parts",
     "repeated integration by parts",

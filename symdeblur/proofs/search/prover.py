@@ -18,7 +18,15 @@ from ..checker.reading import read
 from ..checker.regularity import Singular
 from ..checker.rules import Induction, Lemma, Parts, Proof, Residues, Rule, Split, Use
 from . import cases, groups, sums, termwise
-from .calculus import antiderivatives, derivatives, explicit_sums, folds, gaussians, integrals
+from .calculus import (
+    antiderivatives,
+    derivatives,
+    explicit_sums,
+    folds,
+    functions,
+    gaussians,
+    integrals,
+)
 
 _MAX_NESTED_INDUCTIONS = 3
 _MAX_DEPTH = 60  # of forks and attempts inside one another
@@ -30,12 +38,20 @@ Tactic = Callable[[Goal], Iterator[Rule]]
 # In each list, the order is that of preference.
 _STEPS: list[Tactic] = [
     groups.cancel,
+    functions.exchange_variables,
     cases.fix_single_values,
     termwise.compare_coefficients,
     derivatives.differentiate,
     integrals.integrate,
 ]
-_STEPS_FOR_INTEGRALS: list[Tactic] = [antiderivatives.by_parts, cases.split_short_ranges]
+_STEPS_FOR_INTEGRALS: list[Tactic] = [
+    functions.separate_variables,
+    functions.align_arguments,
+    functions.lower_orders,
+    functions.reflect,
+    antiderivatives.by_parts,
+    cases.split_short_ranges,
+]
 _STEPS_FOR_SUMS: list[Tactic] = [
     cases.split_short_ranges,
     cases.remove_floors,
@@ -146,7 +162,7 @@ class _Search:
 
     def steps(self, goal: Goal, preferred: Sequence[Tactic] = ()) -> Iterator[_Move]:
         """Yield the moves that are sure to help, the best first."""
-        special = _STEPS_FOR_INTEGRALS if _has_integral(goal) else _STEPS_FOR_SUMS
+        special = _suitable(goal, _STEPS_FOR_INTEGRALS, _STEPS_FOR_SUMS)
         for tactic in [*preferred, *_STEPS, *special]:
             yield from self.accepted(tactic, goal)
 
@@ -175,7 +191,7 @@ class _Search:
 
     def _attempt(self, goal: Goal) -> Proof:
         """Return the proof from the first attempt that succeeds."""
-        for tactic in _ATTEMPTS_FOR_INTEGRALS if _has_integral(goal) else _ATTEMPTS_FOR_SUMS:
+        for tactic in _suitable(goal, _ATTEMPTS_FOR_INTEGRALS, _ATTEMPTS_FOR_SUMS):
             if self.inductions >= _MAX_NESTED_INDUCTIONS and tactic in _INDUCTIONS:
                 continue
             for move in self.accepted(tactic, goal):
@@ -206,9 +222,12 @@ class _Search:
         return Proof((move.rule,), tuple(proofs))
 
 
-def _has_integral(goal: Goal) -> bool:
-    """Return whether any term of a goal is an integral."""
-    return any(term.variables for term in goal.terms)
+def _suitable(goal: Goal, for_integrals: list[Tactic], for_sums: list[Tactic]) -> list[Tactic]:
+    """Return the tactics for a goal. Sums wait until no integral can be evaluated."""
+    if any(map(gaussians.next_variables, goal.terms)):
+        return for_integrals
+    # What integrals are left hold arbitrary functions.
+    return for_integrals + for_sums if any(term.variables for term in goal.terms) else for_sums
 
 
 def _with_lemma_proved(rule: Rule) -> Rule:

@@ -31,15 +31,15 @@ from ..checker.effort import (
 )
 from ..checker.reading import read
 from ..checker.reading.definitions import definition
-from ..checker.reductions.discs import CUTS, WAVES, hazards
+from ..checker.reductions.discs import CUTS, EXPONENTIALS, singularities
 from ..checker.reductions.series import (
     Certificate,
     Rest,
-    Tail,
     Taylor,
+    TelescopingTail,
     extended,
     infinite_sums,
-    term,
+    nth_term,
 )
 from .constants import with_symbols_for_constants
 from .gosper import polynomial_relation
@@ -82,7 +82,7 @@ def _certificate(series: Sum, equation: Eq, assuming: Boolean) -> Certificate:
         raise
 
 
-def _first_accepted(series: Sum, equation: Eq, assuming: Boolean) -> Tail | Taylor:
+def _first_accepted(series: Sum, equation: Eq, assuming: Boolean) -> TelescopingTail | Taylor:
     """Return the first candidate that the checker accepts, or raise the first rejection."""
     rejections = []
     for certificate in _candidates(series, equation, assuming):
@@ -96,19 +96,21 @@ def _first_accepted(series: Sum, equation: Eq, assuming: Boolean) -> Tail | Tayl
     raise rejections[0] if rejections else Rejected("no sum was found for {}", series)
 
 
-def _candidates(series: Sum, equation: Eq, assuming: Boolean) -> Iterator[Tail | Taylor]:
+def _candidates(series: Sum, equation: Eq, assuming: Boolean) -> Iterator[TelescopingTail | Taylor]:
     """Yield the certificates that may sum a series, the most likely first."""
     taken = {s.name for s in sympy.Tuple(equation, assuming).atoms(Symbol)}
     k = Symbol(unused_name("jim", taken), integer=True, nonnegative=True)
     s = Symbol(unused_name("szv", taken))
-    body = term(series, k, assuming)
+    body = nth_term(series, k, assuming)
     # A quotient of factorials, such as k!/(k + 2)!, may be rational too.
     rational = sympy.expand_func(body.replace(sympy.factorial, lambda n: sympy.gamma(n + 1)))
     if rational.is_rational_function(k):
         if (g := antidifference(rational, k)) is not None:
             # Of all antidifferences, take the one without a polynomial part, which tends to 0.
             numerator, denominator = sympy.cancel(-g).as_numer_denom()
-            yield Tail(k, sympy.factor(sympy.rem(numerator, denominator, k) / denominator))
+            yield TelescopingTail(
+                k, sympy.factor(sympy.rem(numerator, denominator, k) / denominator)
+            )
         return
 
     skipped = _leading_zeros(body, k)
@@ -219,7 +221,7 @@ def _from_value_at_one(draft: Taylor, value: Expr) -> Expr:
     coefficients of the series.
     """
     k, s = draft.index, draft.variable
-    functions = in_fixed_order(value.atoms(E, *WAVES))
+    functions = in_fixed_order(value.atoms(E, *EXPONENTIALS))
     require(draft.point == 1 and functions, "the value holds no exponential")
     terms = {f: (S.One,) if f is E else Add.make_args(expanded(f.args[0])) for f in functions}
     count = sum(map(len, terms.values()))
@@ -292,7 +294,7 @@ def _radius(f: Expr, s: Symbol) -> Expr:
     In that disc, each polynomial that must not vanish has a constant term that outweighs the rest.
     """
     radii = [oo]
-    polynomials = (p for base, _ in hazards(f, s) for p in base.as_numer_denom() if p.has(s))
+    polynomials = (p for base, _ in singularities(f, s) for p in base.as_numer_denom() if p.has(s))
     for polynomial in polynomials:
         *higher, constant = Poly(polynomial, s).all_coeffs()
         if not all(c.is_Rational for c in (*higher, constant)):

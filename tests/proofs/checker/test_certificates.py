@@ -30,6 +30,7 @@ from sympy import (
 import symdeblur as sd
 from symdeblur.proofs import checker
 from symdeblur.proofs.checker import rules
+from symdeblur.proofs.checker.arbitrary import arbitrary_function
 from symdeblur.proofs.checker.convergence import limit_at_end
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.checker.goals import Goal, Term
@@ -46,6 +47,7 @@ x = Symbol("x")
 ROW = Eq(Sum(binomial(n, k), (k, 0, n)), 2**n)
 SHIFTED = Eq(Integral(exp(-((x - 1) ** 2)) * (x - 1) * hermite(n, x - 1), (x, -oo, oo)), 0)
 a, t = Function("a"), Symbol("t", positive=True)
+f = arbitrary_function(Function("f"), 1)  # f(x, n) is its nth derivative at x
 CALCULUS = [
     Eq(Integral(x**n * exp(-t * x), (x, 0, oo)), gamma(n + 1) / t ** (n + 1)),
     Eq(Derivative(exp(-(x**2)), (x, n)), (-1) ** n * hermite(n, x) * exp(-(x**2))),
@@ -67,7 +69,14 @@ def samples():
         (lemmas.HERMITE_MOMENTS.lemma.statement, S.true),
     ]
     found = [(goal, prove(goal)) for equation in equations for goal in read(*equation)[0]]
-    return [*found, (found[-1][0], found[-1][1].rules[0].lemma.proof), odd_integral()]
+    return [*found, (found[-1][0], found[-1][1].rules[0].lemma.proof), odd_integral(), stein()]
+
+
+def stein():
+    """∫ f′(x) exp(−x²) dx = ∫ 2x f(x) exp(−x²) dx"""
+    bodies = f(line, 1) * exp(-(line**2)), -2 * line * f(line, 0) * exp(-(line**2))
+    goal = goal_of(*(Term(body, variables=(line,)) for body in bodies))
+    return goal, prove(goal)
 
 
 def odd_integral():
@@ -118,6 +127,11 @@ TAMPERINGS = {
         lambda r: replace(r, antiderivative=r.antiderivative + exp(-(x**2))),
     ),
     "a remainder of parts": (rules.Parts, lambda r: replace(r, remainder=(exp(-(r.variable**2)),))),
+    "more parts": (rules.RepeatedParts, lambda r: replace(r, count=r.count + 1, bodies=())),
+    "parts backward": (rules.RepeatedParts, lambda r: replace(r, count=-r.count, bodies=())),
+    "another weight": (rules.RepeatedParts, lambda r: replace(r, bodies=r.bodies * 2)),
+    "another function": (rules.RepeatedParts, lambda r: replace(r, function=f(r.variable, 2))),
+    "a captured variable": (rules.RepeatedParts, lambda r: replace(r, bound=r.variable)),
     "a power": (rules.Change, lambda r: replace(r, power=S(3))),
     "another half": (rules.Fold, lambda r: replace(r, bodies=(*r.bodies, exp(-(r.new**2))))),
     "a fold onto itself": (rules.Fold, lambda r: replace(r, new=r.variable)),
@@ -214,6 +228,10 @@ def parts(v, antiderivative, gaussian=0):
     return rules.Parts(((0, (v,)),), v, S(antiderivative), S(gaussian))
 
 
+def repeated_parts(v, function):
+    return rules.RepeatedParts(0, v, function, S.One, DerivativeVariable("u", **v.assumptions0))
+
+
 def fold(v, new, *bodies):
     return rules.Fold(((0, (v,)),), v, new, bodies)
 
@@ -237,6 +255,10 @@ def fold(v, new, *bodies):
         (line, exp(-(line**2)), rules.Euler(0, line)),
         (ray, exp(-ray - ray**2), rules.Euler(0, ray)),
         (u, exp(-u), rules.Euler(0, u)),
+        (ray, f(ray, 1) * exp(-ray), repeated_parts(ray, f(ray, 1))),  # which would lose f(0)
+        (line, f(line, 1), repeated_parts(line, f(line, 1))),
+        (line, f(line**2, 1) * exp(-(line**2)), repeated_parts(line, f(line**2, 1))),
+        (line, f(line, 0) * exp(-(line**2)), rules.Change(0, line, S.One, I)),
         (u, 1 / (1 + u), rules.Euler(0, u)),
         # n uⁿ⁻¹ is the derivative of uⁿ, which is not 0 at the lower end if n is 0.
         (u, n * u ** (n - 1), parts(u, u**n)),

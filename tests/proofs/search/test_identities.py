@@ -205,8 +205,6 @@ def test_a_textbook_identity_is_proved(name):
 
 def test_a_double_sum_is_split_where_its_inner_index_changes_its_upper_limit():
     """The sum over k is (1 − 1)ʲ/j! for j ≤ n, and lacks its last summand for j = n + 1."""
-    j, k, n = symbols("j k n", integer=True, nonnegative=True)
-    x = symbols("x")
     summand = (-1) ** k * x**j / (factorial(k) * factorial(j - k) * factorial(n + 1 - j))
     total = Sum(summand, (j, k, n + 1), (k, 0, n))
     assert sd.check(total, (1 - (-x) ** (n + 1)) / factorial(n + 1)).status == "proved"

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import And, Expr, Piecewise, S, Symbol, gamma
 from sympy.functions.special.polynomials import OrthogonalPolynomial
-from sympy.logic.boolalg import Boolean, BooleanFunction
+from sympy.logic.boolalg import Boolean
 
 from ..binders import BINDERS
 from ..effort import check_budget, require
@@ -31,14 +31,6 @@ RELATION_SIGNS = {"==": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, 
 _MOST_CASES = 200  # each case becomes a goal or a term, so more could not be proved in time
 # These polynomials are defined for a degree that is not negative, and for no other.
 _NONNEGATIVE_DEGREE = (sympy.hermite, sympy.hermite_prob, sympy.laguerre, sympy.assoc_laguerre)
-
-
-def plainly(condition: BooleanFunction) -> Boolean:
-    """Return an implication, an exclusive or or the like in terms of And, Or and Not."""
-    check_budget(len(condition.args), 10)
-    plain = condition.to_nnf(simplify=False)
-    require(plain != condition, "no rule covers {}", condition)
-    return plain
 
 
 @dataclass

@@ -15,6 +15,7 @@ from sympy import Add, Expr, I, Mul, Piecewise, S, erf, exp, floor, gamma, hermi
 from sympy.core.function import UndefinedFunction
 from sympy.logic.boolalg import Boolean
 
+from ..arbitrary import ArbitraryFunction
 from ..effort import Rejected, build, check_budget, expanded, require
 from ..primitives import NthDerivative, erfc
 from ..regions import has_only_indices, is_integer_valued
@@ -38,7 +39,7 @@ def primitive(function: type, arguments: Sequence[Expr]) -> Expr | None:
         function in PRIMITIVES
         or function in (Add, Mul, sympy.Pow)
         or isinstance(function, UndefinedFunction)
-        or issubclass(function, erfc | NthDerivative | Recurrent)
+        or issubclass(function, erfc | NthDerivative | Recurrent | ArbitraryFunction)
     ):
         return build(function, arguments)
     return None

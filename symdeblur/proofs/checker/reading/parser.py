@@ -17,6 +17,7 @@ from sympy import Add, Basic, Dummy, Expr, Mul, Piecewise, S, Symbol, exp, floor
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from ..algebra import vanishes
+from ..arbitrary import ArbitraryFunction
 from ..binders import BINDERS, peel, rebuilt, substitute, with_arithmetic_evaluated
 from ..effort import (
     Rejected,
@@ -36,6 +37,7 @@ from ..regularity import Singular, evaluate_at, require_regular, require_valid_i
 from ..signs import is_positive, is_real, known_sign
 from .conditions import CaseSplitter, Scope
 from .definitions import BINDING_DEFINITIONS
+from .impulses import Summand, has_impulse, split_at_impulses
 
 # Suggests terms without integrals to which the terms of a goal add up. It is not trusted.
 Closer = Callable[[Goal], Sequence[Term]]
@@ -238,6 +240,8 @@ class Parser(CaseSplitter):
         require(len(ends) == 2, "{} has no limits", integral)
         a, b = (e if e in _INFINITIES else self._single_value(e, scope, region) for e in ends)
         require(a != b or a not in _INFINITIES, "no rule covers {}", integral)
+        if has_impulse(integrand, x):
+            return self._with_impulses(integral, a, b, scope, region)
         # A single point does not matter to an integral, so x may be declared nonzero.
         almost_everywhere = {"zero": False} | _sign_between(*ends)
         points = self._cut_points(integrand, x, a, b, scope, region)
@@ -254,6 +258,54 @@ class Parser(CaseSplitter):
                     raise Undefined("no rule shows that {} converges absolutely", integral)
                 terms.append(term)
         return terms
+
+    def _with_impulses(
+        self, integral: sympy.Integral, a: Expr, b: Expr, scope: Scope, region: Region
+    ) -> list[Term]:
+        """Return the terms of an integral from a to b whose integrand has impulses."""
+        integrand, (x, *ends) = peel(integral)
+        terms = []
+        for summand in split_at_impulses(integrand, x):
+            if summand.delta is not None and not summand.sums:
+                _require_within_assumptions(x, {"real": True} | _sign_between(*ends))
+                terms += self._sifted(summand, x, a, b, scope, region)
+            else:
+                indices = [total.limits[-1][0] for total in summand.sums]
+                require(not integral.limits[-1].has(*indices), "a symbol is captured")
+                terms += self.terms(summand.integral(integral), scope, region)
+        return terms
+
+    def _sifted(
+        self, summand: Summand, x: Symbol, a: Expr, b: Expr, scope: Scope, region: Region
+    ) -> list[Term]:
+        """Return the integral from a to b of a cofactor g(x) times δ⁽ᵏ⁾(cx + d).
+
+        That is (−1/c)ᵏ g⁽ᵏ⁾(r)/|c| if the root r = −d/c lies strictly between the ends, and 0 if it
+        lies strictly outside. The cofactor must be smooth on the line, or for x > 0 if r is there.
+        """
+        assert summand.delta is not None
+        argument, order = (*summand.delta.args, S.Zero)[:2]
+        failure = "no rule places the impulse of {} within the range, or outside it"
+        v = Dummy(x.name, real=True)
+        linear = self._single_value(argument, {**scope, x: v}, region)
+        slope = derivative(linear, v)
+        require(not slope.has(v) and known_sign(slope, region), failure, summand.delta)
+        root = -instantiate(linear, {v: S.Zero}) / slope
+        below = [_is_below(end, root, region) for end in (a, b)]
+        above = [_is_below(root, end, region) for end in (a, b)]
+        require(all(map(max, below, above)), failure, summand.delta)
+        crossings = int(above[1]) - int(above[0])  # −1 if the integral runs downward over the root
+
+        inside = _generic_assumptions(root, region) if crossings else {"real": True}
+        v = Dummy(x.name, **inside)
+        request = Basic.__new__(sympy.Derivative, summand.cofactor, sympy.Tuple(x, order))
+        terms = self._derivative_by(v, request, summand.cofactor, {**scope, x: v}, scope, region)
+        self.facts.add("sifting")
+        weight = crossings * (-1 / slope) ** order * known_sign(slope, region) / slope
+        return [
+            replace(term, body=weight * evaluate_at(term.body, {v: root}, region + term.guards))
+            for term in terms
+        ]
 
     def _standard_range(self, x: Symbol, low: Expr, high: Expr) -> tuple[Symbol, Expr, Expr]:
         """Bring an integral to the line, the half-line from 0 or the interval from 0 to 1.
@@ -287,12 +339,6 @@ class Parser(CaseSplitter):
         A kink that is missed does no harm: its condition then has no single truth value on a
         piece, and is rejected there.
         """
-
-        def is_below(a: Expr, b: Expr) -> bool:
-            if not all(end in _INFINITIES or is_real(end, region) for end in (a, b)):
-                return False
-            return a == -oo or b == oo or (a != oo and b != -oo and is_positive(b - a, region))
-
         kinks = _kinks(integrand)
         for modulus in integrand.atoms(sympy.Abs):  # |x| < 1 changes where ±x = 1
             kinks = {
@@ -309,7 +355,7 @@ class Parser(CaseSplitter):
                 continue  # The kink is not linear in x, or depends on an inner variable.
             point = self._single_value(root, scope, region)
             for i, (a, b) in enumerate(itertools.pairwise(points)):
-                if is_below(a, point) and is_below(point, b):
+                if _is_below(a, point, region) and _is_below(point, b, region):
                     points.insert(i + 1, point)
                     break
         return points
@@ -370,6 +416,8 @@ class Parser(CaseSplitter):
             self.facts.add("fubini")
         if any(term.body.has(hermite) for term in terms):
             self.facts.add("hermite")
+        if any(term.body.has(ArbitraryFunction) for term in terms):
+            self.facts.add("chain-rule")
         n = self._single_value(order, scope, region)
         require_valid_index(expr, n, region)
         if n.is_Integer:
@@ -511,9 +559,18 @@ def _like_terms_added(terms: list[Term]) -> list[Term]:
     return [replace(term, body=number * term.body) for term, number in totals.items()]
 
 
+def _is_below(a: Expr, b: Expr, region: Region) -> bool:
+    """Return True only if a < b throughout the region. Each is real, or one of them is infinite."""
+    if not all(end in _INFINITIES or is_real(end, region) for end in (a, b)):
+        return False
+    return a == -oo or b == oo or (a != oo and b != -oo and is_positive(b - a, region))
+
+
 def _kinks(expr: Expr) -> set[Expr]:
     """Return the expressions at whose zeros an expression changes from one formula to another."""
-    kinks = {f.args[0] for f in expr.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)}
+    kinks = {
+        f.args[0] for f in expr.atoms(sympy.Abs, sympy.sign, sympy.Heaviside, sympy.DiracDelta)
+    }
     kinks |= {relation.lhs - relation.rhs for relation in expr.atoms(sympy.Rel)}
     return kinks | {f.args[0] - f.args[-1] for f in expr.atoms(sympy.Min, sympy.Max)}
 

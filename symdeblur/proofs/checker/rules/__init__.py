@@ -7,7 +7,7 @@ in doing so. `verify` applies the rules of a proof in turn, until no term is lef
 A rule names a term by its position in the goal, and several terms by a `Group`.
 """
 
-from .calculus import Change, Differentiate, Euler, Fold, Leibniz, Parts
+from .calculus import Change, Differentiate, Euler, Fold, Leibniz, Parts, RepeatedParts
 from .cases import Fix, Residues, Split, Termwise
 from .groups import Group, index_range, merged
 from .induction import Earlier, Induction
@@ -29,6 +29,7 @@ __all__ = [
     "Lemma",
     "Parts",
     "Proof",
+    "RepeatedParts",
     "Residues",
     "Rewrite",
     "Rule",

@@ -10,11 +10,19 @@ from dataclasses import dataclass, replace
 from sympy import Add, Expr, Mul, Pow, S, Symbol, erf, exp, gamma, pi, sqrt
 
 from ..algebra import vanishes
-from ..convergence import endpoint_powers, is_polynomial_in, limit_at_end
+from ..arbitrary import ArbitraryFunction
+from ..convergence import (
+    endpoint_powers,
+    is_polynomial_in,
+    keeps_its_exponential,
+    limit_at_end,
+    require_integrable,
+)
 from ..effort import build, expanded, instantiate, require
 from ..exponentials import exponent_and_rest, power_coefficients, quadratic_coefficients
 from ..goals import Goal, Term, is_index
 from ..primitives import (
+    DerivativeVariable,
     NthDerivative,
     UnitSymbol,
     binds,
@@ -87,9 +95,12 @@ class Change:
     def facts_used(self, goal: Goal) -> set[str]:
         """Return the keys of the facts on reindexing, or on substitution over this range."""
         keys = linearity_facts(goal, self.term)
-        if not self.symbol.is_integer:
-            keys.add("substitution" if runs_over_line(self.symbol) else "change")
-        return keys
+        if self.symbol.is_integer:
+            return keys
+        if not runs_over_line(self.symbol):
+            return keys | {"change"}
+        arbitrary = goal.terms[self.term].body.has(ArbitraryFunction)
+        return keys | {"line-substitution" if arbitrary else "substitution"}
 
 
 def _is_polynomial_times_gaussian(e: Expr, x: Symbol, region: Region) -> bool:
@@ -177,7 +188,7 @@ class Parts:
         keys = algebra_facts(goal, self.group, self.antiderivative, *self.remainder)
         on_line = runs_over_line(self.variable)
         if on_line and self.antiderivative != 0:
-            keys.add("parts")
+            keys.add("boundary-terms" if self.antiderivative.has(ArbitraryFunction) else "parts")
         if not on_line or self.antiderivative.has(erf, erfc):
             keys.add("fundamental")
         if self.gaussian != 0:
@@ -192,6 +203,64 @@ def _gauss_integral(gaussian: Expr, x: Symbol, region: Region) -> Expr:
     require(runs_over_line(x) and is_positive(a, region), "the integral is not Gauss's")
     require(not constant.has(x), "the Gaussian is not bare")
     return constant * sqrt(pi) / sqrt(a) * exp(expanded(c + b**2 / (4 * a)))
+
+
+@dataclass(frozen=True)
+class RepeatedParts:
+    """Integration by parts on the line, `count` times, moves derivatives off an arbitrary function.
+
+    The integrand of one `term` is a weight w times the `function` f⁽ⁿ⁾(ax + b), where x is the
+    `variable`. With m for the count, which may be a symbol, the integral equals that of
+    (−1/a)ᵐ w⁽ᵐ⁾ f⁽ⁿ⁻ᵐ⁾(ax + b). The derivative of w is taken in the new symbol `bound`. If
+    `bodies` are given, they must add up to the new integrand, and take its place.
+
+    No boundary terms arise, because every derivative of w has the same decaying exponential as w,
+    and all the other factors grow polynomially.
+    """
+
+    term: int
+    variable: Symbol
+    function: ArbitraryFunction
+    count: Expr
+    bound: DerivativeVariable
+    bodies: tuple[Expr, ...] = ()
+
+    def apply(self, goal: Goal) -> list[Goal]:
+        """Replace the term by one integral for each term of the new integrand."""
+        term, x, count = goal.terms[self.term], self.variable, self.count
+        region = goal.region + term.guards
+        require(x in term.variables and runs_over_line(x), "no such variable")
+        in_scope = goal.free | set(term.indices)
+        require(count.free_symbols <= in_scope, "a symbol is unknown")
+        require(is_integer_valued(count) and implies(region, count), "the count is no integer")
+        require(keeps_its_exponential(term.body, x, region), "the boundary terms may not vanish")
+        exponent, _ = exponent_and_rest(term.body)
+        require_integrable(exp(exponent), [x], region)
+        integrand = self.integrand(term)
+        require_regular(integrand, region)  # which rejects an order below 0
+        bodies = self.bodies or Add.make_args(integrand)
+        new_terms = [goal.admit(replace(term, body=body)) for body in bodies]
+        require_equal(goal, replace(term, body=integrand), Add(*bodies))
+        return replaced(goal, self.term, new_terms)
+
+    def facts_used(self, goal: Goal) -> set[str]:
+        """Return the keys of integration by parts without boundary terms, and of the algebra."""
+        return {"boundary-terms"} | algebra_facts(goal, self.term, *self.bodies)
+
+    def integrand(self, term: Term) -> Expr:
+        """Return the integrand that the integrations by parts leave of the term."""
+        x, function, bound = self.variable, self.function, self.bound
+        is_factor = function in Mul.make_args(term.body)
+        require(isinstance(function, ArbitraryFunction) and is_factor, "no such factor")
+        positions = function.coordinates_with(x)
+        require(len(positions) == 1, "the variable is not in one argument alone")
+        slope = derivative(function.point[positions[0]], x)
+        require(not slope.has(*term.variables), "the argument is not linear")
+        is_new = isinstance(bound, DerivativeVariable) and not term.body.has(bound)
+        require(is_new and bound.assumptions0 == x.assumptions0, "a symbol is captured")
+        weight = NthDerivative(instantiate(term.body / function, {x: bound}), bound, self.count, x)
+        lowered = function.differentiated(positions[0], -self.count)
+        return (-1 / slope) ** self.count * weight * lowered
 
 
 @dataclass(frozen=True)

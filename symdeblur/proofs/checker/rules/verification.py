@@ -13,11 +13,11 @@ from sympy import Eq, Expr, S, Symbol
 
 from ..effort import instantiate, require
 from ..goals import Goal, Term
-from ..reading import Reader, read
+from ..reading import Parser, read
 from ..regions import Region, implies, is_integer_valued
 from ..regularity import require_regular
 from ..signs import is_positive
-from .calculus import Change, Differentiate, Euler, Fold, Leibniz, Parts
+from .calculus import Change, Differentiate, Euler, Fold, Leibniz, Parts, RepeatedParts
 from .cases import Fix, Residues, Split, Termwise
 from .groups import algebra_facts, replaced, require_equal
 from .induction import Induction
@@ -147,7 +147,7 @@ class Use:
 
         left, right = self.lemma.statement.args
         old_side, new_side = (right, left) if self.backward else (left, right)
-        parser = Reader(names={s.name for s in goal.free | term.symbols | factor.symbols})
+        parser = Parser(names={s.name for s in goal.free | term.symbols | factor.symbols})
         old_terms = parser.terms(old_side, values, region)
         new_terms = parser.terms(new_side, values, region)
         fits = len(old_terms) == 1 and len(old_terms[0].bound) == len(self.bound)
@@ -180,5 +180,5 @@ def _meets_assumptions(value: Expr, symbol: Symbol, region: Region) -> bool:
 
 RULES = (
     *(Split, Residues, Fix, Termwise, Induction, Rewrite, Telescope, Use),
-    *(Change, Fold, Parts, Euler, Differentiate, Leibniz),
+    *(Change, Fold, Parts, RepeatedParts, Euler, Differentiate, Leibniz),
 )

@@ -11,6 +11,7 @@ from itertools import combinations, islice, permutations
 
 from sympy import Add, Expr, I, Mul, S, Symbol, exp, hermite, pi, sqrt
 
+from ...checker.arbitrary import ArbitraryFunction
 from ...checker.effort import expanded, factored, instantiate
 from ...checker.exponentials import exponent_and_rest, power_coefficients, quadratic_coefficients
 from ...checker.goals import Goal, Term
@@ -29,12 +30,14 @@ def next_variables(term: Term) -> list[Symbol]:
 
     If some run over the line, take only one: that in the fewest polynomials, and then the
     innermost. Otherwise go from the outside, since a lemma may just have brought in an inner one.
+    A variable in an arbitrary function cannot be integrated out.
     """
-    members = term.body.atoms(*SEQUENCES)
-    on_line = list(filter(runs_over_line, term.variables))
+    members, calls = term.body.atoms(*SEQUENCES), term.body.atoms(ArbitraryFunction)
+    variables = [x for x in term.variables if not any(call.has(x) for call in calls)]
+    on_line = list(filter(runs_over_line, variables))
     if on_line:
         return [min(on_line, key=lambda x: sum(member.has(x) for member in members))]
-    return list(reversed(term.variables))
+    return variables[::-1]
 
 
 def square_root(a: Expr) -> Expr:
@@ -125,8 +128,8 @@ def _lemma_for_hermites(count: int, a: Expr, b: Expr) -> lemmas.Pattern | None:
 def expand_factor(goal: Goal) -> Iterator[Rule]:
     """As a last resort, write one factor of the first integrand as a sum of simpler ones."""
     for i, term in enumerate(goal.terms):
-        if term.variables:
-            yield from islice(_expansions(goal, i, next_variables(term)[0]), 1)
+        if variables := next_variables(term):
+            yield from islice(_expansions(goal, i, variables[0]), 1)
             return
 
 
@@ -140,6 +143,11 @@ def _expansions(goal: Goal, i: int, x: Symbol) -> Iterator[Rule]:
     if runs_over_line(x) and isinstance(varying, hermite) and varying.args[1] == x:
         a, b, c = quadratic_coefficients(exponent, x)
         cofactor = replace(term.without(x), body=constant * exp(c))
+        if constant.has(ArbitraryFunction) and known_sign(a - 1, ()) > 0:
+            # The weight of an arbitrary function is compared by algebra, so it must hold no sum.
+            yield lemmas.NARROWER_GAUSSIAN.use(
+                i, cofactor, x, n=varying.args[0], b=b, q=factored(a - 1)
+            )
         yield lemmas.ANY_GAUSSIAN.use(i, cofactor, x, n=varying.args[0], b=b, c=a)
     if runs_over_line(x) and len(polynomials) == 2 and varying == Mul(*polynomials):
         yield from _by_rodrigues(i, term, x, polynomials)
