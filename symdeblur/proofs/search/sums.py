@@ -5,6 +5,7 @@ telescoping finds (Zeilberger's algorithm). The other tactics here bring sums in
 those, or recognise the few sums that they miss.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations, permutations, product
@@ -62,7 +63,7 @@ def _has_index_to_power_of_index(term: Term) -> bool:
 def align_ranges(goal: Goal) -> Iterator[Split]:
     """Cut a few summands off a sum that is a little longer than another."""
     for (i, longer), (_, shorter) in permutations(enumerate(goal.terms), 2):
-        if len(longer.indices) != len(shorter.indices) or longer.variables or shorter.variables:
+        if longer.shape != shorter.shape:
             continue
         shorter = shorter.renamed(shorter.indices, longer.indices)
         parallel = [(f, g) for f in longer.guards for g in shorter.guards if (f - g).is_Integer]
@@ -160,8 +161,6 @@ def inductions(goal: Goal) -> Iterator[Induction | Split]:
     Recurrences of lower order come first. After them comes E(n) = E(n − 1), for an n in the limits
     of the sum. Last, a symbol with no bound is split at 0, which gives each half a bound.
     """
-    if any(term.variables for term in goal.terms):
-        return
     sums = [group for group in telescoping_groups(goal) if first_term(goal, group).indices]
     if sums:
         term, bodies = first_term(goal, sums[0]), [body_of(goal, sums[0])]
@@ -213,6 +212,7 @@ def induction(goal: Goal, n: Symbol, measure: Expr, coefficients: list[Expr]) ->
 
     The points up to each zero of the leading coefficient are left to the base cases.
     """
+    coefficients = _in_lowest_terms(coefficients)
     lead = coefficients[0]
     steps = steps_down(measure, n, len(coefficients) - 1)
     shifted = zip(coefficients[1:], steps[1:], strict=True)
@@ -225,3 +225,19 @@ def induction(goal: Goal, n: Symbol, measure: Expr, coefficients: list[Expr]) ->
             direction = sign(linear_coefficients(base).get(n, 1) * linear_coefficients(measure)[n])
             valid.append(base * direction - 1)
     return Induction(measure, lead, earlier, tuple(valid))
+
+
+def _in_lowest_terms(coefficients: list[Expr]) -> list[Expr]:
+    """Divide some factored polynomials by their common factors, and clear their denominators."""
+    numbers, products = zip(*(c.as_coeff_Mul() for c in coefficients if c != 0), strict=True)
+    first, *others = (p.as_powers_dict() for p in products)
+    common = Mul(
+        *(
+            base ** min([exponent, *(other.get(base, 0) for other in others)])
+            for base, exponent in first.items()
+            if base.is_polynomial()
+            and all(p.get(base, S.Zero).is_Integer for p in (first, *others))
+        )
+    )
+    scale = math.lcm(*(number.q for number in numbers))
+    return [Mul(scale, c, 1 / common) for c in coefficients]
