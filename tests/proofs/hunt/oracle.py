@@ -384,9 +384,13 @@ class Oracle:
             begun = len(terms) > 8 * self.digits or (len(terms) > 16 and any(terms))
             if begun and all(is_negligible(last, sums[-1] or 1) for last in terms[-8:]):
                 return sums[-1]
-        middle = len(terms) // 2
-        if min(map(abs, terms[-8:])) >= max(map(abs, terms[middle : middle + 8])):
-            raise NoValue
+        quarter = len(terms) // 4
+        early, middle, late = (
+            max(map(abs, terms[j * quarter - 8 : j * quarter])) for j in (2, 3, 4)
+        )
+        if late >= middle >= early > 0:
+            # Terms that are large, but grow ever more slowly, may yet fall, as 1000^k/k! does.
+            raise Unknown if late > 1e12 and late / middle < 0.99 * middle / early else NoValue
         if max(map(abs, terms[-8:])) < mp.mpf(100) ** -self.digits:
             return sums[-1]
         return self.extrapolated(sums[2::2])
