@@ -44,7 +44,3 @@ def stretch_to_full_range(samples: Array, bits: int) -> Array:
 def bool_to_uint8(samples: Array) -> Array:
     """Return False and True as 0 and 255, and samples of any other type as they are."""
     return np.where(samples, np.uint8(255), np.uint8(0)) if samples.dtype == bool else samples
-
-
-fitted = round_and_clip  # TEMPORARY-ALIAS
-without_bool = bool_to_uint8  # TEMPORARY-ALIAS

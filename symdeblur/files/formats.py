@@ -281,9 +281,6 @@ def lost_metadata(path: StrPath, pictures: Sequence[Picture]) -> tuple[str, str]
     return ", ".join(dict.fromkeys(valuable)), ", ".join(dict.fromkeys(valuable + minor))
 
 
-left_out = lost_metadata  # TEMPORARY-ALIAS
-
-
 def write_pictures(stream: BinaryIO, path: StrPath, pictures: Sequence[Picture]) -> None:
     """Write pictures that passed `check_target` to the stream that will become `path`."""
     _load_format(check_path(path)).write(stream, pictures)

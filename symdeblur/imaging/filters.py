@@ -33,7 +33,7 @@ from ..parameters import Real, Scalar
 from .borders import Borders, Modes
 from .containers import is_lazy
 from .estimation.choice import choose
-from .estimation.doubts import warn
+from .estimation.user_warnings import warn
 from .estimation.width import TRIAL_SIGMA, SigmaOrAuto, estimate, is_auto
 from .floats.stencil import apply_stencil, sample_stencil
 from .inputs import Image, ImageLike, wider_types
@@ -414,9 +414,6 @@ def apply_kernel(
     if image.unfilled is not None or image.masked:
         result = map_pairs(mark_missing, result, image.unfilled or image)
     return cast(Filtered, result)
-
-
-apply = apply_kernel  # TEMPORARY-ALIAS
 
 
 def _read_image_and_dps(

@@ -20,6 +20,7 @@ from .dct_domain import Restored, check_given_sigma, restore_jointly
 
 _CUTOFFS_TRIED = 1024
 _MAX_SIGMA_OMEGA = 9  # past this σω, the blur leaves less than the rounding of any type
+_MIN_SIGMA = 1e-9  # keeps the squares of σω from underflowing
 
 
 def band_limited(
@@ -135,12 +136,13 @@ def band_limited(
 def _best_band(data: DctImage, transfer: Array) -> Array:
     """Return True for the coefficients inside the ellipse with the least expected error.
 
-    Dropping a coefficient costs the scene's power, and keeping it costs the amplified disturbance.
+    Dropping a coefficient costs the scene's power, and keeping it costs the amplified disturbance,
+    which is the noise plus the leakage from the borders.
     """
     scene, disturbance = estimate_spectra(data).per_coefficient(data)
     benefit = scene - disturbance / np.maximum(transfer, data.eps**2) ** 2
     benefit[data.dc_index] = 0
-    sigmas = [max(float(data.blur.sigmas[axis]), 1e-9) for axis in data.axes]
+    sigmas = [max(float(data.blur.sigmas[axis]), _MIN_SIGMA) for axis in data.axes]
     squares = [(s * omega) ** 2 for s, omega in zip(sigmas, data.frequencies(), strict=True)]
     sigma_omega = np.sqrt(sum(squares))
     rings_per_unit = _CUTOFFS_TRIED / min(sigma_omega.max(), _MAX_SIGMA_OMEGA)

@@ -1,7 +1,8 @@
 """Least squares between bounds on the pixels: formulation 4 in section 3 of the paper.
 
 The method is the accelerated projected gradient (FISTA), stopped by the discrepancy principle. It
-starts from the estimate of `local_contrast`, and leaves clipped samples to `saturation`.
+starts from the estimate of `local_contrast`, and leaves clipped samples to `saturation`. The
+*disturbance* is the power of the noise plus that of the leakage from the borders.
 """
 
 from __future__ import annotations
@@ -31,7 +32,10 @@ from .saturation import declip, saturated_ends
 Bounds: TypeAlias = Sequence[Real | None] | SupportsArray
 
 _MAX_STEPS = 500
-_JPEG_SAFE_SIGMA = 2  # under a narrower blur, JPEG's ringing is like the edges that it surrounds
+
+# With a blur narrower than this, the edge-preserving start would sharpen JPEG's ringing as if it
+# were an edge. It is then mixed with Wiener's estimate.
+_JPEG_SAFE_SIGMA = 2
 
 
 def box_constrained(

@@ -34,6 +34,7 @@ _FLOAT_DIGITS = 15  # that a float64 always holds
 _FULL_FLOAT_DIGITS = 17  # that settle its last bit
 _IMPLAUSIBLE_RATIO = 1000  # of the result to the brightest point that could blur to the data
 _MIN_CUT_FACTOR = 1e-13  # the least factor of a cut blur that float64 can tell from zero
+_ALIASES = 8  # to either side of a frequency; enough for every σ from 0.2 up
 _MAX_EXPONENT = 3000  # a power of two beyond this overflows or underflows every float64
 _DIGITS_PER_BIT = math.log10(2)
 
@@ -159,7 +160,7 @@ def inverse(
     if is_auto(sigma):
         raise ValueError(
             "sigma must be exact for the exact inverse, not 'auto'; "
-            "use deblur_image or restoration.wiener, which bear an estimate"
+            "use deblur_image or restoration.wiener, which accept an estimate"
         )
     given = Image.read(image, channel_axis).in_memory()
     array, blur = given.exact(), ImageBlur.read(given, sigma, truncate=truncate, radius=radius)
@@ -202,8 +203,8 @@ def _lost_bits(n: int, blur: ImageBlur, axis: int) -> float:
         smallest = np.abs(axis_response(blur.taps(axis), n)).min()
         if smallest < _MIN_CUT_FACTOR:
             raise NotInvertibleError(
-                f"a blur cut at radius {radius} all but erases one of the {n} cosines along axis "
-                f"{axis}, and cannot be inverted",
+                f"a blur cut at radius {radius} all but erases one of the {n} frequencies along "
+                f"axis {axis}, and cannot be inverted",
                 "use restoration.wiener, which leaves that one out",
             )
         return max(-math.log2(smallest), 0)
@@ -211,7 +212,7 @@ def _lost_bits(n: int, blur: ImageBlur, axis: int) -> float:
     def log_factor(omega: float) -> float:
         # By Poisson's formula the factor is a sum of Gaussians, one for each alias of ω. Below
         # σ = 0.2 more aliases would count, but the factor is 1 to four digits.
-        aliases = omega + 2 * np.pi * np.arange(-8, 9)
+        aliases = omega + 2 * np.pi * np.arange(-_ALIASES, _ALIASES + 1)
         with np.errstate(under="ignore"):
             return float(np.logaddexp.reduce(-((max(sigma, 0.2) * aliases) ** 2) / 2))
 
@@ -243,7 +244,7 @@ def _require_plausible(scaled: Array, sigmas: Sequence[Expr], lost_digits: float
 
 
 def _too_few_digits(lost_digits: float, reason: str) -> NotInvertibleError:
-    """Return the error that names the digits needed, the `reason` why they lack, and what to do."""
+    """Return the error that names the digits needed, the `reason` for refusing, and what to do."""
     needed = math.ceil(lost_digits + _MIN_RESULT_DIGITS)
     advice = "use deblur_image or restoration.wiener, which allow for noise"
     if needed <= limits.DIGITS:

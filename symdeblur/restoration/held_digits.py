@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..imaging.inputs import Array
-from ..imaging.precise.pixels import Pixels
+from ..imaging.precise.pixels import ExactPixels
 
 _MIN_LEVELS = 8  # fewer distinct values say nothing about how they were rounded
 _QUICK_SAMPLES = 2**16
@@ -22,7 +22,7 @@ _MIN_RELATIVE_STEP = 1e-10  # a finer grid could come from the values' own round
 _GRID_TOLERANCE = 0.01  # of a step
 
 
-def held_digits(array: Array, pixels: Pixels, axes: Collection[int], assumed: int) -> float:
+def held_digits(array: Array, pixels: ExactPixels, axes: Collection[int], assumed: int) -> float:
     """Return the digits of an image that was blurred along `axes`. Fractions have infinitely many.
 
     `pixels` holds the same values as `array`. An mpf does not record its precision, but a blur
@@ -68,7 +68,7 @@ def _digits_of(value: Any) -> float:
     return max(_digits_of(value.real), _digits_of(value.imag))
 
 
-def _quantisation_digits(pixels: Pixels) -> float:
+def _quantisation_digits(pixels: ExactPixels) -> float:
     """Return the digits of data that was coarser before it took this type, as 8 bits over 255."""
     # A small sample shows at once that most images are not quantised. If it seems to show that one
     # is, it may have met only the flat parts, so all pixels are examined.

@@ -7,7 +7,8 @@ variance v of its own. For given v, the estimate with the least expected error m
 
     Σ |Ĝ·√(λS)·û - ĥ|²/N + Σ |∇u|²/v,
 
-where ĥ is the image's DCT and N the power of the disturbance. For v = 1 this is Wiener's filter.
+where ĥ is the image's DCT and N the power of the disturbance, which is the noise plus the leakage
+from the borders. For v = 1 this is Wiener's filter.
 Each round takes v from the previous estimate. `box_constrained` starts from the result.
 """
 
@@ -25,7 +26,9 @@ _ROUNDS = 2
 _MAX_CG_STEPS = 30  # of conjugate gradients in a round
 _CG_TOLERANCE = 0.01  # of the gradient at the start of the round
 _VARIANCE_FLOOR = 0.1  # of the mean squared difference; it keeps faint detail
-_VARIANCE_DAMPING = 0.5  # without it, noise would pass for contrast and grow with each round
+# The variances are scaled down by this factor. They come from the previous estimate, whose noise
+# would otherwise count as contrast, be kept, and raise the next round's variances further.
+_VARIANCE_DAMPING = 0.5
 _BORDER_SIGMAS = 3  # an apparent edge this near a border may come from cropping
 
 

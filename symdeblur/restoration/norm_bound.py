@@ -13,8 +13,8 @@ import numpy as np
 
 from ..arguments import shown
 from ..imaging.estimation.dct import DctImage
-from ..imaging.estimation.doubts import warn
 from ..imaging.estimation.spectrum import estimate_spectra
+from ..imaging.estimation.user_warnings import warn
 from ..imaging.estimation.width import SigmaOrAuto, is_auto, read_blur
 from ..imaging.inputs import Array, Image, ImageLike, optional_nonnegative
 from ..imaging.kernels import ImageBlur, Radius, Sigma, Truncate

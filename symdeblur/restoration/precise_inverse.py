@@ -11,13 +11,14 @@ import numpy as np
 from flint import acb, arb
 
 from .. import limits
+from ..costs.imaging import convolution_seconds
 from ..costs.numeric import product_seconds
 from ..costs.restoration import inverse_pass_seconds
 from ..imaging.inputs import Array
 from ..imaging.kernels import ImageBlur
-from ..imaging.precise.convolution import convolve, estimated_seconds
+from ..imaging.precise.convolution import convolve
 from ..imaging.precise.limbs import Limbs, round_off
-from ..imaging.precise.pixels import Pixels, enforce_size
+from ..imaging.precise.pixels import ExactPixels, enforce_size
 from ..numeric.balls import precision
 from ..numeric.taps.descriptions import AxisBlur
 from ..numeric.taps.rounded import as_fixed
@@ -32,7 +33,7 @@ class FixedPointInverse(NamedTuple):
 
 
 def invert_in_fixed_point(
-    pixels: Pixels, blur: ImageBlur, lost_bits: dict[int, float], digits: int
+    pixels: ExactPixels, blur: ImageBlur, lost_bits: dict[int, float], digits: int
 ) -> FixedPointInverse:
     """Undo the blur, using this many digits of the pixels.
 
@@ -42,7 +43,8 @@ def invert_in_fixed_point(
     # The unit grows with each pass by the gain's whole bits. So an error, counted in units, grows
     # by at most Σ|taps| ≤ 2·√(2n), and the √n of all axes together are below 2^13. Reading errs by
     # 1 unit and each pass by 4 (2 in `convolve`, 1 in the taps, 1 in their tail). The guard bits
-    # make all that less than an eighth of the last bit.
+    # make all that less than an eighth of the last bit: 13 for the √n, 3 for the eighth, 4 for the
+    # sum of the errors, and 2 for each axis's factor 2·√2.
     guard_bits = 20 + 2 * len(lost_bits)
     # Add 2 since the peak is known only within a factor of 4, and 1 for a complex pixel's parts.
     bits = math.ceil(digits / math.log10(2)) + 3 + guard_bits
@@ -50,7 +52,7 @@ def invert_in_fixed_point(
     radii = {axis: _filter_radius(shape[axis], blur.along(axis), bits) for axis in lost_bits}
     seconds = sum(
         inverse_pass_seconds(
-            estimated_seconds(math.prod(pixels.shape), shape[axis], radius, bits),
+            convolution_seconds(math.prod(pixels.shape), shape[axis], radius, bits),
             radius,
             product_seconds(bits + lost_bits[axis]),
         )

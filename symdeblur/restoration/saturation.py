@@ -1,7 +1,8 @@
 """Detecting clipped samples, and estimating the values that they had before clipping.
 
 A clipped sample says only that the blurred scene lies beyond the end of the range.
-`box_constrained` replaces such samples before it deblurs.
+`box_constrained` replaces such samples before it deblurs. The *disturbance* is the power of the
+noise plus that of the leakage from the borders.
 """
 
 from dataclasses import replace

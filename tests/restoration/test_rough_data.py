@@ -129,7 +129,7 @@ def test_inverse_of_a_cut_blur_keeps_many_digits():
 
 def test_inverse_refuses_to_divide_by_a_zero_of_a_cut_blur():
     # The taps 1/√2, 1, 1/√2 vanish at 3π/4: the seventh of eight cosines.
-    with pytest.raises(ValueError, match="all but erases one of the 8 cosines"):
+    with pytest.raises(ValueError, match="all but erases one of the 8 frequencies"):
         inverse(SCENE[0, :8], np.log(2) ** -0.5, radius=1)
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from ...atomic import replacing
 from ...files import formats
 from ...files.comparison import side_by_side
-from ...files.depth import without_bool
+from ...files.depth import bool_to_uint8
 from ...files.picture import Picture
 from .jobs import Job, plan_job
 from .methods import JobResult, assemble_pages, run_job
@@ -37,13 +37,13 @@ def filter_file(
         if _same_file(compare, source) or _same_file(compare, target):
             raise ValueError(f"{compare}: --compare needs a file other than IN and OUT")
 
-    pictures = [replace(p, samples=without_bool(p.samples)) for p in formats.read_pictures(source)]
+    pictures = [replace(p, samples=bool_to_uint8(p.samples)) for p in formats.read_pictures(source)]
     # The templates have the type and the metadata of the results, before these are computed.
     templates = [_float_template(p, target_format) if arguments.float else p for p in pictures]
     formats.check_target(target, templates)
     if compare is not None:
         formats.check_target(compare, [side_by_side(p, p.samples) for p in pictures])
-    valuable, lost = formats.left_out(target, templates)
+    valuable, lost = formats.lost_metadata(target, templates)
     if valuable and _same_file(source, target):
         raise ValueError(f"{source} would lose its {valuable}; write to another file")
     name = source if len(pictures) == 1 else f"one of the {len(pictures)} images in {source}"
@@ -95,9 +95,9 @@ def _comparison(before: Picture, job: Job, after: Picture) -> Picture:
 
 def _write_all(files: dict[str, list[Picture]]) -> None:
     """Write the pictures to their paths. No file is replaced until all are complete."""
-    with ExitStack() as drafts:
+    with ExitStack() as open_files:
         for path, pictures in files.items():
-            stream = drafts.enter_context(replacing(path))
+            stream = open_files.enter_context(replacing(path))
             formats.write_pictures(stream, path, pictures)
             stream.flush()
 

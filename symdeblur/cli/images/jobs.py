@@ -2,7 +2,8 @@
 
 `files` plans a `Job` for every picture before any work begins, so that bad options fail early.
 A *page* is what one call of a filter sees: a two-dimensional image, or a volume if --sigma has
-three values.
+three values. A picture's axes are named by letters: Y and X for rows and columns, Z for depth,
+S for the samples of a pixel, and Q for pages of unknown meaning, which may serve as depth.
 """
 
 from collections.abc import Sequence
@@ -58,8 +59,9 @@ def plan_job(
 
     A sigma of None is to be estimated. `name` stands for the picture in error messages.
     """
-    if picture.bare and len(sigma) == picture.samples.ndim > 2:
-        # With a width for every axis of a plain array, none of them holds colours.
+    sigma_for_every_axis = len(sigma) == picture.samples.ndim
+    if picture.bare and sigma_for_every_axis and len(sigma) > 2:
+        # The file does not name its axes, and the user's widths say that none holds colours.
         picture = Picture(picture.samples, "YX".rjust(len(sigma), "Q"))
     spatial_axes = _spatial_axes(picture, len(sigma), name)
     if len(options.get("remaining", sigma)) not in (1, len(sigma)):

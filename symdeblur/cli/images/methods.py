@@ -15,12 +15,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ... import imaging
-from ...files.depth import fitted
+from ...files.depth import round_and_clip
 from ...files.gaps import avoid_marker
 from ...files.picture import Array, Picture
 from ...imaging.borders import Borders
 from ...imaging.estimation.choice import choose
-from ...imaging.estimation.doubts import AxisNumber, AxisSigmas, WidthWarning
+from ...imaging.estimation.user_warnings import AxisNumber, AxisSigmas, WidthWarning
 from ...imaging.estimation.width import TRIAL_SIGMA, estimate
 from ...imaging.filters import apply_kernel
 from ...imaging.inputs import Image
@@ -73,7 +73,7 @@ def assemble_pages(
         values = np.asarray(values_of(page))
         if gaps.any():
             values = np.where(gaps, 0, values)
-        samples, clipped = fitted(values, result.dtype, template.metadata.bits)
+        samples, clipped = round_and_clip(values, result.dtype, template.metadata.bits)
         avoid_marker(samples, values, template)
         if gaps.any():
             np.copyto(samples, pages[page][..., channels], where=gaps)
@@ -239,7 +239,7 @@ def _warnings_for_the_file(job: Job) -> Iterator[None]:
 
     def show_once(message: Warning | str, *details: Any, **keywords: Any) -> None:
         if isinstance(message, WidthWarning):
-            kind, text = message.template, message.worded(as_option, as_letter)
+            kind, text = message.template, message.format_message(as_option, as_letter)
         else:
             kind = text = str(message)
         if kind not in seen:

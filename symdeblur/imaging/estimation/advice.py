@@ -9,9 +9,9 @@ from ..inputs import Image
 from ..kernels import ImageBlur
 from . import tuning
 from .direction import DirectionalBlur, find_direction, is_sharp_across_planes
-from .doubts import AxisNumber, AxisSigmas, WidthWarning
 from .filtered_noise import detail_looks_like_noise
 from .radial_spectrum import RadialSpectrum
+from .user_warnings import AxisNumber, AxisSigmas, WidthWarning
 from .width_fit import channel_mean, measure_spectrum
 
 

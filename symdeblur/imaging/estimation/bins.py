@@ -16,6 +16,11 @@ from . import tuning
 from .correlated_noise import CorrelatedNoise, measure_correlated_noise
 from .dct import DctImage, laplacian
 
+_TRANSFER_ROUNDING = 1e-16  # a smaller Ĝ is rounding error, and may be negative
+_NO_LEAKAGE = 1e-20  # stands for 0, which has no logarithm
+_GROWTH_END = 3  # bins stop widening at the frequency π over this
+_COARSENING = 1.2  # the factor by which bins are widened until they are few enough
+
 
 class AxisPowers(NamedTuple):
     """The factors of the model along one axis that have no parameter, shaped to broadcast."""
@@ -96,7 +101,8 @@ def _border_power(omega: Array, sigma: float) -> Array:
     """Return the shape of the power that the border of a cropped picture leaks.
 
     Reflecting such a picture leaves a jump in its slope, which no blur has smoothed. The error is
-    half of a Gaussian's second integral, whose transform is (σω)⁻² + 3(σω)⁻⁴ + …
+    half of a Gaussian's second integral, whose transform is (σω)⁻² + 3(σω)⁻⁴ + …, or about
+    1/((σω)² - 3). That form has a pole, so at low frequencies it is capped at 1/2.
     """
     amplitude: Array = 1 / np.maximum(sigma**2 * laplacian(omega) - 3, 2)
     return amplitude**2
@@ -116,9 +122,9 @@ def _max_border_leakage(response: Array, sigma: float) -> float:
     The borders are a share σ/n of the axis. The limit falls as the blur passes more of the highest
     frequency. Detail then looks like leakage, and leakage taken for detail does little harm.
     """
-    weakest = max(response.min(), 1e-16)
+    weakest = max(response.min(), _TRANSFER_ROUNDING)
     limit = sigma / len(response) * (1 - weakest) ** 4 / weakest
-    return float(min(max(limit, 1e-20), tuning.MAX_BORDER_LEAKAGE))
+    return float(min(max(limit, _NO_LEAKAGE), tuning.MAX_BORDER_LEAKAGE))
 
 
 def _bin_starts(n: int, sigma: float, max_bins: int) -> Array:
@@ -133,10 +139,10 @@ def _bin_starts(n: int, sigma: float, max_bins: int) -> Array:
         while k < n:
             starts.append(k)
             allowed_by_blur = max(unit, k - tuning.BIN_STEEP_RANGE * unit)
-            k += max(1, round(relative_width * min(k, allowed_by_blur, n / 3)))
+            k += max(1, round(relative_width * min(k, allowed_by_blur, n / _GROWTH_END)))
         # Merge a last bin that is less than half as wide as the one before it.
         if len(starts) > 2 and n - starts[-1] < (starts[-1] - starts[-2]) / 2:
             starts.pop()
         if len(starts) <= max_bins:
             return np.array(starts)
-        relative_width *= 1.2
+        relative_width *= _COARSENING

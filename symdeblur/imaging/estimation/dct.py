@@ -18,6 +18,7 @@ from ..transfer import from_dct, to_dct
 
 _LEVEL_SAMPLES = 30_011  # a prime, so that the sampling stride seldom follows the image's rows
 _MIN_LEVEL_GAPS = 8  # fewer gaps between levels may be equal by chance
+_EVEN_GAP_RATIO = 1.01  # of the median gap to the least; rounding to float32 changes gaps a little
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def level_step(image: Array) -> float:
     """
     sample = image.ravel("K")[:: 1 + image.size // _LEVEL_SAMPLES].copy()
     gaps = np.diff(np.unique(sample.view(float)))  # of both parts, if the image is complex
-    evenly_spaced = len(gaps) >= _MIN_LEVEL_GAPS and np.median(gaps) < 1.01 * gaps.min()
+    evenly_spaced = len(gaps) >= _MIN_LEVEL_GAPS and np.median(gaps) < _EVEN_GAP_RATIO * gaps.min()
     return float(gaps.min()) if evenly_spaced else 0.0
 
 

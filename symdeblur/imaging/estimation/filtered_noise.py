@@ -92,7 +92,9 @@ def _mean_deviation(tiles: Array, spectrum: RadialSpectrum, sigma: float, rings:
     detail = from_dct(to_dct(slices, axes) * band_pass, axes).ravel()
 
     smoothing = tuning.BRIGHTNESS_SMOOTHING * sigma * relative_sigmas
-    brightness = gaussian_filter(slices, smoothing, truncate=2.5, axes=axes).ravel()
+    brightness = gaussian_filter(
+        slices, smoothing, truncate=tuning.SMOOTHING_RADIUS, axes=axes
+    ).ravel()
     # The window leaves out the borders, where cropping adds detail of its own.
     window = reduce(np.multiply.outer, map(tukey_window, shape))
     weights = np.broadcast_to(window, slices.shape).ravel()

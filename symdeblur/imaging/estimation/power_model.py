@@ -28,6 +28,8 @@ from .tuning import ParameterPrior
 T = TypeVar("T")
 
 _MIN_LOG_SCENE = -300  # keeps the scene's power, and its products, from underflowing
+_TOLERANCE = 1e-4  # a smaller relative fall of the cost ends the fit
+_MAX_EVALUATIONS = 60
 
 
 class PowerParameters(NamedTuple, Generic[T]):
@@ -67,9 +69,9 @@ def evaluate_model(
     count = len(PowerParameters._fields)
     p, log_border_leakage = PowerParameters(*vector[:count]), vector[count:]
 
-    sigma_omega2 = bins.laplacian * bins.blur_variance
-    x = np.log(sigma_omega2 / 2)
-    log_scene = p.log_level + x * (p.slope + x * p.curvature) - p.softness * sigma_omega2
+    sigma2_omega2 = bins.laplacian * bins.blur_variance
+    x = np.log(sigma2_omega2 / 2)
+    log_scene = p.log_level + x * (p.slope + x * p.curvature) - p.softness * sigma2_omega2
     scene = np.exp(np.maximum(log_scene, _MIN_LOG_SCENE))
 
     blurs = [axis.blur for axis in axes]
@@ -134,7 +136,9 @@ def fit_model(
         without_tails[PowerParameters._fields.index("log_tails")] = priors.log_tails.lower + 1
         starts.append(without_tails)
     results = [
-        least_squares(residuals, vector, bounds=(lower, upper), ftol=1e-4, max_nfev=60)
+        least_squares(
+            residuals, vector, bounds=(lower, upper), ftol=_TOLERANCE, max_nfev=_MAX_EVALUATIONS
+        )
         for vector in starts
     ]
     best: Array = min(results, key=lambda result: result.cost).x
@@ -146,7 +150,8 @@ def _priors(
 ) -> PowerParameters[ParameterPrior]:
     """Return the priors, with those of the scene's level and the noise placed by first guesses."""
     blur = reduce(np.multiply, [axis.blur for axis in bins.axis_means])
-    passed = blur >= min(tuning.MIN_BLUR_POWER, blur.flat[1:].max())
+    strongest = blur.flat[1:].max()  # apart from the first bin, which holds the image's mean
+    passed = blur >= min(tuning.MIN_BLUR_POWER, strongest)
     usual_scene = (bins.laplacian * bins.blur_variance / 2) ** tuning.SLOPE.mean
     usual_power = np.maximum(blur, tuning.MIN_BLUR_POWER) * usual_scene
     log_level = math.log(np.average(power / usual_power, weights=np.where(passed, bins.weights, 0)))

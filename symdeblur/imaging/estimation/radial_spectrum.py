@@ -24,7 +24,10 @@ from .dct import level_step, normalised
 
 _TINY = 1e-30  # keeps a divisor, or the argument of a logarithm, from being zero
 _RANDOM_DIRECTIONS = 128  # over which a blur's power is averaged around a ring
+_NEGLIGIBLE = 1e-9  # a weight or a frequency that stands for 0
+_HUGE_LOG_POWER = 99  # whitening by this removes a frequency
 _JPEG_BLOCK = 8  # pixels
+_JPEG_MID_BLOCK = slice(3, 6)  # the rows of a block that lie farthest from its edges
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ class RadialSpectrum:
             response = axis_response(blur.taps(axis), n)
             power *= np.interp(omega / relative_sigma, np.pi * np.arange(n) / n, response) ** 2
             # Leave out points beyond the Nyquist frequency, unless the whole ring lies there.
-            weights[omega > np.pi * relative_sigma] = 1e-9
+            weights[omega > np.pi * relative_sigma] = _NEGLIGIBLE
         means: Array = np.average(power, 0, weights)
         return means + _TINY
 
@@ -150,7 +153,9 @@ class _RingGrid:
         Sectors divide a ring by the angle to the first axis. The numbers are those of one slice,
         because slices may be nearly alike, as colours are.
         """
-        right_angles = np.arcsin(self.axis_frequencies[0] / (self.radius + 1e-9)) / (np.pi / 2)
+        right_angles = np.arcsin(self.axis_frequencies[0] / (self.radius + _NEGLIGIBLE)) / (
+            np.pi / 2
+        )
         index = self.ring_index * sectors + (right_angles * sectors).astype(int).ravel()
 
         def totals(weights: Array | None) -> Array:
@@ -233,7 +238,9 @@ def _quiet_power_ratio(slices: Array, ring_power: Array, grid: _RingGrid) -> Arr
     """
     axes = tuple(range(1, slices.ndim))
     # A huge power below the first ring removes those frequencies.
-    log_power = np.interp(grid.radius, grid.ring_frequencies, np.log(ring_power), left=99)
+    log_power = np.interp(
+        grid.radius, grid.ring_frequencies, np.log(ring_power), left=_HUGE_LOG_POWER
+    )
     coefficients = to_dct(slices, axes) * np.exp(-log_power / 2).astype(np.float32)
     mask = _quiet_mask(slices, coefficients, grid.radius)
     whitened = from_dct(coefficients, axes)
@@ -254,14 +261,18 @@ def _quiet_mask(slices: Array, whitened_coefficients: Array, radius: Array) -> A
     low, high = tuning.COARSE_BAND
     band_pass = np.where(radius > low, np.exp(-((radius / high) ** 2)), 0).astype(np.float32)
     coarse = from_dct(whitened_coefficients * band_pass, axes)
-    activity = gaussian_filter(coarse**2, tuning.ACTIVITY_SMOOTHING, truncate=2.5, axes=axes)
+    activity = gaussian_filter(
+        coarse**2, tuning.ACTIVITY_SMOOTHING, truncate=tuning.SMOOTHING_RADIUS, axes=axes
+    )
     # A blank margin or a saturated sky has no noise either, and so says nothing about it.
     changes = np.diff(slices, prepend=slices[..., :1]) != 0
     varying = maximum_filter(changes, tuning.BLANK_SIDE, axes=axes)
     # The activity is smooth, so every seventh sample is enough for its quantile.
     threshold = np.quantile(activity[varying][::7], tuning.QUIET_FRACTION) if varying.any() else 0
     quiet = (varying & (activity <= threshold)).astype(np.float32)
-    mask: Array = gaussian_filter(quiet, tuning.QUIET_MASK_SMOOTHING, truncate=2.5, axes=axes)
+    mask: Array = gaussian_filter(
+        quiet, tuning.QUIET_MASK_SMOOTHING, truncate=tuning.SMOOTHING_RADIUS, axes=axes
+    )
     return mask
 
 
@@ -280,7 +291,7 @@ def _has_jpeg_blocks(pixels: Array) -> bool:
         # The third difference ignores smooth shading, and the root keeps edges from dominating.
         roughness = np.sqrt(np.abs(np.diff(pixels, 3, axis))).swapaxes(0, axis)
         by_phase = np.array([roughness[phase::_JPEG_BLOCK].mean() for phase in range(_JPEG_BLOCK)])
-        mid_block = np.roll(by_phase, -by_phase.argmax())[3:6]
+        mid_block = np.roll(by_phase, -by_phase.argmax())[_JPEG_MID_BLOCK]
         return float(by_phase.max() / (mid_block.max() + _TINY))
 
     contrasts = [block_contrast(axis) for axis in range(pixels.ndim)]

@@ -20,6 +20,7 @@ from .dct import DctImage
 from .power_model import correction_factors, evaluate_model, fit_model
 
 _MAX_NOISE = 1e9  # times the image's peak; more changes nothing, and its square might overflow
+_MAX_DEPTH = 1000  # a bin's power counts as at least the least noise over this
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def estimate_spectra(
     given_noise = min((noise or 0) / image.scale, _MAX_NOISE)
     min_noise = max(given_noise, image.level_step / math.sqrt(12), image.eps) ** 2
     # A bin can be far weaker than the least noise, but must have a logarithm.
-    power = np.maximum(bins.power, min_noise / 1000)
+    power = np.maximum(bins.power, min_noise / _MAX_DEPTH)
 
     # The fit works in units of the mean power.
     unit = float(np.average(power, weights=bins.counts))

@@ -38,7 +38,7 @@ def _side_lobe_ratio(profile: Array, sigma: float, radius: int) -> float:
     start = zeros[0]
     # A lobe that runs up to the frequency π ends at the mirror image of its start.
     end = zeros[1] if len(zeros) > 1 else 2 * n - start
-    half_width = max(1, (end - start) // 10)
+    half_width = max(1, (end - start) // tuning.SIDE_LOBE_PARTS)
 
     def power_near(k: int) -> float:
         if k >= n + half_width:

@@ -49,6 +49,7 @@ QUIET_SAMPLES = 2**18  # are enough to compare the quiet regions with the whole
 COARSE_BAND = (0.15, 0.7)  # the frequencies that count as coarse detail
 ACTIVITY_SMOOTHING = 4  # σ of the neighbourhood over which coarse detail is averaged
 QUIET_MASK_SMOOTHING = 2  # σ of the soft edge of the quiet regions
+SMOOTHING_RADIUS = 2.5  # sigmas, at which such smoothing is cut to save time
 BLANK_SIDE = 17  # a constant square of this side is blank or saturated, and not quiet
 
 
@@ -164,6 +165,7 @@ MISFIT_PRIOR_RINGS = 20  # the weight of the belief that these deviations are ri
 START_WITHOUT_BLUR = 0.5  # at the last ring with signal, if the fall is the scene's own
 START_AT_FLOOR = 2.8  # at that ring, if the blur's fall ends in white noise
 START_AT_COLOURED_NOISE = 2.5  # at the last ring with strong signal
+START_PRIOR_RATIO = 4  # the prior deviation of σ² is 1 plus this many times the widest start
 MIN_VARIANCE_FOR_SHAPE = 0.5  # below this σ², other shapes cannot be told from a Gaussian
 DISC_SIGMA_RANGE = (0.6, 0.95)  # of the Gaussian's σ
 DISC_TRIALS = 8
@@ -278,6 +280,7 @@ NORMAL_TOLERANCE = 0.012  # of the mean deviation over the standard one, about 0
 
 CUT_RADIUS_RANGE = (0.7, 2.6)  # in sigmas; a farther cut does little harm
 MIN_LENGTH_IN_RADII = 12  # of an axis, for its spectrum to resolve the side lobe
+SIDE_LOBE_PARTS = 10  # the power at a point is averaged over one such part to either side
 SIDE_LOBE_RATIO = 1.8  # of its power to that at the zeros beside it; more than chance gives
 
 

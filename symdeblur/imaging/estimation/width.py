@@ -21,13 +21,13 @@ from ..missing import part_without_wide_gaps
 from . import tuning
 from .advice import blur_direction, direction_warning
 from .dct import DctImage
-from .doubts import warn
 from .kernel_search import search_kernels
 from .radial_spectrum import RadialSpectrum
 from .sharp_edges import has_sharp_edges
 from .spectrum import estimate_spectra
 from .tiles import take_tiles
 from .tuning import TRIAL_SIGMA as TRIAL_SIGMA
+from .user_warnings import warn
 from .width_fit import MAX_SIGMA, BlurFamily, fit_cut_blur, is_cut_short, measure_spectrum
 from .width_model import WidthPosterior, fit_width
 

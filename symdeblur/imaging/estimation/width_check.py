@@ -14,9 +14,9 @@ from ..inputs import Image
 from ..kernels import ImageBlur
 from . import tuning
 from .advice import direction_against_given, direction_warning, spatial_sigmas, would_amplify_noise
-from .doubts import WidthWarning, warn
 from .radial_spectrum import RadialSpectrum
 from .truncation import truncation_radius
+from .user_warnings import WidthWarning, warn
 from .width_fit import fit_cut_blur, is_cut_short, measure_spectrum
 from .width_model import WidthPosterior, fit_width
 

@@ -36,6 +36,7 @@ _MAX_ITERATIONS = 10
 _STEP_LENGTHS = np.array([2, 1, 0.4, 0.1])  # of the Gauss–Newton step, tried in the line search
 _CONVERGED = 0.05  # a smaller fall of the loss ends the iteration
 _MAX_LOG = 200  # keeps exponentials finite
+_TINY_WEIGHT = 1e-99  # keeps the weights of an average from all being zero
 
 
 class _Fit(NamedTuple):
@@ -241,7 +242,7 @@ def _best_fit(
     data: _Observations, scene: ScenePrior, noise: NoisePrior, variances: Array, log_blurs: Array
 ) -> _Fit:
     """Return the best fit of one model from trial blurs with these `variances` and log Ĝ²."""
-    wide_prior_std = 4 * variances.max() + 1
+    wide_prior_std = tuning.START_PRIOR_RATIO * variances.max() + 1
     trials = _fit_model(data, scene, noise, log_blurs, wide_prior_std)
     fits = []
     for fit, trial_variance in zip(trials, variances, strict=True):
@@ -269,7 +270,7 @@ def _fit_model(
 
     # Start at the prior means, but with the scene's level matched to the rings that hold signal.
     has_signal = (data.is_quiet == 0) & (data.omega <= data.signal_limit)
-    visibility = np.where(has_signal, np.exp(log_blurs / 2), 0) + 1e-99
+    visibility = np.where(has_signal, np.exp(log_blurs / 2), 0) + _TINY_WEIGHT
     scene_means = means[:, 0]
     log_level = np.average(data.log_power - scene_means, 1, visibility / data.log_variance)
     start = np.zeros((len(log_blurs), len(design)))

@@ -17,7 +17,6 @@ import numpy as np
 from flint import fmpz_poly
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...costs.imaging import convolution_seconds
 from ...progress import progress
 from ..borders import fold, read_extended
 from ..inputs import Array
@@ -105,9 +104,6 @@ def convolve(limbs: Limbs, taps: Array, shift: int, axis: int, mode: str) -> Lim
         finally:
             pool.shutdown(cancel_futures=True)  # or an interrupt would wait for every tile
     return np.moveaxis(out.reshape(len(out), *shape), 1, axis + 1)
-
-
-estimated_seconds = convolution_seconds  # TEMPORARY-ALIAS
 
 
 def _round_taps(taps: Array, shift: int, pixel_bits: int) -> tuple[Array, int]:

@@ -182,6 +182,3 @@ def _ratio(value: Any) -> Ratio:
         return *value.as_integer_ratio(), 0
     except (OverflowError, ValueError):
         raise not_finite(value) from None
-
-
-Pixels = ExactPixels  # TEMPORARY-ALIAS

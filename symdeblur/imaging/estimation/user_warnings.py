@@ -42,9 +42,9 @@ class WidthWarning(RuntimeWarning):
 
     def __init__(self, template: str, /, **fields: object) -> None:
         self.template, self.fields = template, fields
-        super().__init__(self.worded(_as_argument, str))
+        super().__init__(self.format_message(_as_argument, str))
 
-    def worded(
+    def format_message(
         self, format_sigmas: Callable[[AxisSigmas], str], format_axis: Callable[[AxisNumber], str]
     ) -> str:
         """Return the message, with its widths and axes written by these two functions."""
