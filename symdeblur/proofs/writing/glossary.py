@@ -39,6 +39,15 @@ _ENTRIES = [
             Part("inline", "z! = Γ(z + 1)", r"z! = \Gamma(z + 1)"),
         ),
     ),
+    _Entry(
+        r"(?<![\w}])\w+\^\([^()]*,[^()]*\)\(",
+        say(
+            "{} is differentiated {} times in its first argument, {} times in its second, and so on",
+            Part("inline", "f^(j,k)", "f^{(j,k)}"),
+            Part("inline", "j", "j"),
+            Part("inline", "k", "k"),
+        ),
+    ),
     _function(
         "Heaviside", "x", r"\theta(x)", "the unit step, 0 on the left of 0 and 1 on its right"
     ),

@@ -136,6 +136,8 @@ def reason_for(event: Event, cite: Callable[[Lemma], str] = lambda lemma: lemma.
             return _telescoping_reason(event, rule)
         case rules.Parts() as rule:
             return _parts_reason(event, rule)
+        case rules.RepeatedParts() as rule:
+            return _repeated_parts_reason(event, rule)
         case rules.Fold(variable=x):
             name = (
                 "folding the line at 0" if _is_whole_line(x) else "joining the two half-lines at 0"
@@ -201,6 +203,14 @@ def _parts_reason(event: Event, rule: rules.Parts) -> Reason:
     if not (is_single_integral and _is_elementary(antiderivative, x)):
         clauses.append((f"{words} the derivative of", tidied(change.sign * antiderivative)))
     return Reason(event, name, "in", variable, clauses, method="integration by parts")
+
+
+def _repeated_parts_reason(event: Event, rule: rules.RepeatedParts) -> Reason:
+    """Return "parts" or "repeated integration by parts". The result shows how often it was done."""
+    has_several_variables = len(event.before.terms[rule.term].variables) > 1
+    variable = to_sympy(rule.variable) if has_several_variables else None
+    name = "parts" if rule.count == 1 else "repeated integration by parts"
+    return Reason(event, name, "in", variable, method="integration by parts")
 
 
 def _differentiation_reason(event: Event, rule: rules.Differentiate) -> Reason:

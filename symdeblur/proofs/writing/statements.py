@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import sympy
 from sympy import Basic, Symbol
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from ...typesetting.text import math_name
+from ..checker.arbitrary import functions_of_reals, real_arguments
 from ..checker.primitives import to_sympy
 from .kernels import Names
 from .layout.media import Part
@@ -79,8 +81,17 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
     """Return the opening "For all …, assuming …," of a statement, as far as it needs one."""
     sequence_names = {base.label for base in claimed.atoms(sympy.IndexedBase)}
     symbols = {s for s in claimed.free_symbols | assuming.free_symbols if s.is_Symbol}
-    # A claim that is no formula at all is held as one symbol, and has nothing to quantify.
-    domains = [] if claimed.is_Symbol else list(_introductions(symbols - sequence_names))
+    domains = []
+    if not claimed.is_Symbol:  # A claim that is no formula at all is held as one symbol.
+        # A function in an assumed equation may be a sequence with parameters, which that defines.
+        is_defined = any(c.has(AppliedUndef) for c in assuming.atoms(sympy.Eq))
+        functions = [] if is_defined else functions_of_reals(claimed)
+        reals = real_arguments(claimed) if functions else []
+        symbols = {Symbol(s.name, real=True) if s in reals else s for s in symbols - sequence_names}
+        domains = list(_introductions(symbols))
+        if functions:
+            names = Listed(*(Symbol(f.__name__) for f in functions))
+            domains.append(say("smooth {} of polynomial growth", names))
     opening = say("For all {},", listing(domains)) if domains else ()
     if assuming is sympy.true:
         return opening

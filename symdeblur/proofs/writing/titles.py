@@ -15,6 +15,8 @@ _TITLES = {
     "high-emphasis": "High emphasis",
     "heat-equation": "Heat equation",
     "semigroup": "Semigroup",
+    "heat-equation-any-function": "Heat equation for any function",
+    "semigroup-any-function": "Semigroup for any function",
     "separable": "Separable kernel",
     "isotropic": "Isotropic kernel",
     "weighted-convergence": "Weighted convergence",

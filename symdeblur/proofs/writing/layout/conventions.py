@@ -1,14 +1,9 @@
 """Choices of notation that the text printer and the LaTeX printer of proofs share."""
 
-import re
-
 import sympy
 from sympy import Add, Basic, Expr, Mod, S, oo
-from sympy.core.function import AppliedUndef
 
 from ....typesetting.markup import OrderedSum
-
-_MOST_PRIMES = 3
 
 
 def common_denominator(total: Expr) -> tuple[Expr, int]:
@@ -47,17 +42,6 @@ def parity_word(relation: Basic) -> str | None:
 def ordered_conditions(connective: Basic) -> list[Basic]:
     """Return the operands of "and" or "or" with parities first, as in "n even and n ≤ N"."""
     return sorted(connective.args, key=lambda condition: parity_word(condition) is None)
-
-
-def prime_count(derivative: sympy.Derivative) -> int:
-    """Return the number of primes for a derivative such as f″(x), or 0 if it is written d/dx."""
-    (x, order), *other_variables = derivative.variable_count
-    f = derivative.expr
-    if other_variables or not isinstance(f, AppliedUndef) or f.args != (x,):
-        return 0
-    if order.is_Integer and order <= _MOST_PRIMES and re.fullmatch("[A-Za-z]", f.name):
-        return int(order)
-    return 0
 
 
 def is_over_real_line(integral: sympy.Integral) -> bool:

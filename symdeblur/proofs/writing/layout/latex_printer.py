@@ -21,8 +21,8 @@ from .conventions import (
     ordered_conditions,
     ordered_terms,
     parity_word,
-    prime_count,
 )
+from .primes import Primed, with_primes
 
 _WIDEST_CASES = 280  # points, for the values and the conditions of a case distinction side by side
 
@@ -34,7 +34,7 @@ def to_latex(formula: Basic, slashes: bool = False) -> str:
     """
     printer = _ProofPrinter(symbol.name for symbol in formula.atoms(Symbol))
     with printer._with_slashes() if slashes else nullcontext():
-        source = printer._print(formula)
+        source = printer._print(with_primes(formula))
     source = re.sub("^- ?", "{-}", source)  # TeX would subtract the formula from the words before.
     return source.replace(r"\mathbb{", r"\mathbf{")  # Blackboard bold would need amsfonts.
 
@@ -63,7 +63,7 @@ class _ProofPrinter(Printer):
     def _print_Mul(self, expr: Expr) -> str:
         """Print (n − 1) E(n) in this order, since E(n)(n − 1) would read as a second call."""
         factors = Mul.make_args(expr)
-        calls = [f for f in factors if isinstance(f, AppliedUndef)]
+        calls = [f for f in factors if isinstance(f, AppliedUndef | Primed)]
         has_brackets = any(f.as_base_exp()[0].is_Add for f in factors)
         if not (calls and has_brackets and expr.is_commutative):
             return super()._print_Mul(expr)
@@ -87,10 +87,13 @@ class _ProofPrinter(Printer):
         with self._with_slashes():
             return str(super()._print_factorial(expr, exp))
 
-    def _print_Derivative(self, expr: Expr) -> str:
-        if primes := prime_count(expr):
-            return self._function_call(expr.expr.name + "'" * primes, expr.expr.args, None)
-        return str(super()._print_Derivative(expr))
+    def _print_Primed(self, expr: Primed, exp: str | None = None) -> str:
+        name = self._hprint_Function(expr.call.name)
+        if "^" in name or "'" in name:  # TeX allows no second superscript.
+            name = f"{{{name}}}"
+        marks = "'" * expr.prime_count or f"^{{({','.join(map(self._print, expr.orders))})}}"
+        source = self._function_call(name + marks, expr.call.args, None)
+        return source if exp is None else f"{source}^{{{exp}}}"
 
     def _print_Integral(self, expr: Expr) -> str:
         if not is_over_real_line(expr):

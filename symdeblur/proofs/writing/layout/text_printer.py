@@ -21,8 +21,8 @@ from .conventions import (
     ordered_conditions,
     ordered_terms,
     parity_word,
-    prime_count,
 )
+from .primes import Primed, with_primes
 
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _FUNCTION_NAMES = {sympy.gamma: "Γ", sympy.KroneckerDelta: "δ", sympy.exp: "exp"}
@@ -46,7 +46,7 @@ def to_text(formula: Basic) -> str:
     >>> to_text(1 / sympy.factorial(n / 2 - j / 2))
     '1/((n − j)/2)!'
     """
-    return str(TextPrinter().doprint(formula))
+    return str(TextPrinter().doprint(with_primes(formula)))
 
 
 def to_ascii(line: str) -> str:
@@ -162,8 +162,7 @@ class TextPrinter(PlainPrinter):
         """Print factors in the order given, as in 2x y, 2·3^k and x (y + 1)."""
         source = ""
         for previous, factor in zip([None, *factors], factors, strict=False):
-            has_primes = isinstance(factor, sympy.Derivative) and prime_count(factor) > 0
-            if isinstance(factor, (Add, Mul, sympy.Number, *OPERATORS)) and not has_primes:
+            if isinstance(factor, (Add, Mul, sympy.Number, *OPERATORS)):
                 piece = self._as_unit(factor)
             elif previous is not None and previous.is_Integer and is_bare_factorial(factor):
                 piece = f"({self._print(factor)})"  # 2 m! could be read as (2m)!.
@@ -194,6 +193,11 @@ class TextPrinter(PlainPrinter):
     def _print_Function(self, e: Expr) -> str:
         name = _FUNCTION_NAMES.get(e.func) or self._name(e.func.__name__)
         return f"{name}({self.stringify(e.args, ', ')})"
+
+    def _print_Primed(self, e: Primed) -> str:
+        with self._without_spaces():
+            marks = "′" * e.prime_count or f"^({self.stringify(e.orders, ',')})"
+        return f"{self._name(e.call.name)}{marks}({self.stringify(e.call.args, ', ')})"
 
     def _print_factorial(self, e: Expr) -> str:
         return self._as_unit(e.args[0]) + "!"
@@ -260,8 +264,6 @@ class TextPrinter(PlainPrinter):
         return f"{self._script('lim_', x, '→', point, side)} {self._operand(body)}"
 
     def _print_Derivative(self, e: Expr) -> str:
-        if primes := prime_count(e):
-            return str(self._print(e.expr)).replace("(", "′" * primes + "(", 1)
         signs = []
         for x, order in reversed(e.variable_count):
             sign = f"(d/d{self._as_unit(x)})"

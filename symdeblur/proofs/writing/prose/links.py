@@ -12,6 +12,7 @@ import sympy
 from sympy import Basic, Expr, Function, S, Symbol
 
 from ...checker import rules
+from ...checker.arbitrary import ArbitraryFunction
 from ...checker.primitives import UnitSymbol, to_sympy
 from ...checker.reading import read
 from ...checker.rules import Lemma
@@ -20,6 +21,7 @@ from ..citations import KNOWN_LEMMAS
 from ..kernels import GaussianByName, KernelByName, Names
 from ..layout.media import Part
 from ..layout.paragraphs import BULLET, GAP, Paragraph, Phrase, listing, say
+from ..layout.primes import with_primes
 from ..layout.step import running_text
 from ..letters import renamed
 from ..notation import Equation, StrictlyBetween, conditions
@@ -47,6 +49,8 @@ _PARSER_ACTIONS = {
     "change": "each integral brought to a standard range by a linear substitution",
     "trigonometry": "the circular and hyperbolic functions written as exponentials",
     "laguerre": "the Laguerre polynomial expanded in Hermite's",
+    "chain-rule": "the derivatives carried out",
+    "sifting": "each impulse integrated out",
 }
 _ROUTINE_RULES = rules.Rewrite, rules.Fix, rules.Split, rules.Residues
 
@@ -54,6 +58,7 @@ _ROUTINE_RULES = rules.Rewrite, rules.Fix, rules.Split, rules.Residues
 def write_chain(draft: Draft, links: Sequence[Link]) -> None:
     """Write the proof of each link of a claim, and name the assumptions that none of them needs."""
     draft.start_proof()
+    _write_hypothesis(draft, links)
     unused = set(sympy.And.make_args(links[0].assuming)) - {sympy.true}
     for link in links:
         if link.label:
@@ -62,6 +67,18 @@ def write_chain(draft: Draft, links: Sequence[Link]) -> None:
         unused -= write_link(draft, link)
     for assumption in sorted(unused, key=str):
         draft.add("The assumption {} is not needed.", to_sympy(assumption))
+
+
+def _write_hypothesis(draft: Draft, links: Sequence[Link]) -> None:
+    """Say what is assumed of the arbitrary functions, if the proof has integrals of any."""
+    terms = (term for link in links for goal in link.goals for term in goal.terms if term.variables)
+    names = {call.func.__name__ for term in terms for call in term.body.atoms(ArbitraryFunction)}
+    if names:
+        draft.add(
+            "All derivatives of {} grow at most like polynomials, so every integral here converges "
+            "absolutely.",
+            listing(map(Symbol, sorted(names))),
+        )
 
 
 def write_link(draft: Draft, link: Link) -> set[Basic]:
@@ -245,7 +262,7 @@ def _has_unfolded(claimed: Basic, parsed: Basic) -> bool:
     """Tell whether the parser has removed a function, derivative or limit that a reader expects."""
 
     def kinds(e: Basic) -> set[str]:
-        nodes = e.atoms(Function, sympy.Derivative, sympy.Limit)
+        nodes = with_primes(e).atoms(Function, sympy.Derivative, sympy.Limit)
         return {
             str(node.without_point) if isinstance(node, KernelByName) else type(node).__name__
             for node in nodes
