@@ -137,6 +137,7 @@ def certifiable(name: str, value: Any) -> Expr:
     return number
 
 
+@lru_cache(maxsize=1024)  # A long formula repeats a few constants, such as √2 and √π.
 def check_parts(name: str, number: Expr) -> None:
     """Refuse a number if `enclose` does not know one of its parts, or if one is extremely large.
 

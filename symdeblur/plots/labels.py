@@ -80,6 +80,7 @@ def _mathematics(formula: str) -> str | None:
     """Return LaTeX between dollars if Matplotlib can set it, and otherwise None."""
     from matplotlib.mathtext import MathTextParser
 
+    formula = formula.replace(r"\frac", r"\dfrac")  # In a legend, \frac is too small to read.
     if not _LETTER_WITH_INDEX.fullmatch(formula):  # The parser takes long to start.
         try:
             MathTextParser("path").parse(f"${formula}$")
