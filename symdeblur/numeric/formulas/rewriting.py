@@ -41,7 +41,14 @@ _DEFINITIONS: dict[type, Callable[..., Expr]] = {
     ),
 }
 _SHORTHANDS = (
-    *(sympy.Sum, sympy.Derivative, sympy.hermite, sympy.SingularityFunction, sympy.Contains),
+    *(
+        sympy.Sum,
+        sympy.Derivative,
+        sympy.hermite,
+        sympy.hermite_prob,
+        sympy.SingularityFunction,
+        sympy.Contains,
+    ),
     *_DEFINITIONS,
 )
 
@@ -99,7 +106,7 @@ def _write_out(part: Basic) -> Basic:
         return collection.as_relational(element)
     if isinstance(part, sympy.Derivative) and S(part.derivative_count).is_Integer:
         limits.enforce("the order of a derivative", part.derivative_count, limits.ORDER)
-    if isinstance(part, sympy.hermite) and part.args[0].is_Integer:
+    if isinstance(part, sympy.hermite | sympy.hermite_prob) and part.args[0].is_Integer:
         limits.enforce("the degree", part.args[0], limits.DEGREE)
     return part.doit()
 
