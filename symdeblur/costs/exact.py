@@ -1,10 +1,12 @@
-"""Running time of the exact operators, estimated from degrees and counts of terms.
+"""Running time and memory of the exact operators, estimated from degrees and counts of terms.
 
 The `exact` layer calls these models before it multiplies anything out, and passes their results
 to `limits`.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 # FLINT's arithmetic on polynomials gets through about this many bits of coefficients a second.
 _FLINT_BITS_PER_SECOND = 4e9
@@ -12,6 +14,16 @@ _FLINT_BITS_PER_SECOND = 4e9
 _OVERHEAD_BITS_PER_TERM = 100
 # SymPy takes about this long to build one term of an expression.
 _SECONDS_PER_SYMPY_TERM = 1e-4
+# Putting one product of edges or powers into normal form takes about this long.
+_SECONDS_PER_PRODUCT = 1.5e-3
+# A term of a SymPy sum takes this much memory before its digits, with the copies made on the way.
+_BYTES_PER_SYMPY_TERM = 1_000
+# Its digits are held this many times: by FLINT, by Python, and in a sum that is being rebuilt.
+_COPIES_OF_DIGITS = 3
+# A term of a FLINT polynomial takes this much memory before its digits.
+_BYTES_PER_FLINT_TERM = 64
+# Each term of a derivative in Leibniz's rule is made, scaled, added and evaluated.
+_PASSES_PER_DERIVATIVE = 4
 # Substituting x + a for x in a polynomial takes about this long, times its degree squared.
 _SECONDS_PER_TAYLOR_SHIFT = 3e-6
 
@@ -70,3 +82,40 @@ def ridge_seconds(terms: float, degree: int) -> float:
     degree/2 terms, and the derivatives of that blur have degree/4 terms on average.
     """
     return max(terms, degree / 4) * degree * _SECONDS_PER_SYMPY_TERM
+
+
+def expression_bytes(terms: float, bits: float) -> float:
+    """Return the memory of a SymPy sum whose coefficients have `bits` bits on average."""
+    return terms * (_BYTES_PER_SYMPY_TERM + _COPIES_OF_DIGITS * bits / 8)
+
+
+def expression_seconds(terms: float, products: float = 0) -> float:
+    """Return the time to build SymPy terms, which belong to so many products of ridges."""
+    return terms * _SECONDS_PER_SYMPY_TERM + products * _SECONDS_PER_PRODUCT
+
+
+class TermCounts(NamedTuple):
+    """The sizes of the stages in the blur of one polynomial times edges or powers."""
+
+    derivatives: float  # the polynomials that Leibniz's rule makes
+    flint_terms: float  # the terms in all of them, which FLINT holds at once
+    sympy_terms: float  # the terms that are then built in SymPy
+    recurrence_terms: float  # the terms that pass through the recurrence of Hermite polynomials
+    bits: float  # the average length of a coefficient
+
+
+def blur_seconds(counts: Sequence[TermCounts]) -> float:
+    """Return the time to blur a sum of terms."""
+    seconds = 0.0
+    for term in counts:
+        in_flint = term.flint_terms + term.recurrence_terms
+        seconds += flint_seconds(flint_work(in_flint, term.bits, _PASSES_PER_DERIVATIVE))
+        seconds += expression_seconds(term.sympy_terms, term.derivatives)
+    return seconds
+
+
+def blur_bytes(counts: Sequence[TermCounts]) -> float:
+    """Return the peak memory to blur a sum of terms. Only their results in SymPy accumulate."""
+    in_flint = (term.flint_terms * (_BYTES_PER_FLINT_TERM + term.bits / 8) for term in counts)
+    in_sympy = (expression_bytes(term.sympy_terms, term.bits) for term in counts)
+    return max(in_flint, default=0) + sum(in_sympy)

@@ -26,12 +26,14 @@ from sympy import (
 )
 
 from ..arguments import flag, shown
+from ..costs.exact import monomial_count
 from .algebra.matrices import inverse, pivot_columns
 from .algebra.normal_forms import tidy
 from .blurring.defining_integral import defining_integral
 from .blurring.gaussian_integral import quadratic_form, require_convergence
 from .blurring.one_term import blur_term, decoupled
 from .blurring.whole_function import as_polynomial, sum_of_results
+from .blurring.workload import PolynomialShape, enforce_workload, shape_of
 from .errors import advising_the_integral
 from .functions.closed_form import closed_form
 from .functions.decomposition import terms_of
@@ -200,12 +202,23 @@ def _convolve_with_kernel(kernel: Kernel, g: Expr | Poly, space: Space) -> Expr 
 
 def _convolve_at_known_order(kernel: Kernel, g: Expr, space: Space) -> Expr:
     """Return D_N ∗ g, where D_N is its polynomial times its Gaussian."""
-    own_variables = dict(zip(kernel.variables, space.variables, strict=True))
-    factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
     covariance = ImmutableMatrix(2 * gaussian_time(kernel) * sympy.eye(kernel.dim))
     terms = decoupled(terms_of(g, space), space, covariance)
+    enforce_workload(terms, space, covariance, _shape_of_kernel(kernel))
+    own_variables = dict(zip(kernel.variables, space.variables, strict=True))
+    factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
     results = {term: _convolve_terms(factor, covariance, term, space) for term in terms}
     return sum_of_results(results, space, g)
+
+
+def _shape_of_kernel(kernel: Kernel) -> PolynomialShape:
+    """Return the shape of a kernel's polynomial, which is even in each variable, unbuilt."""
+    m = int(series_degree(kernel))
+    if kernel.isotropic:
+        terms, total_degree = monomial_count(m, kernel.dim), 2 * m
+    else:
+        terms, total_degree = (m + 1.0) ** kernel.dim, 2 * m * kernel.dim
+    return PolynomialShape(terms, [2 * m] * kernel.dim, total_degree, bits=0)
 
 
 def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:
@@ -218,7 +231,9 @@ def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:
         gaussians = [_split_gaussian(t, space, kernel_part) for t in terms_of(kernel_part, space)]
         terms_of_g, terms = terms_of(g_part, space), []
         for factor, covariance in gaussians:
-            for term in decoupled(terms_of_g, space, covariance):
+            own_terms = decoupled(terms_of_g, space, covariance)
+            enforce_workload(own_terms, space, covariance, shape_of(factor.amplitude, space))
+            for term in own_terms:
                 terms += _convolve_terms(factor, covariance, term, space)
         return closed_form(normal_form(terms, space), space, sympy.Tuple(kernel_part, g_part))
 

@@ -27,6 +27,7 @@ from .algebra.sizes import Size
 from .blurring.gaussian_integral import converges
 from .blurring.one_term import blur_term, decoupled
 from .blurring.whole_function import blur_function
+from .blurring.workload import enforce_workload
 from .functions.decomposition import terms_of
 from .functions.powers import HeatPolynomial
 from .functions.space import Space
@@ -219,6 +220,7 @@ def _projection(order: int, h: Expr, space: Space) -> Expr:
             )
     covariance = identity / 2  # t = 1/4
     terms = decoupled(terms, space, covariance)
+    enforce_workload(terms, space, covariance)
     parts = [p for term in terms for p in blur_term(term, space, covariance, 1, space.variables)]
     blurred = normal_form(parts, space)
     keep_tails = holds_exponential(h, space)

@@ -71,6 +71,7 @@ def entrywise(name: str, f: Any) -> Callable[[Callable[[Expr | Poly], Expr | Pol
     the result the type of f. The two steps let a caller check f before its other arguments.
     """
     if isinstance(f, sympy.MatrixBase):
+        limits.enforce(f"the number of entries of {name}", f.rows * f.cols, limits.MATRIX_ENTRIES)
         entries = f.applyfunc(lambda entry: function_of(name, entry))
         return lambda operator: entries.applyfunc(operator)
     function = function_of(name, f)

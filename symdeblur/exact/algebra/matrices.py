@@ -10,10 +10,11 @@ from typing import Any, TypeAlias
 import sympy
 from sympy import Dummy, Matrix
 
+from ... import limits
 from ...arguments import shown
 from ...parameters import Scalar, exact
 from .conversion import assemble
-from .normal_forms import tidy as tidy  # TEMPORARY-ALIAS
+from .normal_forms import tidy
 from .ring import Ring
 
 # A list of rows, or a matrix of NumPy, SymPy or mpmath.
@@ -65,7 +66,11 @@ def covariance_matrix(covariance: Any) -> Matrix:
     It is refused unless it is square, symmetric, real and, as far as its symbols let one tell,
     positive semidefinite.
     """
+    shape = getattr(covariance, "shape", ())
+    if len(shape) == 2 and all(isinstance(length, int) for length in shape):
+        limits.enforce("the size of the covariance", max(shape), limits.DIMENSIONS)
     rows = _rows_of(covariance)
+    limits.enforce("the size of the covariance", len(rows), limits.DIMENSIONS)
     if not rows or any(len(row) != len(rows) for row in rows):
         raise ValueError(
             f"covariance must be a square matrix such as [[2, 1], [1, 2]], not {shown(covariance)}"

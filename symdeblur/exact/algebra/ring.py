@@ -21,6 +21,9 @@ from sympy.polys.polyclasses import DMP
 from .conversion import FlintTerm, assemble, height, to_fmpq
 from .sizes import Size, size_of_product, size_of_sum
 
+# A polynomial with fewer terms is far from the limit on memory, and is spared the check.
+_MANY_TERMS = 100_000
+
 
 class Ring:
     """A ring of FLINT polynomials in which some SymPy expressions can be multiplied out.
@@ -103,6 +106,8 @@ class Ring:
 
     def to_expr(self, f: fmpq_mpoly) -> Expr:
         """Return a FLINT polynomial as an expanded SymPy expression."""
+        if len(f) > _MANY_TERMS:
+            Size(terms=len(f)).enforce_as_expression()
         return _expanded_sum(self._reduce_radicals(f).terms(), self.generators)
 
     def to_poly(self, f: fmpq_mpoly) -> Poly:
@@ -253,6 +258,7 @@ def _dense_lists(terms: Iterable[tuple[Any, Any]], dim: int, domain: Any) -> lis
     The terms are pairs (exponents, coefficient) in descending lexicographic order. Each round
     packs the last remaining variable into lists, which are the coefficients of the next round.
     """
+    row: list[Any] = []
     for level in range(dim):
         rows: list[tuple[Any, list[Any]]] = []
         for exponents, value in terms:

@@ -10,7 +10,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from ... import limits
-from ...costs.exact import flint_seconds, flint_work, monomial_count
+from ...costs.exact import expression_bytes, flint_seconds, flint_work, monomial_count
 
 # An error message shows an estimate above this as a float, since its last digits mean nothing.
 _LARGEST_ROUNDED_ESTIMATE = 1e15
@@ -54,6 +54,12 @@ class Size:
         total_digits = rounded(self.terms * digits / 2)
         limits.enforce("the estimated number of digits", total_digits, limits.TOTAL_DIGITS)
         limits.enforce_cost("this polynomial", flint_seconds(self.work), "lower its degree")
+
+    def enforce_as_expression(self) -> None:
+        """Refuse also a polynomial that fits into memory in FLINT, but not as a SymPy sum."""
+        self.enforce()
+        memory = expression_bytes(self.terms, self.bits / 2)
+        limits.enforce_memory("this polynomial", memory, "lower its degree, or give it as a Poly")
 
 
 def size_of_sum(parts: Sequence[Size]) -> Size:

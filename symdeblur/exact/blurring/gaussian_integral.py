@@ -57,7 +57,8 @@ class CompletedSquare(NamedTuple):
         size = Ring((), at_mean).size(at_mean)
         degree = Ring(list(self.mean)).size(amplitude).degree
         bits = size.bits + factorial_bits(degree) / 2
-        Size(work=flint_work(size.terms, bits, passes=degree / 4)).enforce()
+        work = flint_work(size.terms, bits, passes=degree / 4)
+        Size(size.terms, bits, work=work).enforce_as_expression()
 
 
 @lru_cache(maxsize=64)

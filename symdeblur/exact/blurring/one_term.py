@@ -38,7 +38,6 @@ from sympy import (
 
 from ... import limits
 from ...arguments import shown
-from ...costs.exact import ridge_seconds
 from ..algebra.normal_forms import tidy
 from ..algebra.ring import Ring
 from ..errors import NoClosedForm
@@ -67,7 +66,8 @@ def blur_term(
 ) -> list[RidgeTerm]:
     """Return the term blurred (`sign` 1) or deblurred (`sign` −1), and evaluated at a point.
 
-    The point is usually the variables themselves. The result is not yet in normal form.
+    The point is usually the variables themselves. The result is not yet in normal form. The
+    caller has passed the term through `enforce_workload`.
     """
 
     def direction_of_spread(impulse: Edge) -> Vector:
@@ -76,8 +76,6 @@ def blur_term(
         direction = matrix_times(covariance, normal)
         return direction if any(direction) else normal
 
-    if term.ridges:
-        _enforce_cost(term, space)
     if sign < 0:
         parts = [_with_blurred_impulses(term, space, covariance)]
     elif len(term.ridges) > 1:
@@ -124,14 +122,6 @@ def decoupled(terms: list[RidgeTerm], space: Space, covariance: ImmutableMatrix)
         for (exponent, others), amplitudes in groups.items()
         for steps, amplitude in amplitudes.items()
     ]
-
-
-def _enforce_cost(term: RidgeTerm, space: Space) -> None:
-    """Refuse a term with ridges whose blur would take too long."""
-    size = Ring(space.variables).size(term.amplitude)
-    orders = (r.order for r in term.ridges if isinstance(r, Edge) and isinstance(r.order, int))
-    seconds = ridge_seconds(size.terms, size.degree + sum(orders))
-    limits.enforce_cost("this edge or power", seconds, "lower its degree or its order")
 
 
 def _apply_formula(

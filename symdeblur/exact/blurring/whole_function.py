@@ -22,6 +22,7 @@ from ..functions.terms import RidgeTerm, normal_form
 from ..functions.unevaluated import apply_linear
 from ..variables import depends, non_polynomial_parts
 from .one_term import blur_term, decoupled
+from .workload import enforce_workload
 
 # From this many on, factors with edges in independent variables are blurred one by one. Multiplied
 # out, n of them would give at least 2ⁿ terms.
@@ -80,6 +81,7 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
         terms = terms_of(part, subspace)
         if sign > 0:
             terms = decoupled(terms, subspace, block)
+        enforce_workload(terms, subspace, block)
         results = {t: blur_term(t, subspace, block, sign, subspace.variables) for t in terms}
         return sum_of_results(results, subspace, part)
 

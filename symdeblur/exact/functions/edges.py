@@ -9,11 +9,12 @@ are impulses. With v > 0, its derivatives are Gaussians times Hermite polynomial
 to v. An `Edge` is one of the two kinds of ridge function in a term; see `terms`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from flint import fmpq_mpoly
 from sympy import (
     Basic,
     Derivative,
@@ -210,12 +211,14 @@ def gaussian_derivatives(
     peak = 1 / sqrt(pi) / space.sqrt(2 * variance)
     ring = Ring((), line, precision, peak, *amplitudes.values())
     u, inverse_variance = ring(line), ring(precision)
-    previous, current = ring(S.Zero), ring(S.One)
-    parts = []
-    for k in range(max(amplitudes)):
-        parts.append(ring(amplitudes.get(k + 1, S.Zero)) * current)
-        previous, current = current, -inverse_variance * (u * current + k * previous)
-    amplitude = ring.to_expr(ring(peak) * ring.sum(parts))
+
+    def summands() -> Iterator[fmpq_mpoly]:
+        previous, current = ring(S.Zero), ring(S.One)
+        for k in range(max(amplitudes)):
+            yield ring(amplitudes.get(k + 1, S.Zero)) * current
+            previous, current = current, -inverse_variance * (u * current + k * previous)
+
+    amplitude = ring.to_expr(ring(peak) * ring.sum(summands()))
     return ExponentialTerm(amplitude, ring.to_expr(-inverse_variance * u**2 / 2))
 
 

@@ -82,7 +82,11 @@ class DerivativeSeries:
             factors = self._numeric_factors(operators, ring(self.window**2), g, degree)
         scale = 1 if self.window == 1 else 1 + ring(self.window**2)
         entries = [(i, j, scale * c) for operator in operators for i, j, c in operator]
-        _size_of_result(g, ring.dim, degree, entries, factors).enforce()
+        size = _size_of_result(g, ring.dim, degree, entries, factors)
+        if isinstance(f, Poly):
+            size.enforce()
+        else:
+            size.enforce_as_expression()
 
         for factor in factors:
             if factor.by_taylor_shift:

@@ -13,13 +13,15 @@ from dataclasses import replace
 from itertools import count, product
 from typing import Any, NamedTuple, TypeAlias
 
-from sympy import Add, Dummy, Expr, I, Mul, Pow, S, cos, default_sort_key, exp, ff, sin
+from sympy import Add, Dummy, Expr, I, Mul, Pow, S, Symbol, cos, default_sort_key, exp, ff, sin
 
+from ... import limits
 from ...arguments import shown
+from ...costs.exact import expression_seconds, monomial_count
 from ..algebra.normal_forms import tidy
 from ..algebra.ring import coefficients, expanded
 from ..errors import NoClosedForm
-from ..variables import substitute
+from ..variables import depends, substitute
 from .edges import Edge, gaussian_derivatives, oriented, product_of_steps
 from .powers import HeatPolynomial, lowered_degree
 from .space import Space
@@ -73,6 +75,19 @@ def differentiate_terms(
     return _add_like_terms(parts, expanded)
 
 
+def growth_of_derivatives(term: RidgeTerm, symbols: Sequence[Symbol], space: Space) -> int | None:
+    """Return the power p for which the k-th derivative by these symbols has about kᵖ terms.
+
+    The product rule shares the k derivatives among the factors that vary, and a quadratic exponent
+    adds a polynomial of degree k. The result is None if only the amplitude varies, since its
+    derivatives soon vanish.
+    """
+    ridges = sum(depends(ridge.line, symbols) for ridge in term.ridges)
+    if not depends(term.exponent, symbols):
+        return ridges - 1 if ridges else None
+    return ridges if space.is_linear(term.exponent) else ridges + 1
+
+
 def normal_form(terms: Iterable[RidgeTerm], space: Space) -> list[RidgeTerm]:
     """Return the same sum in a normal form, in which like terms have cancelled.
 
@@ -113,6 +128,7 @@ def sift_impulses(
         for term in terms
     )
     result = _add_like_terms(impulses_first)
+    _enforce_sifting_cost(result, space)
     most_impulses = max((sum(map(_is_impulse, term.ridges)) for term in result), default=0)
     for index in range(most_impulses):
         for sift in _sift_amplitude, _sift_other_factors:
@@ -195,6 +211,23 @@ def _add_like_terms(
         for (exponent, ridges), amplitudes in groups.items()
     )
     return [term for term in sums if term.amplitude != 0]
+
+
+def _enforce_sifting_cost(terms: Iterable[RidgeTerm], space: Space) -> None:
+    """Refuse derivatives of impulses whose sifting would differentiate other factors too often."""
+    sizes = []
+    for term in terms:
+        size = 1.0
+        for ridge in term.ridges:
+            if isinstance(ridge, Edge) and ridge.is_impulse and isinstance(ridge.order, int):
+                others = tuple(other for other in term.ridges if other is not ridge)
+                own_variables = [x for x in space.variables if ridge.line.has(x)]
+                growth = growth_of_derivatives(term._replace(ridges=others), own_variables, space)
+                if growth is not None:
+                    size *= monomial_count(ridge.order - 1, growth + 1)
+        sizes.append(size)
+    seconds = expression_seconds(terms=0, products=sum(sizes))
+    limits.enforce_cost("this product with impulses", seconds, "lower their orders")
 
 
 def _projection(line: Expr, direction: Vector, space: Space) -> dict[Expr, Expr]:

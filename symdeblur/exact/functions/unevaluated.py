@@ -6,6 +6,7 @@ Piecewise whose conditions hold only parameters. These four are called *wrappers
 operator goes through `apply_linear`, which hands the actual operator functions without wrappers.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -32,6 +33,7 @@ from sympy import (
 
 from ... import limits
 from ...arguments import shown
+from ...costs.exact import expression_seconds, monomial_count
 from ...parameters import fresh_index
 from ..errors import NoClosedForm
 from ..variables import depends
@@ -39,7 +41,7 @@ from .closed_form import closed_form
 from .decomposition import SHARP_EDGES, terms_of
 from .powers import HeatPolynomial, as_heat_polynomial, lowered_degree, markers_to_sums
 from .space import Space, SumRange
-from .terms import RidgeTerm, differentiate_terms, normal_form
+from .terms import RidgeTerm, differentiate_terms, growth_of_derivatives, normal_form
 
 LinearOperator: TypeAlias = Callable[[Expr, Space], Expr]
 
@@ -61,6 +63,9 @@ def differentiate(f: Expr, x: Symbol, order: Expr, space: Space) -> Expr:
         without_formula = []
         if order.is_Integer:
             limits.enforce("the order of a derivative", order, limits.ORDER)
+            growths = (growth_of_derivatives(term, [x], space) or 0 for term in terms)
+            size = sum(monomial_count(int(order), growth + 1) for growth in growths)
+            limits.enforce_cost("this derivative", expression_seconds(size), "lower its order")
             for _ in range(order):
                 terms = differentiate_terms(terms, lambda part: part.diff(x))
         else:
@@ -106,10 +111,21 @@ def _evaluate_sum(f: Sum, space: Space) -> Expr:
         return Sum(_evaluate_wrappers(summand, inside), (k, first, last))
     most = limits.PIECES if summand.has(*SHARP_EDGES) else limits.DEGREE
     limits.enforce("the number of terms of a Sum", abs(length), most + 1)
+    seconds = expression_seconds(terms=0, products=_term_count(f))
+    limits.enforce_cost("these nested sums", seconds, "shorten them")
     # By SymPy's convention, a sum that runs backward is minus the sum of what lies between.
     start, sign = (first, 1) if length >= 0 else (last + 1, -1)
     terms = (_evaluate_wrappers(summand.subs(k, start + i), space) for i in range(abs(length)))
     return sign * Add(*terms)
+
+
+def _term_count(f: Basic) -> float:
+    """Return how many summands the nested sums in f have, counting those of known length only."""
+    inner = max(map(_term_count, f.args), default=1.0)
+    if not isinstance(f, Sum):
+        return inner
+    lengths = (last - first + 1 for _, first, last in f.limits)
+    return inner * math.prod(abs(float(length)) for length in lengths if length.is_Integer)
 
 
 def _limits_and_degrees(f: Expr) -> Iterator[Basic]:
@@ -167,10 +183,14 @@ def _apply_inside_wrappers(
     unwrapped, results = [], []
     for term in Add.make_args(f) if f.has(Sum, Integral, Derivative, Piecewise) else [f]:
         factors = list(Mul.make_args(term))
-        wrapper = next((factor for factor in factors if _is_wrapper(factor, space)), None)
-        if wrapper is None:
+        wrappers = [factor for factor in factors if _is_wrapper(factor, space)]
+        if not wrappers:
             unwrapped.append(term)
             continue
+        cases = math.prod(len(w.args) for w in wrappers if isinstance(w, Piecewise | Add))
+        if len(wrappers) > 1:
+            limits.enforce("the number of cases in a product", cases, limits.PIECES)
+        wrapper = wrappers[0]
         factors.remove(wrapper)
         constant, cofactor = Mul(*factors).as_independent(
             *space.variables, *also_acts_on, as_Add=False
