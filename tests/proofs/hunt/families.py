@@ -395,6 +395,8 @@ def any_function(rng):
     """Lemmas about undefined functions of real variables. Some integrals may diverge."""
     c, time = rng.choice([small(rng), y, y, t]), rng.choice([t, t, S(1), S(1) / 4])
     over = rng.choice([u, u, u, y])
+    inner = rng.choice([Abs(x), x**2, 1 / x, sqrt(x**2), exp(x), g(x), sin(x)])
+    outer = rng.choice([exp, cos, Abs, g, lambda e: e**2, lambda e: 1 / e])
     blurred, slope = blur(f, time, over), derivative_of(f)
     weight = rng.choice(
         [exp(-(u**2)), exp(-(u**2)), u * exp(-2 * u**2), exp(-u), 1 / (1 + u**2), S(1)]
@@ -422,6 +424,21 @@ def any_function(rng):
                     Integral(f(u) * weight, ends),
                 ),
                 lambda: (Integral(slope(u), (u, c, x)), f(x) - f(c)),
+                lambda: (Derivative(blurred(x), (x, n)), blur(derivative_of(f, n), time, over)(x)),
+                lambda: (Derivative(f(c * x), (x, n)), c**n * derivative_of(f, n)(c * x)),
+                lambda: (Integral(DiracDelta(c - u, 1) * f(u), ends), slope(c)),
+                lambda: (Integral(DiracDelta(u - c) * kinked_function(rng)(u) * f(u), ends), S(0)),
+                lambda: (
+                    Integral(outer(f(u)) * weight, ends),
+                    Integral(outer(f(v)) * weight.subs(u, v), (v, *ends[1:])),
+                ),
+                lambda: (Integral(Derivative(outer(f(u)) * weight, u), ends), S(0)),
+                lambda: (Derivative(f(inner), x), inner.diff(x) * slope(inner)),
+                lambda: (
+                    Integral(f(x, y), (x, 0, 1), (y, 0, c)),
+                    Integral(f(x, y), (y, 0, c), (x, 0, 1)),
+                ),
+                lambda: (Integral(f(c * u), (u, 0, 1)), Integral(f(u), (u, 0, c)) / c),
                 lambda: (Integral(DiracDelta(small(rng) * (u - c)) * f(u), ends), f(c)),
                 lambda: (
                     Derivative(Integral(f(x * u) * weight, ends), x),
@@ -431,7 +448,6 @@ def any_function(rng):
                     Derivative(f(x) * g(c * x), x),
                     slope(x) * g(c * x) + c * f(x) * derivative_of(g)(c * x),
                 ),
-                lambda: (Derivative(f(Abs(x)), x), sign(x) * slope(Abs(x))),
                 lambda: (Derivative(f(x, y), x, y), Derivative(f(x, y), y, x)),
                 lambda: (
                     Integral(f(exp(u**2)) * exp(-(u**2)), ends),

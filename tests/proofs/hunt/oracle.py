@@ -425,13 +425,18 @@ class Oracle:
             raise NoValue
         self.approximate = True
         self.value(body, scope)
+
+        def function(at):
+            return self.derivative(body, inner, scope | {variable: at})
+
         # Where a kink is possible, the differences to the left, across and to the right must agree.
-        offsets = range(-order if switches(body) else 0, order + 1)
+        return self.difference_quotient(function, at, order, bool(switches(body)))
+
+    def difference_quotient(self, function, at, order, on_both_sides):
+        offsets = range(-order if on_both_sides else 0, order + 1)
         with mp.extradps((self.digits + 6) * (order + 1)):
             step = mp.mpf(10) ** -(self.digits + 6)
-            values = [
-                self.derivative(body, inner, scope | {variable: at + j * step}) for j in offsets
-            ]
+            values = [function(at + j * step) for j in offsets]
             for _ in range(order):
                 values = [add(b, -a) / step for a, b in itertools.pairwise(values)]
         spread, size = max(abs(v - values[-1]) for v in values), 1 + min(map(abs, values))
@@ -445,12 +450,10 @@ class Oracle:
         self.approximate = True
         if low.imag or high.imag:
             raise Unknown
-        if low >= high:
-            return (
-                -self.integral(body, integrand, variable, high, low, scope)
-                if low > high
-                else 0 * mp.one
-            )
+        if low == high:
+            return mp.zero
+        if low > high:
+            return -self.integral(body, integrand, variable, high, low, scope)
         roots = {r for pair in switches(integrand) for r in self.roots(pair, variable, scope)}
         cuts = sorted(root for root in roots if low < root < high)
         impulses = self.impulses(body, integrand, variable, low, high, scope)
@@ -486,25 +489,36 @@ class Oracle:
         """What each Dirac delta adds to an integral. Its factor must be continuous there."""
         for delta in integrand.atoms(sympy.DiracDelta):
             roots = self.roots((delta.args[0], sympy.S.Zero), variable, scope)
-            if len(delta.args) > 1 or len(roots) != 1:
+            if len(roots) != 1:
                 raise Unknown
             (root,) = roots
             if root in (low, high):
                 raise NoValue
             if low < root < high:
-                slope = abs(self.value(delta.args[0], scope | {variable: root + 1}))
-                near = [root + side * mp.mpf(100) ** -self.digits for side in (-1, 1)]
-                left, right = (body(at, {delta: 1 / slope}) - body(at) for at in near)
-                if abs(left - right) > 1e-6 * (1 + abs(left)):
-                    raise NoValue
-                yield left
+                slope = self.value(delta.args[0], scope | {variable: root + 1})
+                order = int(delta.args[1]) if len(delta.args) > 1 else 0
+                yield self.factor_of(delta, body, root, order) / ((-slope) ** order * abs(slope))
+
+    def factor_of(self, delta, body, root, order):
+        """A derivative of what multiplies a Dirac delta, which must be the same on both sides."""
+
+        def factor(at):
+            return body(at, {delta: mp.one}) - body(at, {delta: mp.zero})
+
+        near = [root + side * mp.mpf(10) ** -(self.digits + 2) for side in (-1, 1)]
+        for j in range(order + 1):
+            left, right = (self.difference_quotient(factor, at, j, False) for at in near)
+            if abs(left - right) > 1e-6 * (1 + abs(left)):
+                raise NoValue
+        return (left + right) / 2
 
     def quadrature(self, body, low, high):
         """The integral of a smooth function. The step is halved until the result settles."""
         tolerance = mp.mpf(10) ** -(self.digits + 2)
 
         def term(s):
-            point, weight = change_of_variable(low, high, mp.mpf(s))
+            # On a symmetric grid, an odd function would seem to have settled at once.
+            point, weight = change_of_variable(low, high, s + mp.one / 7)
             if any(is_negligible(point - end, end) for end in (low, high) if mp.isfinite(end)):
                 return mp.zero
             try:

@@ -2,6 +2,7 @@
 
 import ast
 import random
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -41,12 +42,12 @@ from .trials import trial
 CLAIMS_PER_FAMILY = 20
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-def test_no_verdict_on_a_random_claim_is_false(family, monkeypatch):
+def test_no_verdict_on_a_random_claim_is_false(monkeypatch):
     monkeypatch.setattr(limits, "PROOF_SECONDS", 3)
-    trials = [trial(0, number, [family]) for number in range(CLAIMS_PER_FAMILY)]
+    trials = [trial(0, number) for number in range(CLAIMS_PER_FAMILY * len(FAMILIES))]
     assert not [str(result) for result in trials if result.failed]
-    assert any(result.judgement == CONFIRMED for result in trials)
+    confirmed = Counter(result.status for result in trials if result.judgement == CONFIRMED)
+    assert min(confirmed[status] for status in ("proved", "checked", "refuted")) >= 5
 
 
 def test_the_oracle_and_the_judge_import_nothing_from_the_package():
@@ -64,6 +65,8 @@ def test_the_oracle_and_the_judge_import_nothing_from_the_package():
         (Integral(1 / sqrt(x), (x, 4, 0)), -4),
         (Integral(Derivative(x * exp(-(x**2)) * erfi(x), x), (x, 0, oo)), 1 / sqrt(pi)),
         (Integral(DiracDelta(2 * x - 1) * x, (x, -oo, oo)), S(1) / 4),
+        (Integral(DiracDelta(1 - 2 * x, 1) * x, (x, 0, 1)), S(1) / 4),
+        (Subs(Derivative(Integral(u * exp(u**2), (u, -1, x)), x), x, 1), exp(1)),
         (Integral(u * x, (u, 0, x), (x, 0, 1)), S(1) / 8),
         (Subs(Derivative(blur(sin)(x), t), (x, t), (1, 2)), -exp(-2) * sin(1)),
         (Sum(1 / (k + 1) ** 2, (k, 0, oo)), pi**2 / 6),
