@@ -30,6 +30,13 @@ from .binders import rebuilt, substitute
 from .effort import expanded
 
 
+class RealArgument(Dummy):  # type: ignore[misc]
+    """The real symbol that replaces a user's symbol without assumptions, and prints like it.
+
+    It is a dummy, because SymPy tells the points of two ``Subs`` apart by their names alone.
+    """
+
+
 class ArbitraryFunction(sympy.Function):  # type: ignore[misc]
     """A derivative of an arbitrary function at a point. Each subclass is one function.
 
@@ -152,6 +159,5 @@ def with_arbitrary_functions(formula: Basic) -> Basic:
 
     if not functions:
         return formula
-    # The new symbols are dummies, since SymPy tells the points of two Subs apart by their names.
-    reals = {s: Dummy(s.name, **s.assumptions0, real=True) for s in real_arguments(formula)}
+    reals = {s: RealArgument(s.name, **s.assumptions0, real=True) for s in real_arguments(formula)}
     return converted(substitute(formula, reals))

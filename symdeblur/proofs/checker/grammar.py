@@ -17,7 +17,7 @@ from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-from .arbitrary import ArbitraryFunction
+from .arbitrary import ArbitraryFunction, RealArgument
 from .binders import BINDERS, WITH_LIMITS, bound_variables, connective, rebuilt
 from .effort import Rejected, check_budget, require
 from .primitives import DerivativeVariable, NthDerivative, UnitSymbol, erfc
@@ -58,7 +58,7 @@ _FUNCTIONS_BY_ARITY: list[tuple[Container[int], list[type]]] = [
 ARITIES = {function: arity for arity, functions in _FUNCTIONS_BY_ARITY for function in functions}
 
 _RELATIONS = (sympy.Eq, sympy.Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge)
-_SYMBOLS = (Symbol, Dummy, UnitSymbol, DerivativeVariable)
+_SYMBOLS = (Symbol, Dummy, UnitSymbol, DerivativeVariable, RealArgument)
 # Infinity is an end of a range or the value of a limit. Anywhere else, the parser rejects it.
 _CONSTANTS = (S.ImaginaryUnit, S.Infinity, S.NegativeInfinity, S.ComplexInfinity, S.NaN)
 

@@ -42,7 +42,7 @@ _ENTRIES = [
     _Entry(
         r"(?<![\w}])\w+\^\([^()]*,[^()]*\)\(",
         say(
-            "{} is differentiated {} times in its first argument, {} times in its second, and so on",
+            "{} has {} derivatives in its first argument, {} in its second, and so on",
             Part("inline", "f^(j,k)", "f^{(j,k)}"),
             Part("inline", "j", "j"),
             Part("inline", "k", "k"),

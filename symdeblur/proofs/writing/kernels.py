@@ -330,10 +330,13 @@ def _normalised_gaussians(
     pi_in_sums = Mul(*(pi ** summand.as_powers_dict()[pi] for summand in summands))
     powers = Mul(pi_in_sums, *(f for f in factors if f.is_Pow or f is pi))
     for count in range(len(candidates), 0, -1):
-        for chosen in itertools.combinations(candidates, count):
-            norm = Mul(*(sympy.sqrt(4 * pi * candidate.t) for candidate in chosen))
-            if _root_count(powers * norm) < _root_count(powers):
-                return chosen, rest * norm
+        norms = {
+            chosen: Mul(*(sympy.sqrt(4 * pi * candidate.t) for candidate in chosen))
+            for chosen in itertools.combinations(candidates, count)
+        }
+        chosen, norm = min(norms.items(), key=lambda item: _root_count(powers * item[1]))
+        if _root_count(powers * norm) < _root_count(powers):
+            return chosen, rest * norm
     return (), rest
 
 

@@ -29,6 +29,8 @@ from sympy import (
 )
 
 from ..checker import rules
+from ..checker.algebra import vanishes
+from ..checker.arbitrary import ArbitraryFunction
 from ..checker.goals import Term
 from ..checker.primitives import NthDerivative, integration_range, to_sympy
 from ..checker.rules import Event, Lemma
@@ -291,6 +293,7 @@ class Cancellation(Enum):
     """What makes some terms add up to zero. Each value is the words that follow "by"."""
 
     ALGEBRA = "algebra"
+    FUBINI = "exchanging the order of integration"
     GAMMA_IDENTITIES = "the identities of the gamma function"
     DEFINITION_OF_ERFC = "the definition of erfc"
     HERMITE_RECURRENCE = "the recurrence of the Hermite polynomials"
@@ -299,6 +302,8 @@ class Cancellation(Enum):
     @classmethod
     def of(cls, terms: Sequence[Term]) -> "Cancellation":
         """Tell from the functions in the terms which identities a reader will need."""
+        if _needs_exchange(terms):
+            return cls.FUBINI
         members = set().union(*(term.body.atoms(hermite, Recurrent) for term in terms))
         shifted = {a.func for a, b in combinations(members, 2) if _are_shifts(a, b)}
         if shifted:
@@ -313,6 +318,16 @@ class Cancellation(Enum):
     def is_recurrence(self) -> bool:
         """Tell whether the terms cancel by the recurrence of some sequence."""
         return self in (Cancellation.HERMITE_RECURRENCE, Cancellation.OTHER_RECURRENCES)
+
+
+def _needs_exchange(terms: Sequence[Term]) -> bool:
+    """Tell whether multiple integrals of arbitrary functions cancel only in another order."""
+    multiple = [t for t in terms if len(t.variables) > 1 and t.body.has(ArbitraryFunction)]
+    for shape in {term.shape for term in multiple}:
+        first, *others = (term for term in multiple if term.shape == shape)
+        if not vanishes(Add(first.body, *(t.renamed(t.bound, first.bound).body for t in others))):
+            return True
+    return False
 
 
 def _are_shifts(a: Expr, b: Expr) -> bool:

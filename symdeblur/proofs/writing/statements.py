@@ -91,7 +91,7 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
         domains = list(_introductions(symbols))
         if functions:
             names = Listed(*(Symbol(f.__name__) for f in functions))
-            domains.append(say("smooth {} of polynomial growth", names))
+            domains.append(say("smooth {} with all derivatives of polynomial growth", names))
     opening = say("For all {},", listing(domains)) if domains else ()
     if assuming is sympy.true:
         return opening

@@ -412,6 +412,8 @@ class Parser(CaseSplitter):
         """
         x, order = expr.variable_count[0]
         terms = self.terms(function, inner_scope, region)
+        if order == 0:
+            return terms
         if any(term.variables for term in terms):
             self.facts.add("fubini")
         if any(term.body.has(hermite) for term in terms):

@@ -74,7 +74,10 @@ def separate_variables(goal: Goal) -> Iterator[Change]:
             if len(variables) > 1 and pivots:
                 x = min(pivots, key=lambda x: sum(other.has(x) for other in forms))
                 others = Add(*(derivative(form, y) * y for y in variables if y != x))
-                yield Change(i, x, S.One, expanded(-others / derivative(form, x)))
+                slope = derivative(form, x)
+                # A bare −x as the argument would be hard to read, so the sign changes too.
+                is_bare = expanded(form - others) == -x
+                yield Change(i, x, -S.One if is_bare else S.One, expanded(-others / slope))
 
 
 def _linear_forms(term: Term) -> list[Expr]:
@@ -191,7 +194,13 @@ def _lower(
     if count == 0 or slope.has(x) or weight.has(highest):
         return
     if len(calls) == 1 and runs_over_line(x) and not slope.has(*term.variables):
-        rule = RepeatedParts(i, x, highest, count, DerivativeVariable(x.name, real=True))
+        rule = RepeatedParts(
+            i,
+            x,
+            highest,
+            count,
+            DerivativeVariable(x.name.rstrip("0123456789") or x.name, real=True),
+        )
         yield (
             replace(rule, bodies=_collected(rule.integrand(term), x)) if count.is_Integer else rule
         )

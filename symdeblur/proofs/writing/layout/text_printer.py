@@ -110,6 +110,8 @@ class TextPrinter(PlainPrinter):
     def _print_Symbol(self, e: Symbol) -> str:
         return self._name(e.name)
 
+    _print_RealArgument = _print_Symbol
+
     def _print_Dummy(self, e: Symbol) -> str:
         return self._name(f"_{e.name}")
 
