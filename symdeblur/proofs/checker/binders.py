@@ -39,7 +39,7 @@ def rebuilt(expr: Basic, arguments: Sequence[Basic]) -> Basic:
     if unchanged:
         return expr
     if isinstance(expr, Subs):
-        return Subs(*arguments)
+        return _subs(*arguments)
     if isinstance(expr, LatticeOp) and not isinstance(expr, Expr):
         return connective(expr.func, arguments)
     if isinstance(expr, Application | sympy.Add | sympy.Mul | sympy.Pow | sympy.Rel):
@@ -49,6 +49,17 @@ def rebuilt(expr: Basic, arguments: Sequence[Basic]) -> Basic:
     if isinstance(expr, WITH_LIMITS):
         node.is_commutative = expr.is_commutative
     return node
+
+
+def _subs(body: Basic, variables: Basic, points: Basic) -> Subs:
+    """Return a Subs that is equal to no other with different points.
+
+    SymPy compares the points of two Subs by their printed form. So its cache could hand back the
+    Subs at a real x in place of that at a positive x.
+    """
+    subs = Subs(body, variables, points)
+    subs._expr = Tuple(subs._expr, points)
+    return subs
 
 
 def connective(function: type[Basic], conditions: Sequence[Basic]) -> Basic:
@@ -163,7 +174,7 @@ def _substitute_in_derivative(derivative: Derivative, values: Mapping[Basic, Bas
         for variable, order in derivative.variable_count
     ]
     result = rebuilt(derivative, [substitute(function, inner), *orders])
-    return Subs(result, tuple(points), tuple(points.values())) if points else result
+    return _subs(result, Tuple(*points), Tuple(*points.values())) if points else result
 
 
 def _twin(variable: Symbol) -> Dummy:

@@ -121,3 +121,9 @@ def test_substitution_and_renaming_keep_the_value_of_random_nested_sums(seed):
         inner = [v for part in node.args for e in part.atoms(Sum) for v in bound_variables(e)]
         assert len(set(variables)) == len(variables)
         assert set(variables).isdisjoint([*inner, *expr.free_symbols])
+
+
+def test_the_point_of_a_subs_may_become_a_symbol_of_the_same_name():
+    positive = symbols("y", positive=True)
+    product = Mul(2, Subs(Derivative(x**3, x), x, y), evaluate=False)
+    assert substitute(product, {y: positive}).free_symbols == {positive}
