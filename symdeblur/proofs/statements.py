@@ -32,6 +32,9 @@ TOO_LARGE = Symbol("...")
 
 def claim_from(arguments: Sequence[object], assuming: Conditions) -> Claim:
     """Return the claim that the positional arguments of `check` make under the assumptions."""
+    if _are_too_large(*arguments):
+        titled = arguments[0] if isinstance(arguments[0], Claim) else Claim("", "", "", TOO_LARGE)
+        return replace(titled, statement=TOO_LARGE, assuming=S.true)
     first = _chain(arguments) if len(arguments) > 1 else arguments[0]
     if isinstance(first, list | tuple) and all(map(_is_relation_or_conjunction, first)):
         first = Tuple(*(relation for item in first for relation in relations(item)))
@@ -61,7 +64,7 @@ def _chain(arguments: Sequence[object]) -> Basic:
     if any(isinstance(side, Kernel) for side in sides):
         # A kernel is a function. It takes the symbols that the other sides call x, y and so on.
         others = [side for side in sides if not isinstance(side, Kernel)]
-        symbols = set() if _are_too_large(*others) else Tuple(*others).free_symbols
+        symbols = Tuple(*others).free_symbols
         by_name = {s.name: s for s in sympy.ordered(symbols) if type(s) is Symbol}
         for i, side in enumerate(sides):
             if isinstance(side, Kernel):
@@ -101,14 +104,39 @@ def _require_condition(value: object) -> None:
 
 
 def _are_too_large(*values: object) -> bool:
-    """Return whether expressions are nested too deeply or have too many parts.
+    """Return whether some arguments are nested too deeply or have too many parts.
 
-    A part is counted as often as it occurs, as any walk over the expression would meet it.
+    A part is counted as often as it occurs, as any walk over the expression would meet it. This
+    runs before the time limit starts, so it builds no dense matrix and no kernel's formula.
     """
-    level, count = [value for value in values if isinstance(value, Basic)], 0
+    level, count = list(values), len(values)
     for _ in range(limits.CLAIM_DEPTH):
-        count += sum(len(node.args) for node in level)
+        count += sum(map(_size, level))
         if count > limits.CLAIM_PARTS:
             return True
-        level = [part for node in level for part in node.args if isinstance(part, Basic)]
+        level = [part for node in level for part in _parts(node)]
     return bool(level)
+
+
+def _size(value: object) -> int:
+    """Return the number of direct parts that a value has, or would have as an expression."""
+    if isinstance(value, MatrixBase):
+        return int(value.rows * value.cols)
+    if isinstance(value, Poly):
+        return int(value.length() * (len(value.gens) + 1))
+    if isinstance(value, Kernel):
+        # Its polynomial has up to so many terms in each variable. A symbolic order gives one sum.
+        terms = int(value.order) // 2 + 1 if S(value.order).is_Integer else 1
+        return int(terms**value.dim * (value.dim + 1))
+    return len(_parts(value))
+
+
+def _parts(value: object) -> Sequence[object]:
+    """Return the direct parts of an argument, as far as they exist already."""
+    if isinstance(value, MatrixBase):
+        return list(value.values())
+    if isinstance(value, Claim):
+        return value.statement, value.assuming
+    if isinstance(value, list | tuple):
+        return value
+    return value.args if isinstance(value, Basic) and not isinstance(value, Poly) else ()

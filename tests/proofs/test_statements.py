@@ -127,3 +127,26 @@ def test_anything_else_is_no_side(side):
 def test_a_condition_in_the_place_of_a_side_is_explained():
     with pytest.raises(TypeError, match="assuming="):
         sd.check(Eq(ROW, 2**n), n > 0)
+
+
+def doubling_tree():
+    tree = x
+    for _ in range(60):
+        tree = sympy.Expr(tree, tree)
+    return tree
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        lambda: [sympy.SparseMatrix(8000, 8000, {(0, 0): x})] * 2,
+        lambda: [sympy.Basic.__new__(Eq, *[sympy.ImmutableSparseMatrix(8000, 8000, {})] * 2)],
+        lambda: [sd.Kernel(400, dim=3), 0],
+        lambda: [x] * 200_000,
+        lambda: [doubling_tree(), 0],
+    ],
+)
+def test_arguments_that_are_too_large_are_refused_before_anything_is_built(arguments):
+    verdict = sd.check(*arguments())
+    assert verdict.status == "undecided"
+    assert "has over" in verdict.reason
