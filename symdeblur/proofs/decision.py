@@ -18,7 +18,7 @@ from sympy.core.function import AppliedUndef
 from .. import limits
 from ..arguments import shown
 from .checker.arbitrary import ArbitraryFunction
-from .checker.deduction import Lemmas, is_infinite_limit
+from .checker.deduction import is_infinite_limit
 from .checker.effort import FAILURES, Rejected, require, time_limit
 from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
 from .checker.reductions.recurrences import Definition
@@ -30,7 +30,7 @@ from .declarations import (
     likeliest,
     redeclared,
 )
-from .deduction import explained, infinite_limit, proof, unbounded_limit
+from .deduction import Proofs, explained, infinite_limit, unbounded_limit
 from .instances.enclosures import rounded
 from .instances.point_values import Instance, Values
 from .instances.survey import Survey, admissible, described
@@ -143,6 +143,15 @@ def check(
 
     >>> sd.check(squares, binomial(2 * n, n), 2**n).reason
     'link 2: it fails at n = 2'
+
+    A strict inequality differs from a weak one.
+
+    >>> from sympy import exp
+    >>> omega, t = symbols("omega", real=True), symbols("t", positive=True)
+    >>> sd.check(exp(-t * omega**2) <= 1).status
+    'proved'
+    >>> sd.check(exp(-t * omega**2) < 1).counterexample[omega]
+    0
     """
     first = named(claim) if isinstance(claim, str) and not sides else claim
     with sympy.evaluate(True):
@@ -218,8 +227,7 @@ class _Inquiry:
     claim: Claim
     deadline: float
     thorough: bool = True  # whether more instances follow a search that has failed
-    proofs: list[evidence.Link] = field(default_factory=list)
-    lemmas: Lemmas = field(default_factory=dict)
+    proofs: Proofs = field(default_factory=Proofs)
 
     def finding(self) -> _Finding:
         """Return the worst finding on any part. Raise `Ambiguous` if the gate does."""
@@ -231,7 +239,8 @@ class _Inquiry:
         except FAILURES as error:
             return _Finding("undecided", explained(error))
         unproved: list[_Finding] = []
-        for part in parts:
+        # The equations come first, since an inequality may build on them.
+        for part in sorted(parts, key=lambda part: not isinstance(part.typed, sympy.Eq)):
             found = self._finding_on(part)
             if found is None:
                 continue
@@ -245,7 +254,7 @@ class _Inquiry:
             # The first part without a proof is named too.
             reason = "; before it, ".join(dict.fromkeys([worst.reason, unproved[0].reason]))
         else:
-            worst, reason = _Finding("proved", "", evidence.proof(self.proofs, self.lemmas)), _HOLDS
+            worst, reason = _Finding("proved", "", self.proofs.writer()), _HOLDS
             reason += _note_on_functions(parts)
         definitions = dict.fromkeys(d for part in parts for d in _definitions(part))
         return replace(worst, reason=reason + "".join(map(_note_on, definitions)))
@@ -302,7 +311,7 @@ class _Inquiry:
             with suppress(*FAILURES):
                 point = admissible(typed, _FIRST_KERNEL, admitted.definitions)
                 return _Finding("refuted", *unbounded_limit(admitted, point))
-        self.proofs.append(proof(part.label, admitted, self.lemmas))
+        self.proofs.add(part.label, admitted)
         return None
 
 

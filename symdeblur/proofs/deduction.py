@@ -4,7 +4,10 @@
 to the checker, and pass what the checker has verified on to `writing`.
 """
 
-from sympy import Limit, Tuple
+from dataclasses import dataclass, field
+from functools import cache
+
+from sympy import Eq, Limit, Tuple
 
 from .checker.deduction import (
     Lemmas,
@@ -17,37 +20,54 @@ from .checker.deduction import (
 )
 from .checker.effort import Rejected
 from .checker.gate import Admitted
+from .checker.inequalities.verification import ProvedInequality, goal_of, verify_inequality
 from .checker.primitives import to_sympy
 from .instances.point_values import Values
 from .instances.survey import described
 from .search.divergence import find_divergence
+from .search.inequalities import find_sign_proof
 from .search.prover import Stuck, prove, simplified_terms
 from .search.series import find_series
 from .writing import evidence
-from .writing.notation import balanced
+from .writing.branches import link_of
+from .writing.inequalities import InequalityLink, proof_with_inequalities
+from .writing.notation import terms_as_equation
 
 _LONGEST_GOAL = 400  # characters; a reason quotes a goal whole or not at all
 
 
 def _search() -> Search:
-    return Search(
-        proof=prove, closed_form=simplified_terms, series=find_series, divergence=find_divergence
-    )
+    """Return the search for equations. It remembers its proofs, which may be asked for twice."""
+    return Search(cache(prove), simplified_terms, find_series, find_divergence)
 
 
-def proof(label: str, admitted: Admitted, lemmas: Lemmas) -> evidence.Link:
-    """Return a verified proof of a relation, and add the lemmas that it cites to `lemmas`."""
-    return _link(label, prove_equation(admitted.relation, admitted.assuming, _search(), lemmas))
+@dataclass
+class Proofs:
+    """The verified proofs of the parts of one claim, and of the lemmas that they cite."""
 
+    links: list[evidence.Link | InequalityLink] = field(default_factory=list)
+    lemmas: Lemmas = field(default_factory=dict)
+    established: list[ProvedEquation | ProvedInequality] = field(default_factory=list)
 
-def _link(label: str, proved: ProvedEquation) -> evidence.Link:
-    """Return a proved equation in the form in which it is written down."""
-    sums = []
-    for series, proofs in proved.sums:
-        pairs = zip(series.obligations, proofs, strict=True)
-        sums.append((series, [_link(obligation.role, proof) for obligation, proof in pairs]))
-    parsed = proved.equation, proved.assuming, proved.goals, proved.proofs, proved.parser
-    return evidence.Link(label, *parsed, proved.claimed, sums, proved.names)
+    def add(self, label: str, admitted: Admitted) -> None:
+        """Prove one more part, or raise `Rejected`. An inequality may use the parts before it."""
+        relation, assuming, search = admitted.relation, admitted.assuming, _search()
+        if isinstance(relation, Eq):
+            equation = prove_equation(relation, assuming, search, self.lemmas)
+            self.links.append(link_of(label, equation))
+            self.established.append(equation)
+            return
+        goal = goal_of(relation, assuming, self.established)
+        inequality = verify_inequality(goal, find_sign_proof(goal, search), search, self.lemmas)
+        self.links.append(InequalityLink(label, relation, inequality))
+        self.established.append(inequality)
+
+    def writer(self) -> evidence.Writer:
+        """Return the function that writes the proofs down."""
+        equations = [link for link in self.links if isinstance(link, evidence.Link)]
+        if len(equations) == len(self.links):
+            return evidence.proof(equations, self.lemmas)
+        return proof_with_inequalities(self.links, self.lemmas)
 
 
 def infinite_limit(admitted: Admitted) -> tuple[str, evidence.Writer]:
@@ -79,7 +99,7 @@ def _divergence(
 def explained(error: BaseException) -> str:
     """Return why there is no proof, in the notation of the user and not in that of the checker."""
     if isinstance(error, Stuck):
-        goal = repr(balanced(error.goal.terms))
+        goal = repr(terms_as_equation(error.goal.terms))
         return f"{error} for {goal}" if len(goal) <= _LONGEST_GOAL else str(error)
     if not isinstance(error, Rejected):
         return "SymPy cannot carry out a step of the proof"

@@ -1,12 +1,12 @@
 """The claims about the kernel with a window, its error and its norm, as data.
 
 None of them is in the paper. They hold for every order N, time t and window w, and are the
-identities behind `symdeblur.norm` and `symdeblur.error_bound`. `symdeblur.claims` lists them after
-the paper's own. Below, m = ⌊N/2⌋ and τ = (1 + w²)t.
+identities and inequalities behind `symdeblur.norm` and `symdeblur.error_bound`. `symdeblur.claims`
+lists them after the paper's own. Below, m = ⌊N/2⌋ and τ = (1 + w²)t.
 """
 
 import sympy
-from sympy import Eq, Integral, exp, factorial, oo
+from sympy import Eq, Ge, Gt, Integral, Le, Tuple, exp, factorial, oo
 
 from ..exact.convolution import convolve
 from ..exact.error_terms import remainder_constant, residual_kernel, squared_norm
@@ -33,6 +33,7 @@ def _round_trip(f: sympy.Expr) -> sympy.Expr:
 
 _first_missed_power = x ** (2 * m + 2)
 _response = D.multiplier_at(omega) * exp(-t * omega**2)
+_next_response = Kernel(N + 1, t=t, window=w).multiplier_at(omega) * exp(-t * omega**2)
 _taylor_remainder = Integral(s**m * omega ** (2 * m + 2) * exp(-s * omega**2), (s, 0, tau))
 
 ERROR_CLAIMS = [
@@ -55,6 +56,25 @@ ERROR_CLAIMS = [
         "The part of a wave that blur and the kernel lose together is the remainder in Taylor's "
         "theorem, taken in the time of the blur.",
         Eq(1 - _response, _taylor_remainder / factorial(m), evaluate=False),
+    ),
+    Claim(
+        "response-bounds",
+        _PLACE,
+        "Blur and the kernel together never remove a wave, reverse it or amplify it.",
+        Tuple(Gt(_response, 0, evaluate=False), Le(_response, 1, evaluate=False)),
+    ),
+    Claim(
+        "response-grows",
+        _PLACE,
+        "A kernel of higher order restores at least as much of every wave.",
+        Ge(_next_response, _response, evaluate=False),
+    ),
+    Claim(
+        "response-remainder-bound",
+        _PLACE,
+        "The part of a wave that is lost is at most the first term that the series of the kernel "
+        "leaves out, so it tends to 0 as the order grows.",
+        Le(1 - _response, (tau * omega**2) ** (m + 1) / factorial(m + 1), evaluate=False),
     ),
     Claim(
         "two-norm",

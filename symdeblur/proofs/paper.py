@@ -1,4 +1,9 @@
-"""The claims of Hummel, Kimia and Zucker (1987), as data. The formulas are the exact layer's."""
+"""The claims of Hummel, Kimia and Zucker (1987), as data. They make up `symdeblur.claims`.
+
+The kernels and the closed forms in them come from the exact layer, so a proof of a claim is also a
+proof of the formula that the package uses. The claims of `error_claims`, which are not in the
+paper, follow the true ones. Those that the paper gets wrong come last.
+"""
 
 from types import MappingProxyType
 
@@ -25,6 +30,7 @@ from ..exact.kernel import Kernel
 from ..exact.moments import gaussian_moment, hermite_moment
 from ..exact.operators import blur, convolve
 from .claim import Claim
+from .error_claims import ERROR_CLAIMS
 
 N, j, k, m, n = sympy.symbols("N j k m n", integer=True, nonnegative=True)
 C, a, s, t = sympy.symbols("C a s t", positive=True)
@@ -36,7 +42,8 @@ _any_function = sympy.Function("f")(_real_x)
 D, K, weight = Kernel(N), gaussian(x), exp(-(x**2))
 
 
-def _line(integrand: Expr, *variables: Symbol) -> Expr:
+def _over_the_line(integrand: Expr, *variables: Symbol) -> Expr:
+    """Return the integral over the real line in each variable, or in x if none is given."""
     return Integral(integrand, *((variable, -oo, oo) for variable in variables or [x]))
 
 
@@ -45,13 +52,16 @@ def _equal(left: Expr, right: Expr) -> Eq:
 
 
 def _restores(kernel: Kernel) -> Eq:
-    """The kernel takes the blur of H_m(x) H_n(y), which Observation 1 gives, back to it."""
+    """Return the equation that a kernel in the plane undoes the blur of H_m(x) H_n(y).
+
+    By Observation 1, that blur is (2x)ᵐ(2y)ⁿ.
+    """
     blurred = (2 * (x - u)) ** m * (2 * (y - v)) ** n
-    return _equal(_line(kernel(u, v) * blurred, u, v), hermite(m, x) * hermite(n, y))
+    return _equal(_over_the_line(kernel(u, v) * blurred, u, v), hermite(m, x) * hermite(n, y))
 
 
 def _round_trip(f: Expr, kernel: Kernel = D) -> Expr:
-    """D_N ∗ K ∗ f, as the integrals that define it."""
+    """Return D_N ∗ K ∗ f, as the integrals that define it."""
     return convolve(kernel, blur(f, x, t=kernel.t, evaluate=False), x, evaluate=False)
 
 
@@ -61,26 +71,34 @@ def _blurred(signal: Expr, time: Expr) -> Expr:
 
 
 def _squared_norm(f: Expr) -> Expr:
-    return _line(f**2 * weight)
+    """Return the squared norm of a real function, with the Gaussian weight."""
+    return _over_the_line(f**2 * weight)
 
 
 def _projection(f: Expr) -> Expr:
-    """On the polynomials of degree N, in the weighted norm."""
-    product = _line((f * hermite(k, x) * K).subs(x, y), y)
+    """Return the projection of f on the polynomials of degree N, in the weighted norm."""
+    product = _over_the_line((f * hermite(k, x) * K).subs(x, y), y)
     return Sum(product / (2**k * factorial(k)) * hermite(k, x), (k, 0, N))
 
 
-def _by_its_action(kernel: Expr) -> Expr:
-    """K times a polynomial of degree N, from the value at 0 of its convolution with each H_n."""
-    action = _line(kernel.subs(x, y) * hermite(n, -y), y)
+def _rebuilt_from_action(kernel: Expr) -> Expr:
+    """Return K times a polynomial of degree N, rebuilt from what it does to each H_n.
+
+    The convolution of the kernel with H_n, taken at 0, gives its nth Hermite coefficient.
+    """
+    action = _over_the_line(kernel.subs(x, y) * hermite(n, -y), y)
     return K * Sum(action / ((-2) ** n * factorial(n)) * hermite(n, x), (n, 0, N))
 
 
-_theorem = _equal(_line(D(u) * _line(gaussian(x - u - v) * hermite(n, v), v), u), hermite(n, x))
-_products = _line(weight * hermite(m, x) * hermite(n, x))
-_rival = K * Sum(c(k) * hermite(k, x), (k, 0, N)) - D(x)
-_f = exp(a * x)
-_amplification = _squared_norm(_f - _round_trip(_f)) / _squared_norm(_f - _projection(_f))
+_theorem = _equal(
+    _over_the_line(D(u) * _over_the_line(gaussian(x - u - v) * hermite(n, v), v), u), hermite(n, x)
+)
+_hermite_inner_product = _over_the_line(weight * hermite(m, x) * hermite(n, x))
+_other_kernel_minus_ours = K * Sum(c(k) * hermite(k, x), (k, 0, N)) - D(x)
+_exponential = exp(a * x)
+_squared_error_ratio = _squared_norm(_exponential - _round_trip(_exponential)) / _squared_norm(
+    _exponential - _projection(_exponential)
+)
 
 _TRUE = [
     Claim(
@@ -96,31 +114,31 @@ _TRUE = [
         "hermite-orthogonal",
         "section 4",
         "The Hermite polynomials are orthogonal with the Gaussian weight.",
-        _equal(_products, 2**n * factorial(n) * sqrt(pi) * sympy.KroneckerDelta(m, n)),
+        _equal(_hermite_inner_product, 2**n * factorial(n) * sqrt(pi) * sympy.KroneckerDelta(m, n)),
     ),
     Claim(
         "lemma1",
         "Lemma 1",
         "The moments of the Gaussian.",
-        _equal(_line(K * x**n), gaussian_moment(n)),
+        _equal(_over_the_line(K * x**n), gaussian_moment(n)),
     ),
     Claim(
         "lemma2",
         "Lemma 2",
         "The moments of the Gaussian times a Hermite polynomial, for indices of any parity.",
-        _equal(_line(K * hermite(j, x) * x**n), hermite_moment(j, n)),
+        _equal(_over_the_line(K * hermite(j, x) * x**n), hermite_moment(j, n)),
     ),
     Claim(
         "lemma3",
         "Lemma 3",
         "The moments of the kernel: the paper's up to its order, and also those beyond.",
-        _equal(_line(D(x) * x**n), D.moment(n)),
+        _equal(_over_the_line(D(x) * x**n), D.moment(n)),
     ),
     Claim(
         "observation1",
         "Observation 1",
         "Blur takes each Hermite polynomial to a monomial of the same degree.",
-        _equal(_line(gaussian(y - x) * hermite(n, x)), (2 * y) ** n),
+        _equal(_over_the_line(gaussian(y - x) * hermite(n, x)), (2 * y) ** n),
     ),
     Claim(
         "theorem",
@@ -140,7 +158,7 @@ _TRUE = [
         "multiplier",
         "proof of Observation 2",
         "The Fourier transform of the kernel is a Gaussian times a partial exponential series.",
-        _equal(_line(D(x) * exp(-I * omega * x)), D.multiplier),
+        _equal(_over_the_line(D(x) * exp(-I * omega * x)), D.multiplier),
     ),
     Claim(
         "observation2",
@@ -161,13 +179,13 @@ _TRUE = [
         "A Gaussian times any polynomial of degree N differs from the kernel by what this formula "
         "makes of their difference on the polynomials of that degree. Left to prose: if it undoes "
         "the blur on them too, each integral is 0 by the theorem, so it is the kernel.",
-        _equal(_rival, _by_its_action(_rival)),
+        _equal(_other_kernel_minus_ours, _rebuilt_from_action(_other_kernel_minus_ours)),
     ),
     Claim(
         "null-space",
         "after the theorem",
         "A Gaussian times a Hermite polynomial annihilates every polynomial of lower degree.",
-        _equal(_line(weight * hermite(n, x) * (y - x) ** m), 0),
+        _equal(_over_the_line(weight * hermite(n, x) * (y - x) ** m), 0),
         m < n,
     ),
     Claim(
@@ -186,7 +204,7 @@ _TRUE = [
         "semigroup",
         "section 2.1",
         "Two blurs in turn are one blur, and their times add.",
-        _equal(_line(gaussian(x - y, t=s) * gaussian(y, t=t), y), gaussian(x, t=s + t)),
+        _equal(_over_the_line(gaussian(x - y, t=s) * gaussian(y, t=t), y), gaussian(x, t=s + t)),
     ),
     Claim(
         "heat-equation-any-function",
@@ -230,7 +248,7 @@ _FALSE = [
         "end of section 3",
         "In the weighted norm, the error of deblurring is at most a constant times the distance "
         "from the polynomials. Here both are squared, for an exponential function.",
-        sympy.Le(Limit(_amplification, a, oo), C**2, evaluate=False),
+        sympy.Le(Limit(_squared_error_ratio, a, oo), C**2, evaluate=False),
     ),
     Claim(
         "theorem-above-order",
@@ -243,11 +261,11 @@ _FALSE = [
         "hermite-orthonormal",
         "section 4",
         "The Hermite polynomials are orthonormal with the Gaussian weight.",
-        _equal(_products, sympy.KroneckerDelta(m, n)),
+        _equal(_hermite_inner_product, sympy.KroneckerDelta(m, n)),
     ),
 ]
 
-claims = MappingProxyType({claim.name: claim for claim in _TRUE + _FALSE})
+claims = MappingProxyType({claim.name: claim for claim in _TRUE + ERROR_CLAIMS + _FALSE})
 
 # What the documentation lists as errors. `symdeblur check` compares with it; no verdict reads it.
 ERRATA = frozenset(claim.name for claim in _FALSE)

@@ -14,7 +14,7 @@ from sympy.core.function import AppliedUndef
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.gate import admit
-from symdeblur.proofs.deduction import proof
+from symdeblur.proofs.deduction import Proofs
 
 spec = importlib.util.spec_from_file_location("corpus", Path(__file__).with_name("corpus.py"))
 spec.loader.exec_module(corpus := importlib.util.module_from_spec(spec))
@@ -120,7 +120,7 @@ def search(identity):
     left, right, *assuming = identity
     (part,) = admit(Eq(left, right, evaluate=False), sympy.And(*assuming))
     with time_limit(1):
-        proof("", part.admitted, {})
+        Proofs().add("", part.admitted)
 
 
 QUICK = list(corpus.IDENTITIES)[::9]

@@ -44,6 +44,9 @@ TRUE = """hermite-rodrigues hermite-orthogonal lemma1 lemma2 lemma3 observation1
 theorem-any-width multiplier observation2 no-pointwise-limit uniqueness null-space high-emphasis
 heat-equation semigroup heat-equation-any-function semigroup-any-function separable isotropic"""
 TRUE = TRUE.split()
+BEYOND = """theorem-any-window residual-kernel response-remainder response-bounds response-grows
+response-remainder-bound two-norm error-attained"""
+BEYOND = BEYOND.split()
 N, j, n = symbols("N j n", integer=True, nonnegative=True)
 LINES = runpy.run_path(str(Path(__file__).with_name("paper_lines.py")))["LINES"]
 
@@ -51,7 +54,7 @@ verdict_on = cache(sd.check)
 
 
 def test_the_claims_are_these_and_cannot_be_changed():
-    assert list(sd.claims) == TRUE + FALSE
+    assert list(sd.claims) == TRUE + BEYOND + FALSE
     with pytest.raises(TypeError):
         sd.claims["lemma1"] = sd.claims["lemma2"]
     with pytest.raises(AttributeError):
@@ -64,6 +67,11 @@ def test_a_statement_typed_without_its_name_gets_the_same_verdict(name):
     typed, named = sd.check(Eq(*claim.statement.args), assuming=claim.assuming), verdict_on(name)
     assert bool(typed) == (name in TRUE)
     assert (typed.status, typed.steps) == (named.status, named.steps)
+
+
+@pytest.mark.parametrize("name", BEYOND)
+def test_a_claim_beyond_the_paper_is_proved(name):
+    assert verdict_on(name).status == "proved", verdict_on(name).reason
 
 
 @pytest.mark.parametrize("name", FALSE)
@@ -141,7 +149,7 @@ def test_each_proof_shows_the_facts_that_it_uses():
     radial, plain = assoc_laguerre(n, -S.Half, x**2), hermite(2 * n, x) / factorial(n)
     assert FACTS["parts"] in verdict_on("lemma2").facts
     assert FACTS["exponential"] in verdict_on("observation2").facts
-    assert FACTS["recurrences"] in sd.check(Eq(radial, (-S.One / 4) ** n * plain)).facts
+    assert FACTS["laguerre-recurrence"] in sd.check(Eq(radial, (-S.One / 4) ** n * plain)).facts
     assert FACTS["laguerre"] in verdict_on("isotropic").facts
     assert FACTS["cauchy-schwarz"] in verdict_on("weighted-convergence").facts
     assert verdict_on("high-emphasis").facts == (FACTS["continuity"],)

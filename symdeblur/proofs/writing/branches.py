@@ -11,6 +11,7 @@ from itertools import chain, permutations
 
 from sympy import Basic, Expr, Function, Symbol
 
+from ..checker.deduction import ProvedEquation
 from ..checker.goals import Goal, Term
 from ..checker.reading import Parser
 from ..checker.reductions.series import Summed
@@ -85,6 +86,16 @@ class Link:
     def branches(self) -> list[Branch]:
         """Return the proof of each goal as a tree."""
         return list(map(Branch.of, self.goals, self.proofs))
+
+
+def link_of(label: str, proved: ProvedEquation) -> Link:
+    """Return an equation that the checker has proved as a link, and likewise its obligations."""
+    sums = []
+    for series, proofs in proved.sums:
+        pairs = zip(series.obligations, proofs, strict=True)
+        sums.append((series, [link_of(obligation.role, proof) for obligation, proof in pairs]))
+    parsed = proved.equation, proved.assuming, proved.goals, proved.proofs, proved.parser
+    return Link(label, *parsed, proved.claimed, sums, proved.names)
 
 
 def plain_letters(branch: Branch, users_names: frozenset[str]) -> dict[Symbol, Symbol]:

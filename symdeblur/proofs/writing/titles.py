@@ -23,6 +23,9 @@ _TITLES = {
     "weighted-stability": "Weighted stability",
     "residual-kernel": "Residual kernel",
     "response-remainder": "Remainder of the response",
+    "response-bounds": "Bounds on the response",
+    "response-grows": "Growth of the response",
+    "response-remainder-bound": "Bound on the remainder",
     "two-norm": "The 2-norm",
     "error-attained": "Error on a monomial",
 }

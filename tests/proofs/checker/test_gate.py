@@ -49,7 +49,7 @@ from symdeblur.proofs.checker.effort import Rejected, time_limit
 from symdeblur.proofs.checker.gate import admit
 from symdeblur.proofs.checker.grammar import ARITIES, standard_form
 from symdeblur.proofs.checker.reading import VETTED
-from symdeblur.proofs.deduction import proof
+from symdeblur.proofs.deduction import Proofs
 
 k, m, n = symbols("k m n", integer=True, nonnegative=True)
 x, z = Symbol("x", real=True), Symbol("z")
@@ -77,9 +77,12 @@ def is_proved(left, right, *assuming):
     try:
         with time_limit(3):
             (part,) = admit(Eq(left, right, evaluate=False), And(*assuming))
-            return not isinstance(part.admitted, Rejected) and bool(proof("", part.admitted, {}))
+            if isinstance(part.admitted, Rejected):
+                return False
+            Proofs().add("", part.admitted)
     except Rejected:
         return False
+    return True
 
 
 TRUE = {

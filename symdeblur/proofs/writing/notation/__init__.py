@@ -48,5 +48,3 @@ __all__ = [
     "terms_as_sum",
     "tidied",
 ]
-
-balanced = terms_as_equation  # TEMPORARY-ALIAS

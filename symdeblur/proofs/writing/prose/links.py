@@ -136,7 +136,7 @@ def _write_series(draft: Draft, link: Link) -> None:
         if link.claimed is not None and not link.claimed.has(summed.series):
             draft.add("The series in the claim is that one, less its first terms.")
         for obligation in obligations:
-            if not _is_routine(obligation):
+            if not is_routine(obligation):
                 draft.start_paragraph(f"For the {obligation.label}:", depth=1)
                 draft.add("{}.", _as_claimed(obligation.equation, draft.names))
                 _write_goals(draft, obligation)
@@ -149,7 +149,7 @@ def _write_rest_after_series(draft: Draft, link: Link) -> None:
         draft.add("This proves the claim.")
         return
     equation = _as_claimed(Equation(*link.equation.args).xreplace(link.names), draft.names)
-    if _is_routine(link):
+    if is_routine(link):
         draft.add("So the claim is that {}, which holds by algebra.", equation)
     else:
         draft.add("So the claim is that {}.", equation)
@@ -252,7 +252,7 @@ def _as_claimed(equation: Basic, names: Names) -> Basic:
     return named_equation(equation, replace(names, includes_polynomials=True))
 
 
-def _is_routine(link: Link) -> bool:
+def is_routine(link: Link) -> bool:
     """Tell whether the proof of an equation consists of algebra and cases alone."""
     events = (event for branch in link.branches for event in branch)
     return all(isinstance(event.rule, _ROUTINE_RULES) for event in events)
