@@ -20,6 +20,9 @@ _OPENING = (
 _CLOSING = r"\endgroup\bigskip"
 _SOURCE_COLUMNS = 90  # The source itself is wrapped, for the sake of whoever edits it.
 _WIDEST_LETTER = 10  # points: a narrower formula is tied to the word before it
+_WIDE_FORMULA = 70  # points
+# Without \sloppy, a wide formula could run into the margin. This lets the line before it end short.
+_EMERGENCY_BREAK = r"\hfil\penalty9999\hfilneg"
 _REPEATED_STYLE = re.compile(r"(?<![\\{])\} \\text(?:bf|it|tt)\{")
 
 _write_words = latex_writer("%s", bold=r"\textbf{%s}", italic=r"\textit{%s}", code=r"\texttt{%s}")
@@ -36,7 +39,7 @@ def environment_body(paragraphs: Iterable[Paragraph]) -> str:
     It sets nothing and indents nothing. It neither begins nor ends with a paragraph break, so the
     environment's heading and its closing mark share a line with the text.
     """
-    sources = (_paragraph_source(paragraph.parts) for paragraph in paragraphs if paragraph.parts)
+    sources = (_paragraph_source(parts, _EMERGENCY_BREAK) for _, parts in paragraphs if parts)
     return "\n\n".join(sources).replace(FACTOR_GAP, " ")
 
 
@@ -63,12 +66,14 @@ def _with_lists_run_in(paragraphs: Iterable[Paragraph]) -> list[Paragraph]:
     return result
 
 
-def _paragraph_source(parts: Phrase) -> str:
+def _paragraph_source(parts: Phrase, before_wide_formula: str = "") -> str:
     """Return the source of one paragraph, in which prose and displays alternate."""
     lines = []
     for are_displayed, run in groupby(split_words(parts), lambda word: is_displayed(word, LATEX)):
         words = list(run)
-        lines += [_display_source(words)] if are_displayed else _prose_lines(words)
+        lines += (
+            [_display_source(words)] if are_displayed else _prose_lines(words, before_wide_formula)
+        )
     return _REPEATED_STYLE.sub(" ", "\n".join(lines))  # \textbf{a} \textbf{b} becomes \textbf{a b}
 
 
@@ -83,12 +88,14 @@ def _display_source(formulas: Iterable[Word]) -> str:
     return "\\begin{align*}\n&" + " \\\\\n&".join(rows) + "\n\\end{align*}"
 
 
-def _prose_lines(words: Iterable[Word]) -> list[str]:
+def _prose_lines(words: Iterable[Word], before_wide_formula: str) -> list[str]:
     """Return lines of source for words and inline formulas."""
     lines: list[str] = []
     for word in words:
         source = "".join(rf"\({p.tex}\)" if p.is_formula else _write_words(p) for p in word)
         is_letter = 0 < LATEX.measure(word[0].tex) < _WIDEST_LETTER
+        if LATEX.measure(word[0].tex) > _WIDE_FORMULA:
+            source = before_wide_formula + source
         if word == [END_OF_PROOF]:
             source, is_letter = r"\hspace*{\fill}" + source, False
         if lines and is_letter:
