@@ -27,8 +27,8 @@ class BallArithmetic:
         self.erfcx = _remembering(erfcx)
         self._exp = _remembering(acb.exp)
 
-    def argument(self, coordinate: tuple[int, int] | Expr) -> acb:
-        """Enclose a coordinate, which is a numerator and a denominator or an exact number."""
+    def argument(self, coordinate: tuple[int, int] | Expr, _error: float) -> acb:
+        """Enclose an exact coordinate, which is a numerator and a denominator or a number."""
         return acb(fmpq(*coordinate)) if type(coordinate) is tuple else enclose(coordinate)
 
     def constant(self, number: Expr) -> acb:

@@ -65,14 +65,15 @@ class DoubleDoubleArithmetic(ArrayArithmetic[DoubleDouble]):
     def from_arrays(self, *arrays: Array) -> DoubleDouble:
         return DoubleDouble(*arrays)
 
-    def argument(self, values: Array) -> DoubleDouble:
-        return DoubleDouble(values, np.float64(0), np.float64(0))
+    def argument(self, values: Array, relative_error: float) -> DoubleDouble:
+        error = abs(values) * relative_error if relative_error else np.float64(0)
+        return DoubleDouble(values, np.float64(0), error)
 
     def constant(self, number: Any) -> DoubleDouble:
         """Round a constant. A complex one becomes NaN, which leaves the points to the balls."""
         ball = constant_ball(number)
         if not ball.imag.contains(0):
-            return self.argument(np.float64("nan"))
+            return self.argument(np.float64("nan"), 0.0)
         with precision(256):
             high, low = _as_pair(ball.real)
             error = abs(ball - high - low)

@@ -102,8 +102,8 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         value, error = arrays
         return Estimate(value, absolute=error)
 
-    def argument(self, values: Array) -> Estimate:
-        return Estimate(values)
+    def argument(self, values: Array, relative_error: float) -> Estimate:
+        return Estimate(values, relative_error)
 
     def constant(self, number: Any) -> Estimate:
         ball = constant_ball(number)

@@ -26,6 +26,7 @@ from .pieces import Piece, UndefinedError
 from .subsets import Array, partition
 
 _TOLERANCE = 2e-12  # relative to each value
+_DECIMAL_ERROR = 2.0**-53  # between a float and the decimal that it prints as, relative
 _ABSOLUTE_TOLERANCE = 100 * UNDERFLOW_ERROR
 
 # Points are evaluated in blocks, so that the intermediate arrays stay in the cache. A formula with
@@ -167,11 +168,16 @@ class FormulaFloats:
         return values, ~is_done  # False is _DONE, and True is _INACCURATE.
 
     def _signs(self, stage: Stage, test: Piece, evaluation: Evaluation) -> Array:
-        """Return the signs of a test, with a special code where they are not certain."""
+        """Return the signs of a test, with a special code where they are not certain.
+
+        A sign is certain only if it is the same for the decimals that the arguments print as.
+        """
         if test.is_undefined:
             return np.int8(_UNKNOWN_SIGN)
         # A new evaluation is dropped afterwards, so a thousand tests need no more memory than one.
-        own = Evaluation(evaluation.arithmetic, evaluation.arguments, evaluation.constants)
+        own = Evaluation(
+            evaluation.arithmetic, evaluation.arguments, evaluation.constants, _DECIMAL_ERROR
+        )
         values, errors = _real_estimate(stage, test.formula, own)
         is_certain = (abs(values) > 2 * errors) | ((errors == 0) & (values == 0))
         return np.where(is_certain, np.sign(values), _UNKNOWN_SIGN).astype(np.int8)

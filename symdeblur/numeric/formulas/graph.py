@@ -6,6 +6,7 @@ with one method for each operation. There are three: for floats, for double-doub
 =================  =========================  ==============================================
 Operation          Operands, then details     Value
 =================  =========================  ==============================================
+``argument``       an index                   the argument with that index
 ``constant``       an exact number            that number
 ``sum``            any number of terms        their sum, from left to right
 ``product``        any number of factors      their product, from left to right
@@ -45,15 +46,20 @@ class Evaluation:
     """The values of nodes at one point or array of points, each computed at most once.
 
     The values of the nodes that depend on no argument are kept in `constants`, which several
-    evaluations can share.
+    evaluations can share. Every argument counts as having the relative error `argument_error`.
     """
 
     def __init__(
-        self, arithmetic: Any, arguments: Sequence[Any], constants: dict[Node, Any]
+        self,
+        arithmetic: Any,
+        arguments: Sequence[Any],
+        constants: dict[Node, Any],
+        argument_error: float = 0.0,
     ) -> None:
         self.arithmetic = arithmetic
         self.arguments = arguments
         self.constants = constants
+        self.argument_error = argument_error
         self._values: dict[Node, Any] = {}
         self._parent: Evaluation | None = None
         self._own_arguments = 0
@@ -64,7 +70,7 @@ class Evaluation:
         An argument that is the same object as before, such as a scalar, is the same on the subset.
         The values that depend only on such arguments are shared.
         """
-        subset = Evaluation(self.arithmetic, arguments, self.constants)
+        subset = Evaluation(self.arithmetic, arguments, self.constants, self.argument_error)
         subset._parent = self
         for index, argument in enumerate(arguments):
             if argument is not self.arguments[index]:
@@ -80,7 +86,8 @@ class Evaluation:
         if self._parent is not None and not node.dependencies & self._own_arguments:
             return self._parent.value(node)
         if node.operation == "argument":
-            value = self.arithmetic.argument(self.arguments[node.details[0]])
+            (index,) = node.details
+            value = self.arithmetic.argument(self.arguments[index], self.argument_error)
         elif node.operation == "cases":
             value = self.arithmetic.cases(self, node)
         else:

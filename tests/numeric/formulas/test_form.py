@@ -132,6 +132,7 @@ def test_ties_go_to_even_unless_a_far_edge_tips_them():
         sqrt((x - 1) ** 2),
         Heaviside(x, 1) + Heaviside(1 - x, 0),
         Heaviside(x) * Heaviside(-x),
+        sign(x - Rational(1, 10)),
         sign(x) ** 2 + sign(x - 1),
         Piecewise((1, x <= 0), (2 + x, x < 1), (7, True)),
         Piecewise((5, Eq(x, 1)), (x, True)),

@@ -124,6 +124,11 @@ def test_a_sharp_edge_moves_with_its_argument():
     assert step([0.1, 0.2, 0.3], [[0.2], [0.3]]).tolist() == [[0, 0.5, 1], [0, 0, 0.5]]
 
 
+def test_a_float_lies_on_an_edge_if_its_decimal_does():
+    edge = sd.lambdify(Lambda((x, mu, a), sympy.sign(x - mu - a)))
+    assert edge(0.3, 0.1, [0.2, np.nextafter(0.2, 0)]).tolist() == [0, 1]
+
+
 def test_a_negative_width_has_no_value():
     assert np.isnan(sd.lambdify(MODEL)(0, [1, -1, 1], [-1, 1, 0])).all()
     assert np.isnan(sd.lambdify(sd.Kernel(3, sigma=a))(0, [-1, 0])).all()
