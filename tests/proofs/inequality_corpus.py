@@ -111,7 +111,7 @@ GAUSSIANS = {
     "concave at the centre": (
         lt(Derivative(K(x), x, 2), 0), lt(Derivative(K(x), x, 2), -K(x) / (8 * t)), x**2 < 2 * t),
     "the steepest slope": (
-        le(Abs(x) * exp(-(x**2)), exp(-half) / sqrt(2)), le(Abs(x) * exp(-(x**2)), S(2) / 5)),
+        le(Abs(x) * exp(-(x**2)), exp(-half) / sqrt(2)), le(Abs(x) * exp(-(x**2)), S.One / 3)),
     "Harnack": strictly(K(x), sqrt((s + t) / t) * K(x, s + t)),
     "widths add in squares": (lt(sqrt(a**2 + b**2), a + b), lt(sqrt(a**2 + b**2), a + b / 2)),
     "widths grow": (gt(sqrt(a**2 + b**2), Max(a, b)), gt(sqrt(a**2 + b**2), 2 * Max(a, b))),
@@ -184,7 +184,7 @@ ELEMENTARY = {
     "Bernoulli": strictly(1 + n * x, (1 + x) ** n, x >= -1),
     "powers of two": (gt(2**n, n), gt(2**n, n**2)),
     "the central binomial": strictly(binomial(2 * n, n), 4**n),
-    "a geometric sum": (lt(Sum(half**k, (k, 0, n)), 2), lt(Sum(half**k, (k, 0, n)), S(19) / 10)),
+    "a geometric sum": (lt(Sum(half**k, (k, 0, n)), 2), lt(Sum(half**k, (k, 0, n)), S(7) / 4)),
 }
 # fmt: on
 

@@ -67,7 +67,7 @@ def points(relation, assuming, count):
     """Yield admissible points. In the first, each symbol is as close to 0 as it may be."""
     symbols = sorted(relation.free_symbols | And(*assuming).free_symbols, key=str)
     allowed = {
-        s: [v for v in VALUES if sympy.core.assumptions.check_assumptions(v, against=s)]
+        s: [v for v in VALUES if sympy.check_assumptions(v, against=s)]
         for s in symbols
     }
     rng = random.Random(0)
