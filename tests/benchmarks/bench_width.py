@@ -3,13 +3,17 @@
 Prints the tables of docs/restoration.md, and exits with 1 if a floor is missed.
 """
 
+import ast
+import re
 import sys
+import warnings
 from itertools import product
 
 import numpy as np
 from matplotlib import get_data_path
-from pictures import blurred, held_out, jpeg, photograph, psnr, warned
+from pictures import blurred, held_out, jpeg, noise, photograph, psnr, to_bytes, warned
 from PIL import Image, ImageDraw, ImageFont
+from scipy.ndimage import convolve, gaussian_filter, uniform_filter1d
 from timing import Report, best_times
 
 import symdeblur as sd
@@ -60,7 +64,7 @@ def trial(scene, degrade, sigma):
 def quality():
     """Print the table, and return whether a floor is missed."""
     photographs, plain = held_out(), [NOISES["8 bits"], NOISES["1% noise"]]
-    groups = {f"Photographs, {name}": (photographs, [noise]) for name, noise in NOISES.items()}
+    groups = {f"Photographs, {name}": (photographs, [degrade]) for name, degrade in NOISES.items()}
     groups["Stars"] = [stars(count) for count in (20, 150, 600)], plain
     groups["Print"] = [print_of(size) for size in (12, 18, 28)], plain
     groups["Spectra"] = [spectrum(count) for count in (5, 15, 40)], plain
@@ -89,6 +93,51 @@ def quality():
     return np.median(error) > 0.06 or np.median(loss) > 0.3 or alarms > 0.05 or caught < 0.85
 
 
+def diagonal(scene):
+    """Blur by a Gaussian with the widths 1 and 3 along the two diagonals."""
+    y, x = np.mgrid[-12:13, -12:13]
+    psf = np.exp(-((x + y) ** 2 / 9 + (x - y) ** 2) / 4)
+    return convolve(scene, psf / psf.sum())
+
+
+EVEN_BLURS = {f"Even, σ = {s}": lambda scene, s=s: gaussian_filter(scene, s) for s in (0, 1, 2, 4)}
+DIRECTIONAL_BLURS = {
+    "σ = (0, 3)": lambda scene: gaussian_filter(scene, (0, 3)),
+    "σ = (3, 1)": lambda scene: gaussian_filter(scene, (3, 1)),
+    "1 × 3 along a diagonal": diagonal,
+    "Motion over 15 pixels": lambda scene: uniform_filter1d(scene, 15),
+}
+
+
+def direction_trial(scene, blur):
+    """Return whether a direction is reported, and the dB that its advice gains, if it has any."""
+    image = to_bytes(blur(scene) + noise(scene.shape, 0.004)) / 255
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        sd.estimate_blur(image)
+    message = " ".join(str(warning.message) for warning in caught)
+    advice = re.search(r"try sigma=(.+)", message)
+    if not advice:
+        return "has a direction" in message, None
+    restored, _ = warned(sd.restoration.wiener, image, ast.literal_eval(advice[1]))
+    return True, psnr(scene, restored) - psnr(scene, image)
+
+
+def directions():
+    """Print the table, and return whether an even blur is reported or any advice does harm."""
+    print("| Blur | Direction reported | Sigma advised | Mean gain | Least gain |")
+    print("| --- |" + " ---: |" * 4)
+    failed = False
+    for name, blur in (EVEN_BLURS | DIRECTIONAL_BLURS).items():
+        trials = [direction_trial(scene, blur) for scene in held_out()]
+        reported = sum(found for found, _ in trials)
+        gains = [gain for _, gain in trials if gain is not None]
+        cells = [f"{np.mean(gains):+.2f}", f"{min(gains):+.2f}"] if gains else ["", ""]
+        print("|", " | ".join([name, f"{reported} of {len(trials)}", str(len(gains)), *cells]), "|")
+        failed |= (name in EVEN_BLURS and reported > 0) or min(gains, default=0) < -0.1
+    print(flush=True)
+    return failed
+
+
 def speed():
     image = blurred(2)(np.pad(photograph("camera", 512), (0, 4096 - 512), "symmetric"))
     report = Report()
@@ -100,4 +149,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    sys.exit(bool(quality() | speed()))
+    sys.exit(bool(quality() | directions() | speed()))

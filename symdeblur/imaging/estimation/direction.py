@@ -11,7 +11,7 @@ There are three tests, for three kinds of blur:
   neighbouring planes differ more abruptly than a blur allows.
 
 The spectra here are Fourier transforms, since the DCT cannot tell one diagonal from the other. The
-widths serve only as advice for the warnings that `advice` words, and err on the narrow side.
+widths serve only as advice for the warnings that `advice` words, and are chosen to do no harm.
 """
 
 import math
@@ -35,7 +35,7 @@ class DirectionalBlur(NamedTuple):
     """What is known of a blur that has a direction."""
 
     widest_axis: int | None  # or None if the direction lies between the axes
-    safe_sigmas: dict[int, float]  # by axis, for a blur that is nowhere wider than the true one
+    safe_sigmas: dict[int, float]  # by axis, of a blur that can be undone without harm
 
 
 def find_direction(tiles: Array, spectrum: RadialSpectrum) -> DirectionalBlur | None:
@@ -47,8 +47,9 @@ def find_direction(tiles: Array, spectrum: RadialSpectrum) -> DirectionalBlur | 
     periodogram /= spectrum.level_step**2
     polar = _PolarSpectrum.of(periodogram, shape)
     covariance = _gaussian_covariance(polar)
-    if covariance is None:
-        covariance = _motion_covariance(periodogram, shape, polar)
+    motion = _motion_covariance(periodogram, shape, polar)
+    if motion is not None and (covariance is None or _explains(motion, covariance)):
+        covariance = motion
     if covariance is None:
         return None
 
@@ -159,7 +160,7 @@ def _lattice_directions(dimensions: int) -> Array:
 def _motion_covariance(
     periodogram: Array, shape: tuple[int, ...], polar: _PolarSpectrum
 ) -> Array | None:
-    """Return a safe covariance for a straight motion, or None if the cepstrum shows none."""
+    """Return the covariance to advise for a straight motion, or None if none shows."""
     from scipy.fft import irfftn
     from scipy.ndimage import gaussian_filter
 
@@ -193,8 +194,21 @@ def _motion_covariance(
     if not (stands_out and across - along > tuning.MOTION_MIN_LOG_RATIO):
         return None
     # A uniform motion over L pixels has the variance L²/12.
-    covariance: Array = tuning.MOTION_SAFE_SHARE * np.outer(motion, motion) / 12
+    covariance: Array = tuning.MOTION_VARIANCE_FACTOR * np.outer(motion, motion) / 12
     return covariance
+
+
+def _explains(motion: Array, gaussian: Array) -> bool:
+    """Return whether a motion explains the Gaussian that was fitted, given both covariances.
+
+    A Gaussian that is fitted to motion has its direction, but is too narrow. Any other peak in the
+    cepstrum comes from the scene, or from the point at which a true Gaussian meets the noise.
+    """
+    motion_variances, motion_axes = np.linalg.eigh(motion)
+    gaussian_variances, gaussian_axes = np.linalg.eigh(gaussian)
+    cosine = abs(motion_axes[:, -1] @ gaussian_axes[:, -1])
+    is_wider = motion_variances[-1] > gaussian_variances[-1]
+    return bool(is_wider and cosine > tuning.SAME_DIRECTION_COSINE)
 
 
 def _gaussian_covariance(polar: _PolarSpectrum) -> Array | None:
@@ -332,7 +346,9 @@ def _axis_sigmas_within(covariance: Array) -> list[float]:
         share = np.linalg.eigvalsh(complement / np.outer(stds, stds))[0]
         variances = share * stds**2 - tuning.ALIGNMENT_SLACK
         if variances.min() >= tuning.MIN_SIGMA**2:
-            if variances.sum() >= tuning.MIN_ADVISED_SHARE * np.trace(covariance):
+            is_thin = len(axes) < len(covariance)
+            min_share = tuning.MIN_ADVISED_SHARE_IF_THIN if is_thin else tuning.MIN_ADVISED_SHARE
+            if variances.sum() >= min_share * np.trace(covariance):
                 sigmas[axes] = np.sqrt(variances)
             break
         del axes[variances.argmin()]

@@ -233,7 +233,8 @@ MOTION_OVER_MEDIAN = 15  # ... which must also be this many times the median mag
 MOTION_OVER_ELSEWHERE = 2.2  # ... and this many times any peak in another direction
 MOTION_BAND = (4, 14)  # the Lω at which the power across the motion ...
 MOTION_MIN_LOG_RATIO = 1.5  # ... must exceed that along it by this much
-MOTION_SAFE_SHARE = 0.8  # of the motion's variance is advised
+MOTION_VARIANCE_FACTOR = 1.3  # for the advice; a narrower Gaussian would amplify the side lobes
+SAME_DIRECTION_COSINE = 0.95  # between the motion and the Gaussian that is fitted to it
 
 DIRECTION_FLOOR_QUANTILE = 0.1  # of the cells above ω = 1, which is taken as the noise floor
 DIRECTION_OVER_FLOOR = 5  # a direction is fitted until its power falls to this many floors ...
@@ -254,6 +255,7 @@ SAFE_DEVIATIONS = 1  # an advised σ² lies this many standard deviations below 
 SAFE_VARIANCE_MARGIN = 0.2  # ... less the σ² that even a sharp picture has
 ALIGNMENT_SLACK = 0.2  # the σ² by which an advised blur may exceed the true one in any direction
 MIN_ADVISED_SHARE = 0.08  # of the blur's total variance; undoing less gains nothing
+MIN_ADVISED_SHARE_IF_THIN = 0.5  # the same if an axis gets 0, as for motion a little off an axis
 
 PLANES_MAX_ROUGHNESS = 1.8  # over σ²; a blur leaves at most 1.5, but σ is only an estimate
 PLANES_MIN_OVER_NOISE = 10  # the second difference's power over that which noise would give

@@ -86,7 +86,7 @@ def test_motion_along_an_axis_gets_widths_that_help(length, axis):
     image = taken(uniform_filter1d(SCENE, length, axis))
     message = warning_of(sd.estimate_blur, image)
     assert f"wider along axis {axis}" in message
-    assert gain(image, advised(message)) > 0
+    assert gain(image, advised(message)) > 0.1
 
 
 @pytest.mark.parametrize("degrees", [30, 120])
