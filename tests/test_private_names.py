@@ -98,6 +98,15 @@ def test_an_unevaluated_maximum_needs_only_its_set_of_arguments():
     assert (bare, bare.subs(x, y)) == (Max(x, y), y)
 
 
+@pins("_expr")
+def test_a_subs_is_compared_and_hashed_by_the_expression_that_it_stores():
+    plain, marked = (sympy.Subs(x * y, x, 1) for _ in range(2))
+    marked._expr = sympy.Tuple(marked._expr, 2)
+    assert plain == sympy.Subs(x * y, x, 1) != marked
+    assert hash(plain) != hash(marked)
+    assert marked.doit() == y
+
+
 @pins("_settings")
 def test_a_printer_reads_its_order_from_its_settings_each_time():
     printer, total = StrPrinter(), sympy.Add(y, x**2, evaluate=False)
