@@ -531,12 +531,14 @@ class Oracle:
             self.walk_outward(term, terms, direction, tolerance)
         first, last, step = min(terms), max(terms), 0.5
         total = mp.fsum(terms.values()) * step
+        # Errors are relative, since a derivative may magnify an integral that is tiny.
+        size = mp.fsum(terms.values(), absolute=True) * step
         for _ in range(8):
             step /= 2
             between = (first + j * step for j in range(1, int((last - first) / step), 2))
             previous, total = total, total / 2 + mp.fsum(map(term, between)) * step
             # Each halving about doubles the number of correct digits.
-            if abs(total - previous) <= tolerance**0.75 * max(1, abs(total)):
+            if abs(total - previous) <= tolerance**0.75 * max(size, abs(total)):
                 return total
         raise Unknown
 
@@ -546,8 +548,8 @@ class Oracle:
         for j in range(1, 16 * self.digits):
             walked.append(term(direction * j / 2))
             terms[direction * j / 2] = walked[-1]
-            size = max(1, *map(abs, terms.values()))
-            if j > 4 and all(abs(last) < tolerance * size for last in walked[-2:]):
+            size = max(map(abs, terms.values()))
+            if j > 4 and all(abs(last) <= tolerance * size for last in walked[-2:]):
                 if size > 10**20:  # The terms have risen until the point was lost in rounding.
                     raise Unknown
                 return
