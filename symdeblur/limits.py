@@ -33,6 +33,7 @@ PRECISE_SAMPLES = 2**25  # in one array of mpf, each of which takes 200 bytes be
 PRECISE_AXES = 32  # of one array of mpf; NumPy iterates over no more
 COORDINATES = 4_000_000  # of all points of one table
 TABLE_VALUES = 2**24  # in all columns of one table; each takes 150 bytes before its digits
+FLOAT_VALUES = 2**31  # that a function of `lambdify` returns from one call
 EXPONENT_DIGITS = 1_000  # of the decimal exponent of a kernel's value
 
 # Filters

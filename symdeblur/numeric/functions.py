@@ -82,6 +82,7 @@ class Lambdified(Generic[Number, Array]):
     def _in_floats(self, point: Sequence[Coordinates]) -> Floats:
         """Evaluate in float64, and warn if a value at a finite point is infinite."""
         arrays = [_as_floats(x) for x in point]
+        limits.enforce("the number of values", np.broadcast(*arrays).size, limits.FLOAT_VALUES)
         values = self._floats(arrays)
         overflows = np.isinf(values)
         if np.count_nonzero(overflows):

@@ -129,3 +129,9 @@ def test_bad_coordinates_are_refused(backend, arguments, message):
 def test_an_unknown_backend_is_refused():
     with pytest.raises(ValueError, match="backend must be one of 'numpy', 'mpmath', not 'jax'"):
         sd.lambdify(D9, "jax")
+
+
+def test_more_floats_than_fit_into_memory_are_refused():
+    axis = np.zeros(10**5)
+    with pytest.raises(ValueError, match="number of values is 10000000000, above the limit"):
+        sd.lambdify(sd.Kernel(3, dim=2))(axis, axis[:, np.newaxis])

@@ -7,7 +7,7 @@ from typing import Any
 from flint import acb, acb_poly, arb, fmpq
 from sympy import Expr
 
-from ..balls import FUNCTIONS, enclose, erfcx
+from ..balls import FUNCTIONS, MOST_BITS, enclose, erfcx
 from ..certified import LARGEST_EXPONENT, enforce_exponent
 from .graph import Evaluation, Node
 
@@ -16,6 +16,9 @@ _UNKNOWN = acb(arb("nan"))
 # A ball that contains exp(q) for every q whose real part is below −LARGEST_EXPONENT.
 _BELOW_ALL_EXPONENTS = acb(*[arb(0, arb((1, -LARGEST_EXPONENT)))] * 2)
 _LEAST_EXPONENT = arb(-LARGEST_EXPONENT)
+# Reducing an angle modulo 2π takes as many bits as the angle has.
+_LARGEST_ANGLE_BITS = MOST_BITS // 2
+_LARGEST_ANGLE = arb((1, _LARGEST_ANGLE_BITS))
 _REMEMBERED_VALUES = 4096
 
 
@@ -53,6 +56,8 @@ class BallArithmetic:
     def function(self, value: acb, name: str) -> acb:
         if name in ("gamma", "erfi"):  # The logarithm of the result is larger than the argument.
             enforce_exponent(abs(value) ** 2)
+        if name in ("sin", "cos", "tan", "cot"):
+            _enforce_angle(value.real)
         return acb(_FUNCTIONS[name](value))
 
     def maximum(self, left: acb, right: acb) -> acb:
@@ -62,6 +67,7 @@ class BallArithmetic:
         if exponent.real < _LEAST_EXPONENT:
             return amplitude * _BELOW_ALL_EXPONENTS
         enforce_exponent(exponent.real)
+        _enforce_angle(exponent.imag)
         exponential = self._exp(exponent)
         # An exponential has no root. A ball around 0 would start a futile search for an exact zero.
         return _UNKNOWN if exponential.contains(0) else amplitude * exponential
@@ -77,6 +83,15 @@ class BallArithmetic:
         (branches,) = node.details
         signs = [1 if evaluation.value(test).real > 0 else -1 for test in node.operands]
         return evaluation.value(branches(tuple(signs)))
+
+
+def _enforce_angle(angle: arb) -> None:
+    """Refuse the argument of a sine if no affordable precision could find its phase."""
+    if abs(angle) > _LARGEST_ANGLE:
+        raise ValueError(
+            "a point is so far out that the argument of a sine there has more bits than the "
+            f"limit of {_LARGEST_ANGLE_BITS:,}"
+        )
 
 
 def _remembering(function: Callable[[acb], acb]) -> Callable[[acb], acb]:

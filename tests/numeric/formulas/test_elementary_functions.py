@@ -208,3 +208,10 @@ def test_random_formulas_agree_with_mpmath(reference, f, random):
     np.testing.assert_allclose(values, expected, rtol=2e-12, atol=1e-130)
     certified = sd.table(Lambda((x, y), f), [(across[0], up[0])], dps=20).values[0]
     assert float(certified) == pytest.approx(expected[0][0], rel=1e-15, abs=1e-130)
+
+
+def test_a_sine_of_an_enormous_angle_is_refused_and_that_of_a_large_one_is_right(reference):
+    ref, f = reference(500), sympy.sin(exp(x))
+    ref.assert_digits(sd.table(f, [1000], dps=20).values, [ref.sin(ref.exp(1000))], 20)
+    with pytest.raises(ValueError, match="argument of a sine"):
+        sd.table(f, [10**9])
