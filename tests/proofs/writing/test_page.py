@@ -117,3 +117,10 @@ def test_bare_proofs_fit_an_authors_environment(pdflatex):
     sources = (sd.latex(verdict_on(name), form="bare-proof") for name in sd.claims)
     log = pdflatex("\n\n".join(rf"\noindent\textit{{Proof.}} {source}" for source in sources))
     assert "Overfull" not in log
+
+
+def test_a_recurrence_has_no_factor_common_to_all_its_terms():
+    b = Symbol("b", positive=True)
+    value = (-1) ** n * sympy.rf((1 - b) / 2, n) / (2 * sympy.rf(b / 2, n + 1))
+    verdict = sd.check(Integral(x ** (b - 1) * sympy.legendre(2 * n, x), (x, 0, 1)), value)
+    assert "verify that (b + 2n) E(n) = (b − 2n + 1) E(n − 1)." in words(verdict)
