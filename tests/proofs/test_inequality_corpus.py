@@ -135,7 +135,8 @@ def test_a_given_identity_leads_to_a_sign():
 
 def test_a_chain_of_inequalities_is_transitive():
     bound = corpus.U ** (m + 1) / factorial(m + 1)
-    verdict = sd.check([bound >= 1 - R, bound <= 2 * bound, 2 * bound >= 1 - R])
+    le = corpus.le
+    verdict = sd.check([le(1 - R, bound), le(bound, 2 * bound), le(1 - R, 2 * bound)])
     assert verdict
     assert "mean value" not in str(verdict).partition("Part 3")[2].partition("Identity")[0]
 

@@ -95,6 +95,7 @@ SEARCH = Search(prove, simplified_terms, find_series, find_divergence)
         (Sum(t**k, (k, 1, n)), [], {0, 1}),
         (Integral(exp(-(x**2)), (x, 0, u)), [], {0, 1}),
         (Integral(exp(-(x**2)), (x, y, oo)), [], {1}),
+        (Sum(x**k, (k, 0, n)), [Sum(x**k, (k, 0, n)) > x, x > -1], {-1, 0, 1}),
         (Abs(z + I), [], {0, 1}),
         (z, [z > 0], {1}),
         (Function("a", positive=True)(n), [], {1}),

@@ -149,7 +149,9 @@ class Domain:
             length = self.signs(difference(high, low)) if is_finite else POSITIVE
         require(length <= NONNEGATIVE, "the ends of {} may be out of order", binder)
         pairs = [pair for pair in ((low, variable), (variable, high)) if {-oo, oo}.isdisjoint(pair)]
-        inner = self.where(*(order(*pair, evaluate=False) for pair in pairs))
+        # A condition on this very sum would lead from its body back to the sum, without end.
+        outer = Domain(tuple(c for c in self.conditions if not c.has(binder.func)))
+        inner = outer.where(*(order(*pair, evaluate=False) for pair in pairs))
         return substitute(body, {old: variable}), inner, length <= POSITIVE
 
     def is_integer(self, expr: Expr) -> bool:

@@ -255,7 +255,8 @@ def abbreviations(goal: Inequality) -> Iterator[SignRule]:
         )
         u = Symbol(name, **{kind: True})
         for x in in_fixed_order(value.free_symbols):
-            if (general := _in_terms_of(u, value, x, difference, domain)) is not None:
+            general = _in_terms_of(u, value, x, difference, domain)
+            if general is not None and passes(domain.signs, general):
                 yield Abbreviate(u, value, general, _bounds_on(u, value, x, domain))
                 return
 

@@ -66,15 +66,17 @@ def find_sign_proof(goal: Inequality, search: Search) -> SignProof:
     raise Rejected("no certificate was found for the sign of the difference")
 
 
-def _is_lossless(goal: Inequality, simplifications: list[_Move]) -> bool:
-    """Return whether a goal has a simplification that leaves nothing to try on the goal itself."""
-    for rule, _ in simplifications:
-        if isinstance(rule, Abbreviate):  # unless it hides what the conditions say
-            symbols = rule.value.free_symbols
-            hidden = [gap for gap in goal.domain.gaps if gap.expr.is_Add and gap.expr.has(*symbols)]
-            return len(hidden) <= len(rule.conditions)
-        return isinstance(rule, EitherSign | Factors)
-    return False
+def _delay(goal: Inequality, simplifications: list[_Move]) -> int:
+    """Return the depth up to which a goal is only tried in its simplified form."""
+    if not simplifications:
+        return 0
+    ((rule, _),) = simplifications
+    loses_nothing = isinstance(rule, EitherSign | Factors)
+    if isinstance(rule, Abbreviate):  # It may hide what the conditions say of the old symbols.
+        symbols = rule.value.free_symbols
+        hidden = [gap for gap in goal.domain.gaps if gap.expr.is_Add and gap.expr.has(*symbols)]
+        loses_nothing = len(hidden) <= len(rule.conditions)
+    return _DEEPEST - 1 if loses_nothing else 1
 
 
 @dataclass
@@ -96,8 +98,8 @@ class _Prover:
             return self.proofs[goal]
         simplifications = self.simplifications(goal)
         moves = [(move, depth) for move in simplifications]
-        # The other tactics wait for one more round, unless a simplification could lose too much.
-        is_due = depth > (1 if simplifications else 0) and not _is_lossless(goal, simplifications)
+        # The other tactics wait for some rounds while the simplified goal is tried.
+        is_due = depth > _delay(goal, simplifications)
         further = ((move, depth - 1) for move in self.steps(goal)) if is_due else ()
         for move, left in chain(moves, further):
             if proof := self._completed(move, left, (*path, goal)):
