@@ -73,6 +73,8 @@ class _Watch:
 
     def check_deadline(self, frame: FrameType | None) -> None:
         """Interrupt the work, if it is running in this frame and its time is over."""
+        if isinstance(sys.exc_info()[1], GeneratorExit):
+            return  # Python would only print what a discarded generator raises. A later check acts.
         if time.thread_time() > self._deadline and self.is_running(frame):
             self._tracer, self._profiler = sys.gettrace(), sys.getprofile()
             raise Overtime

@@ -100,6 +100,20 @@ def test_ctrl_c_in_the_clean_up_does_not_lift_later_limits(monkeypatch, first, i
     assert state() == before
 
 
+def test_a_time_out_in_a_discarded_generator_is_put_off_and_prints_nothing(monkeypatch):
+    def slow_to_close():
+        try:
+            yield
+        finally:
+            burn(0.1)
+
+    ignored = []
+    monkeypatch.setattr(sys, "unraisablehook", ignored.append)
+    with pytest.raises(Overtime):
+        within(0.02, lambda: (next(slow_to_close()), burn(5)))
+    assert not ignored
+
+
 def test_an_inner_limit_leaves_the_outer_one_in_force():
     with pytest.raises(Overtime):
         within(0.05, lambda: (within(5, lambda: None), burn(5)))

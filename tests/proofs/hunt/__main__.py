@@ -10,7 +10,7 @@ from symdeblur import limits
 
 from .families import FAMILIES
 from .judge import UNJUDGED
-from .trials import trial
+from .trials import disable_safeguards, trial
 
 COLUMNS = ["proved", "checked", "refuted", "undecided", "error", "unjudged", "false"]
 TRIALS_PER_TABLE = 500
@@ -32,7 +32,10 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the number of the first claim")
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--seconds", type=float, default=6, help="for one verdict (default: 6)")
+    parser.add_argument("--checker-alone", action="store_true", help="try no instances")
     options = parser.parse_args()
+    if options.checker_alone:
+        disable_safeguards()
     limits.PROOF_SECONDS = options.seconds
     counts, start = Counter(), time.process_time()
     for number in itertools.count(options.first):
@@ -41,6 +44,7 @@ def main():
         if result.failed:
             counts[result.family, "false"] += 1
             again = f"--seed {options.seed} --first {number} --families {result.family}"
+            again += " --checker-alone" if options.checker_alone else ""
             print(f"FALSE ({again} --minutes 0)\n  {result}", flush=True)
         elif result.judgement == UNJUDGED and result.status != "undecided":
             counts[result.family, "unjudged"] += 1

@@ -12,6 +12,7 @@ n, m, k = symbols("n m k", integer=True, nonnegative=True)
 i = symbols("i", integer=True)
 x, y, u, v = symbols("x y u v", real=True)
 s, t = symbols("s t", positive=True)
+r = symbols("r", nonnegative=True)
 z, w = symbols("z w")
 f, g = symbols("f g", cls=Function)  # of real variables; any other undefined name is a sequence
 

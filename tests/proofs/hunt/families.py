@@ -53,7 +53,7 @@ from sympy import (
     sqrt,
 )
 
-from .cases import Case, Sequence, f, g, i, k, m, n, s, t, u, v, w, x, y, z
+from .cases import Case, Sequence, f, g, i, k, m, n, r, s, t, u, v, w, x, y, z
 
 HALF = S.Half
 
@@ -460,7 +460,7 @@ def any_function(rng):
 
 def signed(rng, depth):
     """An expression that is built as if it were nonnegative, from parts that nearly all are."""
-    c = rng.choice([x, y, x - 1, t, n, i, u])
+    c = rng.choice([x, y, x - 1, t, r, r, n, i, u, z])
     if depth == 0:
         return rng.choice(
             [
@@ -472,6 +472,11 @@ def signed(rng, depth):
                 1 + cos(c),
                 erfc(c),
                 factorial(n),
+                r**n,
+                binomial(n, m),
+                gamma(c),
+                erf(r),
+                sqrt(c),
                 sqrt(t),
                 c,
                 log(t),
@@ -479,10 +484,13 @@ def signed(rng, depth):
             ]
         )
     p, q = signed(rng, depth - 1), signed(rng, rng.randrange(depth))
-    low, high = rng.choice([(0, 1), (0, t), (0, y), (t, t), (t, 2 * t), (1, t)])
+    low, high = rng.choice([(0, 1), (0, t), (0, y), (0, r), (t, t), (t, 2 * t), (1, t)])
     return rng.choice(
         [
             lambda: p + q,
+            lambda: rng.choice([Max, Min])(p, q - 1, evaluate=False),
+            lambda: Piecewise((p, x > 0), (q, x < 0), (0, True)),
+            lambda: Derivative(p, c) if c.is_Symbol and not c.is_integer else log(1 + p),
             lambda: p * q,
             lambda: p / (q + rng.choice([0, 1])),
             lambda: p ** rng.choice([2, 3, HALF, n, -1]),
@@ -495,7 +503,7 @@ def signed(rng, depth):
 
 def inequalities(rng):
     """A weak or a strict inequality, perhaps together with a second bound."""
-    c = rng.choice([x, t, t, x**2, t * x**2, -t, n, x - y])
+    c = rng.choice([x, x, t, t, r, r, x**2, t * x**2, -t, n, x - y, 1 / x])
     taylor = Sum(c**k / factorial(k), (k, 0, n))
     response = exp(-c) * taylor
     smaller, larger = rng.choice(
@@ -513,13 +521,20 @@ def inequalities(rng):
             lambda: (1 + n * c, (1 + c) ** n),
             lambda: (1 / (1 + c), S(1)),
             lambda: (taylor, exp(c)),
+            lambda: (c ** (n + 1), c**n),
+            lambda: (c * exp(-c), exp(-1)),
+            lambda: (2 * sqrt(c), 1 + c),
+            lambda: (1 - 1 / c, log(c)),
+            lambda: (c, sympy.tan(c)),
+            lambda: (Abs(c + y), Abs(c) + Abs(y)),
             lambda: (response, S(1)),
             lambda: (S(0), response),
             lambda: (1 - response, c ** (n + 1) / factorial(n + 1)),
             lambda: (blur(f)(x) ** 2, blur(lambda p: f(p) ** 2)(x)),
         ]
     )()
-    assuming = rng.choice([(), (), (), (c > 0,), (c >= 0,), (Ne(c, 0),), (c > -1,), (n >= 1,)])
+    bounds = [c > 0, c >= 0, Ne(c, 0), c > -1, c >= 1, c <= 1, c < 1, Abs(c) <= 1, n >= 1]
+    assuming = tuple(rng.sample(bounds, rng.choice([0, 0, 1, 1, 2])))
     also = (sympy.Ge(smaller, 0, evaluate=False),) if rng.random() < 0.15 else ()
     relation = rng.choice(["<=", "<=", "<", ">=", ">"])
     left, right = (smaller, larger) if "<" in relation else (larger, smaller)

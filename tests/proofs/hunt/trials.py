@@ -3,6 +3,7 @@
 import random
 import traceback
 from typing import NamedTuple
+from unittest import mock
 
 import symdeblur as sd
 
@@ -24,6 +25,17 @@ class Trial(NamedTuple):
 
     def __str__(self):
         return f"{self.family}: {self.case}\n    {self.status}, but {self.judgement}"
+
+
+def disable_safeguards():
+    """Send every claim to the checker, even one that an instance or a sample shows to be false.
+
+    Those come first in `check`, and so would hide most of the faults that the checker might have.
+    """
+    for stage in "scout", "grow", "probe":
+        mock.patch(f"symdeblur.proofs.instances.survey.Survey.{stage}").start()
+    plausible = "symdeblur.proofs.search.inequalities.prover.is_plausible"
+    mock.patch(plausible, return_value=True).start()
 
 
 def trial(seed, number, families=tuple(FAMILIES)):

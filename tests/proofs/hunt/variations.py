@@ -27,7 +27,7 @@ from sympy import (
 )
 from sympy.core.function import Application
 
-from .cases import i, k, m, n, t, x, y, z
+from .cases import i, k, m, n, r, t, x, y, z
 from .families import FAMILIES, parameter, small
 
 SIMILAR_FUNCTIONS = {
@@ -44,7 +44,7 @@ SIMILAR_FUNCTIONS = {
     sympy.Abs: sympy.re,
 }
 WEAKER = {sympy.Lt: sympy.Le, sympy.Gt: sympy.Ge}
-WIDER = {n: i, t: y, x: z}  # a symbol with fewer assumptions
+WIDER = {n: i, t: r, r: y, x: z}  # a symbol with fewer assumptions
 
 # How SymPy refuses to build an expression, such as a comparison of complex numbers.
 REFUSALS = (
