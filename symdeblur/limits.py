@@ -21,6 +21,7 @@ DETERMINANT_TERMS = 200  # of the matrix of a quadratic with symbolic entries
 PIECES = 1_000  # of one piecewise function
 SYMBOLIC_LINES = 16  # in one Max or Min of lines whose offsets hold symbols
 BREAK_PARTS = 2_000  # in the position of one break, when symbols leave the order of breaks open
+UNKNOWN_SIGNS = 2  # of parameters, on which the position of one break depends
 MATRIX_ENTRIES = 1_000_000  # of a matrix of functions, zeros included
 NESTED_SUMS = 6  # in the blur of one product of symbolic degrees
 

@@ -203,7 +203,7 @@ def _convolve_with_kernel(kernel: Kernel, g: Expr | Poly, space: Space) -> Expr 
 def _convolve_at_known_order(kernel: Kernel, g: Expr, space: Space) -> Expr:
     """Return D_N ∗ g, where D_N is its polynomial times its Gaussian."""
     covariance = ImmutableMatrix(2 * gaussian_time(kernel) * sympy.eye(kernel.dim))
-    terms = decoupled(terms_of(g, space), space, covariance)
+    terms = decoupled(terms_of(g, space, to_blur=True), space, covariance)
     enforce_workload(terms, space, covariance, _shape_of_kernel(kernel))
     own_variables = dict(zip(kernel.variables, space.variables, strict=True))
     factor = RidgeTerm(substitute(kernel.polynomial.as_expr(), own_variables), sympy.S.Zero)
@@ -229,7 +229,7 @@ def _convolve_expressions(kernel: Expr, g: Expr, space: Space) -> Expr:
 
     def convolve_parts(kernel_part: Expr, g_part: Expr, space: Space) -> Expr:
         gaussians = [_split_gaussian(t, space, kernel_part) for t in terms_of(kernel_part, space)]
-        terms_of_g, terms = terms_of(g_part, space), []
+        terms_of_g, terms = terms_of(g_part, space, to_blur=True), []
         for factor, covariance in gaussians:
             own_terms = decoupled(terms_of_g, space, covariance)
             enforce_workload(own_terms, space, covariance, shape_of(factor.amplitude, space))

@@ -211,7 +211,7 @@ def _checked_projection(
 def _projection(order: int, h: Expr, space: Space) -> Expr:
     """Return the projection of one expression, by the method of this module."""
     identity = ImmutableMatrix(sympy.eye(len(space.variables)))
-    terms = terms_of(h, space)
+    terms = terms_of(h, space, to_blur=True)
     for term in terms:
         # ∫ |exp(Q)|² exp(−|x|²) dx converges just when the blur of exp(Q) with Σ = I does.
         if not converges(term.exponent, space.variables, identity, 1):

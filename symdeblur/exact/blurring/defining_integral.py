@@ -9,8 +9,6 @@ from itertools import chain, count, islice
 
 from sympy import Derivative, Dummy, Expr, Integral, Symbol, oo
 
-ADVICE = "; evaluate=False gives the integral of any function"  # TEMPORARY-ALIAS
-
 _SHORT_NAMES = "uvw"
 
 

@@ -78,7 +78,7 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
     def blur_along(part: Expr, axes: Sequence[int]) -> Expr:
         subspace = replace(space, variables=tuple(space.variables[axis] for axis in axes))
         block = covariance.extract(axes, axes)
-        terms = terms_of(part, subspace)
+        terms = terms_of(part, subspace, to_blur=True)
         if sign > 0:
             terms = decoupled(terms, subspace, block)
         enforce_workload(terms, subspace, block)

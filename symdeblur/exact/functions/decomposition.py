@@ -16,7 +16,8 @@ from sympy.core.relational import Relational
 
 from ... import limits
 from ...arguments import shown
-from ..algebra.ring import expanded
+from ...costs.exact import expression_seconds
+from ..algebra.ring import Ring, expanded
 from ..errors import NoClosedForm
 from ..variables import depends, substitute
 from .edges import Edge
@@ -81,8 +82,10 @@ _RELATIONS = {
 }
 
 
-def terms_of(f: Expr, space: Space) -> list[RidgeTerm]:
+def terms_of(f: Expr, space: Space, *, to_blur: bool = False) -> list[RidgeTerm]:
     """Return the terms that sum to f, in normal form, or refuse a part outside the class.
+
+    With `to_blur`, pieces that would take too long to blur are refused before they are expanded.
 
     >>> from sympy.abc import x
     >>> terms_of(sympy.Max(x, 0), Space((x,)))
@@ -90,8 +93,11 @@ def terms_of(f: Expr, space: Space) -> list[RidgeTerm]:
     """
     if has_no_ridges(f, space):
         return [RidgeTerm(*term) for term in split_exponentials(f, space.variables)]
+    pieces = _decompose(f, space)
+    if to_blur:
+        _enforce_cost_of_pieces(pieces, space)
     terms = []
-    for ridges, coefficient in _decompose(f, space).items():
+    for ridges, coefficient in pieces.items():
         if coefficient.has(S.NaN, S.ComplexInfinity):
             raise ValueError(f"{shown(f)} is undefined on part of its domain")
         for amplitude, exponent in split_exponentials(coefficient, space.variables):
@@ -102,6 +108,15 @@ def terms_of(f: Expr, space: Space) -> list[RidgeTerm]:
             if isinstance(ridge, HeatPolynomial) and ridge.variance == 0:
                 _require_natural_degree(ridge, term.amplitude, space)
     return terms
+
+
+def _enforce_cost_of_pieces(pieces: RidgePolynomial, space: Space) -> None:
+    """Refuse pieces whose blur is plainly too slow. `enforce_workload` has the closer estimate."""
+    ring = Ring(space.variables)
+    sizes = (ring.size(coefficient) for ridges, coefficient in pieces.items() if ridges)
+    # The derivatives of a polynomial of n terms have at least n/4 times as many, up to its degree.
+    terms = sum(size.terms * min(size.terms, size.degree) / 4 for size in sizes)
+    limits.enforce_cost("this piecewise function", expression_seconds(terms), "lower its degree")
 
 
 def has_no_ridges(f: Basic, space: Space) -> bool:

@@ -143,8 +143,6 @@ def compose(
     step θ of g after another. `source` is the user's expression, for error messages.
     """
     ridges = list(dict.fromkeys(ridge for product in g for ridge in product))
-    if not ridges:
-        return function(g.get((), S.Zero))
     steps = [ridge for ridge in ridges if isinstance(ridge, Edge) and ridge.is_step]
     if steps != ridges:
         raise NoClosedForm(
@@ -152,6 +150,16 @@ def compose(
             "may be a factor, but cannot stand inside another function"
         )
     _enforce_piece_count(_case_count(steps, space))
+    return _shannon_expansion(function, g, space)
+
+
+def _shannon_expansion(
+    function: Callable[[Expr], RidgePolynomial], g: RidgePolynomial, space: Space
+) -> RidgePolynomial:
+    """Return `compose` for a polynomial g in steps alone."""
+    steps = list(dict.fromkeys(s for product in g for s in product if isinstance(s, Edge)))
+    if not steps:
+        return function(g.get((), S.Zero))
     # The middle step settles about half of those parallel to it, on either side, as in a bisection.
     step = steps[len(steps) // 2]
     parallel = [s for s in steps if space.normal(s.line) == space.normal(step.line)]
@@ -161,7 +169,7 @@ def compose(
     g_below = {product: f for product, f in g.items() if later.isdisjoint(product)}
     above: RidgePolynomial = {(step,): S.One}
     return add(
-        multiply(space, side, compose(function, g_there, space, source))
+        multiply(space, side, _shannon_expansion(function, g_there, space))
         for side, g_there in ((above, g_above), (complement(above), g_below))
     )
 
@@ -225,6 +233,13 @@ def sign_of(g: Expr, space: Space, source: Basic) -> RidgePolynomial:
     """
     if not depends(g, space.variables):
         return from_smooth(space.sign(g) or sympy.sign(g))
+    unknown_signs = len(g.atoms(sympy.sign))
+    if unknown_signs > limits.UNKNOWN_SIGNS:
+        raise ValueError(
+            f"a break of {shown(source)} depends on the signs of {unknown_signs} expressions in "
+            f"its parameters, above the limit of {limits.UNKNOWN_SIGNS}; declare symbols positive "
+            "so that the order of the slopes is known, or give them values"
+        )
     if space.is_real(g) and space.is_linear(g) and space.slope(g) != 0:
         return scaled(from_edge(Edge(g), space), 2, plus=-1)
     factors = _factors_with_same_sign(g, space)
