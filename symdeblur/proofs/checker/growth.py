@@ -22,7 +22,7 @@ from .reading import read
 from .regions import is_integer_valued
 from .regularity import require_nonzero, require_regular
 from .rules import Event, Lemma, Proof, verify
-from .signs import is_positive
+from .signs import is_positive, is_real
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,10 @@ def bounded_quantity(statement: Basic) -> tuple[Expr, Symbol]:
     finite = bound.is_finite and not bound.has(sympy.Limit, sympy.Sum, Integral)
     strictly_below_infinity = bound == oo and isinstance(statement, sympy.Lt | sympy.Gt)
     require(end == oo and (finite or strictly_below_infinity), failure)
+    if finite:  # A bound without a value, or one that is not real, makes no statement to refute.
+        goals, _ = read(Eq(bound, 0, evaluate=False))
+        terms = ((term.body, goal.region + term.guards) for goal in goals for term in goal.terms)
+        require(isinstance(statement, Eq) or all(is_real(*term) for term in terms), failure)
     return quantity, variable
 
 
@@ -74,7 +78,7 @@ def quotient_parts(quantity: Expr, witness: Expr | None) -> tuple[Expr, Expr]:
         others = [f for f in Mul.make_args(quantity) if f not in reciprocals]
         return Mul(*others), Mul(*(f.base for f in reciprocals))
     f, weight = function_and_weight(quantity)
-    for function in (f, witness):
+    for function in (f, witness, weight):
         goals, _ = read(Eq(function, 0, evaluate=False))
         bodies = (term.body for goal in goals for term in goal.terms)
         require(all(map(_is_real_for_real_symbols, bodies)), "a function may not be real")
