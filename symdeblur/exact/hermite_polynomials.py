@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import sympy
 from flint import fmpq_poly
-from sympy import Expr, Poly, S, factorial
+from sympy import Expr, Poly, Pow, S, factorial
 
 from .. import limits
 from ..parameters import Index, Scalar, exact, index
 from .algebra.polynomial_values import evaluate
+from .algebra.ring import Ring
 from .coefficients import hermite_polynomial
 from .variables import function_of, like
 
@@ -68,6 +69,8 @@ def hermite(n: Index, x: Scalar | Poly) -> Expr | Poly:
     point = exact("x", function_of("x", x) if isinstance(x, Poly) else x)
     if not degree.is_Integer:
         return sympy.hermite(degree, point)
+    if isinstance(x, Poly) and all(generator.is_Symbol for generator in x.gens):
+        Ring(x.gens).size(Pow(point, degree, evaluate=False))  # This refuses a result too large.
     return like(x, evaluate(fmpq_poly(hermite_polynomial(int(degree))), point))
 
 

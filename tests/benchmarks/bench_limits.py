@@ -108,9 +108,8 @@ sd.project(Heaviside(x), 5000)
 sd.project(abs(x - a[0]), 3000, x)
 sd.project(Mul(*[Heaviside(v) for v in xs[:30]]), 5)
 sd.pseudo_inverse(exp(x + y + z), 500)
-sd.hermite(20000, x + y)
 sd.hermite(20000, Poly(x**50 + x + 1))
-sd.hermite(20000, 1 + sqrt(2) + sqrt(3) + sqrt(5) + sqrt(7))
+sd.hermite(50, Add(*map(sqrt, primerange(100))))
 sd.hermite(3, nested(lambda f: (f + 1) / (f + 2), 40))
 sd.hermite_moment(10000, 20000)
 sd.gaussian_moment(20000)
@@ -199,8 +198,9 @@ def names():
     """The names that the requests use."""
     x, y, z, t = sympy.symbols("x y z t")
     k, n = sympy.symbols("k n", integer=True, nonnegative=True)
-    own = dict(x=x, y=y, z=z, t=t, k=k, n=n, xs=sympy.symbols("x1:65"), a=sympy.symbols("a:64"))
-    own |= dict(sd=sd, np=np, itertools=itertools, nested=nested)
+    own = {symbol.name: symbol for symbol in (x, y, z, t, k, n)}
+    own |= {"xs": sympy.symbols("x1:65"), "a": sympy.symbols("a:64")}
+    own |= {"sd": sd, "np": np, "itertools": itertools, "nested": nested}
     own["noise"] = lambda shape: np.random.default_rng(0).random(shape)
     return {name: getattr(sympy, name) for name in sympy.__all__} | own
 

@@ -11,9 +11,11 @@ from flint import fmpq_poly
 from sympy import Add, CRootOf, Expr, Mul, Rational, S
 
 from ... import limits
+from ...costs.exact import factorial_bits, flint_work, monomial_count
 from .conversion import assemble, height, to_fmpq, to_rational
 from .normal_forms import tidy
-from .ring import expanded
+from .ring import Ring, expanded
+from .sizes import Size
 
 
 def evaluate(polynomial: fmpq_poly, u: Expr) -> Expr:
@@ -54,6 +56,13 @@ def _at_algebraic_number(polynomial: fmpq_poly, u: Expr) -> Expr:
     The n coefficients are cut into blocks of √n, and Horner's rule in u^√n joins the blocks. So
     SymPy builds 2√n intermediate values, and not n.
     """
+    # n square roots have 2ⁿ products, and two sums of so many terms are multiplied for each block.
+    radicals = len(Ring((), u).generators)
+    terms = min(2**radicals, monomial_count(polynomial.degree(), radicals))
+    bits = factorial_bits(len(polynomial))
+    work = flint_work(terms, bits, passes=terms * math.sqrt(len(polynomial)))
+    Size(terms, bits, work=work).enforce()
+
     coefficients = [to_rational(number) for number in polynomial.coeffs()]
     length = math.isqrt(len(coefficients))
     *low_powers, block_power = accumulate([u] * length, lambda p, q: expanded(p * q), initial=S.One)

@@ -69,8 +69,9 @@ def _term_counts(
     degree = own.total_degree + kernel_factor.total_degree
 
     # Blur fills in every second power below a monomial, and an exponential shifts it to all.
-    spacing = 2 if term.exponent == 0 else 1
-    filled = min(math.prod(d / spacing + 1 for d in degrees), monomial_count(degree, len(degrees)))
+    spacings = (1 if term.exponent.has(x) else 2 for x in space.variables)
+    on_grid = math.prod(d // spacing + 1.0 for d, spacing in zip(degrees, spacings, strict=True))
+    filled = min(on_grid, monomial_count(degree, len(degrees)))
     blurred = max(own.terms * kernel_factor.terms, filled)
 
     # Leibniz's rule differentiates that polynomial along each ridge, until nothing is left.
