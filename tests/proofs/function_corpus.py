@@ -148,12 +148,19 @@ STATEMENTS = {
         D(F * G, (x, n)), Sum(binomial(n, k) * D(F, (x, k)) * D(G, (x, n - k)), (k, 0, n)),
         Sum(D(F, (x, k)) * D(G, (x, n - k)), (k, 0, n))),
     "fundamental theorem": (Integral(D(F, x), (x, a, b)), f(b) - f(a), f(a) - f(b)),
-    "adjacent intervals": (
-        Integral(F, (x, 0, a)) + Integral(F, (x, a, b)), Integral(F, (x, 0, b)),
-        Integral(F, (x, a, b))),
     "integral over time": (
         blur(F, s + t) - U, Integral(D(blur(F, c), x, 2), (c, t, s + t)),
         s * D(U, x, 2)),
+    "error of the blur": (
+        U - F, Integral(D(blur(F, c), x, 2), (c, 0, t)),
+        Integral(D(blur(F, c), x, 2), (c, 0, 2 * t))),
+    "error of D_3": (
+        F - convolve(sd.Kernel(3, t=t), U), Integral(c * D(blur(F, c), x, 4), (c, 0, 2 * t)),
+        Integral(c * D(blur(F, c), x, 4), (c, 0, t))),
+    "adjacent intervals": (
+        Integral(F, (x, 0, a)) + Integral(F, (x, a, b)), Integral(F, (x, 0, b)),
+        Integral(F, (x, a, b))),
+    "nth derivative in time": (D(U, (t, n)), D(U, (x, 2 * n)), D(U, (x, n))),
 }
 # fmt: on
-OUT_OF_REACH = {"adjacent intervals", "integral over time"}
+OUT_OF_REACH = {"adjacent intervals", "nth derivative in time"}

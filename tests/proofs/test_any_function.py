@@ -35,7 +35,7 @@ from sympy import (
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected, Undefined, time_limit
 from symdeblur.proofs.checker.gate import admit
-from symdeblur.proofs.deduction import proof
+from symdeblur.proofs.deduction import Proofs
 
 CORPUS = runpy.run_path(str(Path(__file__).with_name("function_corpus.py")))
 STATEMENTS = CORPUS["STATEMENTS"]
@@ -52,7 +52,7 @@ FUNCTIONS = {
     h: Lambda((x, y), sin(x - y / 2) + x * y**2 / 5),
 }
 NUMBERS = {"a": 3, "b": -8, "c": 12, "omega": 9, "s": 4, "t": 3, "w": 13, "x": 7, "y": -2}  # tenths
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(240)
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(500)
 FAR = 10  # Every integrand is negligible beyond it.
 
 
@@ -78,6 +78,11 @@ def quadrature(e, scope, depth=0):
         *inner, (variable, *ends) = e.limits
         low, high = (quadrature(end, scope, depth) for end in ends)
         nodes, weights = (z.reshape(-1, *[1] * depth) for z in (NODES, WEIGHTS))
+        if ends == [-oo, oo]:  # Gather the nodes near 0, for the Gaussians of short times.
+            nodes, weights = (
+                np.sinh(7 * nodes) / np.sinh(7),
+                7 * np.cosh(7 * nodes) / np.sinh(7) * weights,
+            )
         points = (high + low) / 2 + (high - low) / 2 * nodes
         body = Integral(e.function, *inner) if inner else e.function
         values = quadrature(body, scope | {variable: points}, depth + 1)
@@ -102,7 +107,7 @@ def search(left, right, *assuming, seconds=10):
     if isinstance(part.admitted, Rejected):
         raise part.admitted
     with time_limit(seconds):
-        proof("", part.admitted, {})
+        Proofs().add("", part.admitted)
 
 
 @pytest.mark.parametrize("name", STATEMENTS)
@@ -164,6 +169,9 @@ def test_a_truncated_series_is_refuted_by_a_named_function():
         line(exp(-(u**2) * f(x))),
         line(gauss(u - y) * f(y), u, y),
         Integral(f(u) / u, (u, 0, 1)),
+        Integral(blur(f(x), s) / s, (s, 0, 1)),
+        Integral(blur(f(x), s), (s, 0, oo)),
+        Integral(line(Derivative(gauss(x - u, s), s) * f(u)), (s, 0, 1)),  # which hides an impulse
         Integral(f(1 / u), (u, 0, 1)),
         Integral(Derivative(f(sqrt(s)), s, 2), (s, 0, 1)),
     ],

@@ -20,8 +20,8 @@ import sympy
 from sympy import Add, Expr, Mul, S, Symbol, exp, hermite
 
 from .arbitrary import ArbitraryFunction
-from .effort import Undefined, expanded, instantiate, require
-from .exponentials import exponent_and_rest, power_coefficients
+from .effort import Undefined, expanded, factored, instantiate, passes, require
+from .exponentials import exponent_and_rest, power_coefficients, quadratic_coefficients
 from .primitives import NthDerivative, derivative, erfc, integration_range, runs_over_line
 from .regions import Region, implies, is_integer_valued
 from .regularity import Singular, value_at_end
@@ -33,23 +33,52 @@ def require_integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> 
     """Reject a regular expression unless the integral of each of its terms converges absolutely."""
     domain = _Domain(tuple(variables), region)
     for term in filter(None, Add.make_args(e)):
-        derivatives = (d for d in term.atoms(NthDerivative) if d.has(*variables))
-        stand_ins = {d: _with_same_growth(d, region) for d in derivatives}
-        factors = (stand_ins.get(factor, factor) for factor in Mul.make_args(term))
-        exponent, rest = exponent_and_rest(Mul(*factors))
-        exponent, flat_at_zero = domain.without_reciprocals(exponent)
+        standardised = term
         for x in variables:
-            powers, rest = endpoint_powers(rest, x)
-            if x in flat_at_zero and powers[S.Zero].is_Rational:
-                del powers[S.Zero]
-            if not all(
-                is_positive(s + 1, region) and not s.has(*variables) for s in powers.values()
-            ):
-                raise Undefined("the integral of {} may diverge", term)
-        moderate = domain.grows_polynomially(rest) and domain.grows_polynomially(exponent)
-        require(moderate, "no rule integrates {}", term)
-        if not domain.decays(exponent + domain.decay_of_erfc(rest)):
+            standardised = _with_standard_gaussian(standardised, x, domain)
+        if standardised == term or not passes(_compare, standardised, domain):
+            _compare(term, domain)
+
+
+def _with_standard_gaussian(term: Expr, x: Symbol, domain: "_Domain") -> Expr:
+    """Substitute so that the Gaussian in x is exp(−x²), if its width depends on another variable.
+
+    For example, exp(−x²/s)/√s is unbounded as s tends to 0, but √s·x for x makes it exp(−x²). By
+    Tonelli's theorem, either integral converges absolutely if the other does. A term without such a
+    Gaussian is returned as it is.
+    """
+    exponent, rest = exponent_and_rest(term)
+    denominators = (power.base for power in exponent.atoms(sympy.Pow) if power.exp.is_negative)
+    if not (runs_over_line(x) and any(d.has(*domain.variables) for d in denominators)):
+        return term
+    if not passes(quadratic_coefficients, exponent, x):
+        return term
+    a, b, c = quadratic_coefficients(exponent, x)
+    if not (is_positive(a, domain.region) and is_real(b, domain.region)):
+        return term
+    scale, centre = sympy.sqrt(factored(1 / a)), factored(b / (2 * a))
+    moved = instantiate(rest, {x: scale * x + centre})
+    return scale * moved * exp(factored(c + b * centre / 2) - x**2)
+
+
+def _compare(term: Expr, domain: "_Domain") -> None:
+    """Reject one product unless it passes the comparison test that the module describes."""
+    variables, region = domain.variables, domain.region
+    derivatives = (d for d in term.atoms(NthDerivative) if d.has(*variables))
+    stand_ins = {d: _with_same_growth(d, region) for d in derivatives}
+    factors = (stand_ins.get(factor, factor) for factor in Mul.make_args(term))
+    exponent, rest = exponent_and_rest(Mul(*factors))
+    exponent, flat_at_zero = domain.without_reciprocals(exponent)
+    for x in variables:
+        powers, rest = endpoint_powers(rest, x)
+        if x in flat_at_zero and powers[S.Zero].is_Rational:
+            del powers[S.Zero]
+        if not all(is_positive(s + 1, region) and not s.has(*variables) for s in powers.values()):
             raise Undefined("the integral of {} may diverge", term)
+    moderate = domain.grows_polynomially(rest) and domain.grows_polynomially(exponent)
+    require(moderate, "no rule integrates {}", term)
+    if not domain.decays(exponent + domain.decay_of_erfc(rest)):
+        raise Undefined("the integral of {} may diverge", term)
 
 
 def _with_same_growth(d: NthDerivative, region: Region) -> Expr:

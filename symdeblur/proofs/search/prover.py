@@ -42,6 +42,7 @@ _STEPS: list[Tactic] = [
     cases.fix_single_values,
     termwise.compare_coefficients,
     derivatives.differentiate,
+    functions.fix_gaussian_width,
     integrals.integrate,
 ]
 _STEPS_FOR_INTEGRALS: list[Tactic] = [

@@ -271,6 +271,12 @@ def test_an_integral_is_not_changed_beyond_what_its_range_allows(v, body, rule):
         rule.apply(goal_of(Term(body, variables=(v,))))
 
 
+def test_eulers_integral_is_not_used_for_a_negative_power_in_the_exponent():
+    """The integral is 1, but the formula for positive powers would give −1."""
+    with pytest.raises(Rejected, match="not Euler's"):
+        rules.Euler(0, ray).apply(goal_of(Term(exp(-1 / ray) / ray**2, variables=(ray,))))
+
+
 def test_a_derivative_in_a_certificate_captures_no_symbol():
     """With its variable taken for that of the integral, a constant would have a slope."""
     constant = NthDerivative(exp(2 * line), line, n, S.Zero)

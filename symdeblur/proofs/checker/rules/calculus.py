@@ -52,7 +52,7 @@ class Change:
     The change must map the range of v onto itself:
 
     - for an index, it is ±v plus an integer;
-    - on the line, it is linear with a real scale;
+    - on the line, it is linear with a real scale, which may depend on the other variables;
     - on the half-line, it is a positive multiple of a power;
     - on the unit interval, it is a power, or 1 minus a power.
     """
@@ -68,7 +68,7 @@ class Change:
         v, term = self.symbol, goal.terms[self.term]
         scale, offset, power = map(S, (self.scale, self.offset, self.power))
         value, region = scale * v**power + offset, goal.region + term.guards
-        require(not (scale.has(*term.bound) or offset.has(v)), "the change is not linear")
+        require(not (scale.has(v) or offset.has(v)), "the change is not linear")
         if v in term.indices:
             bijective = scale in (1, -1) and power == 1 and is_integer_valued(offset)
             require(bijective, "the change misses integers")
@@ -270,7 +270,7 @@ class Euler:
     - From 0 to ∞, the integral of x^(s−1) exp(−cxᵖ) is Γ(s/p) c^(−s/p)/p.
     - From 0 to 1, the integral of x^(s−1) (1 − x)^(r−1) is Γ(s)Γ(r)/Γ(s + r).
 
-    The term has passed the test of convergence, so s, r, p and the real part of c are positive.
+    The term has passed the test of convergence, so s, r and the real part of c are positive.
     """
 
     term: int
@@ -294,6 +294,7 @@ class Euler:
         else:
             require(len(coefficients) == 1, failure)
             ((p, minus_c),) = coefficients.items()
+            require(p > 0, failure)
             value = build(gamma, [s / p]) * build(Pow, [-minus_c, -s / p]) / p
         integrated = goal.admit(replace(term.without(x), body=constant * value))
         return replaced(goal, self.term, [integrated])

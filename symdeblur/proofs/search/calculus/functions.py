@@ -16,13 +16,20 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
 
-from sympy import Add, Dummy, Expr, Mul, S, Symbol
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, sqrt
 
 from ...checker.algebra import vanishes
 from ...checker.arbitrary import ArbitraryFunction
 from ...checker.effort import expanded, factored, instantiate, passes
+from ...checker.exponentials import exponent_and_rest, quadratic_coefficients
 from ...checker.goals import Goal, Term
-from ...checker.primitives import DerivativeVariable, UnitSymbol, derivative, runs_over_line
+from ...checker.primitives import (
+    DerivativeVariable,
+    UnitSymbol,
+    derivative,
+    integration_range,
+    runs_over_line,
+)
 from ...checker.rules import Change, Parts, RepeatedParts, Rewrite, Rule
 from ..groups import alone, body_of, cancel, families, first_term, variable_orders
 from ..symbols import in_fixed_order
@@ -57,6 +64,24 @@ def exchange_variables(goal: Goal) -> Iterator[Rewrite]:
             group = (family[0], *others)
             if vanishes(body_of(goal, group), goal.region + first.guards):
                 yield Rewrite(group)
+
+
+def fix_gaussian_width(goal: Goal) -> Iterator[Change]:
+    """Substitute so that a Gaussian is exp(−x²), if its width is 0 at an end of another variable.
+
+    That is the case in an integral of blurs over the time from 0. The width then moves into the
+    argument of the function, where integration by parts finds the value at the time 0.
+    """
+    for i, term in enumerate(goal.terms):
+        if len(term.variables) < 2 or not term.body.has(ArbitraryFunction):
+            continue
+        exponent, _ = exponent_and_rest(term.body)
+        ends = [{y: end} for y in term.variables for end in integration_range(y) if end.is_finite]
+        for x in filter(runs_over_line, term.variables):
+            a, b, _ = quadratic_coefficients(exponent, x)
+            _, denominator = a.as_numer_denom()
+            if any(expanded(instantiate(denominator, end)) == 0 for end in ends):
+                yield Change(i, x, sqrt(factored(1 / a)), factored(b / (2 * a)))
 
 
 def separate_variables(goal: Goal) -> Iterator[Change]:
@@ -191,7 +216,7 @@ def _lower(
     count = highest.orders[position] - _least_order(goal, highest, position)
     slope = derivative(highest.point[position], x)
     weight = term.body / highest
-    if count == 0 or slope.has(x) or weight.has(highest):
+    if count == 0 or weight.has(highest):
         return
     if len(calls) == 1 and runs_over_line(x) and not slope.has(*term.variables):
         rule = RepeatedParts(
@@ -208,9 +233,9 @@ def _lower(
         # With F the derivative below the highest, the integrand is w·Fᵖ·F′, and Fᵖ⁺¹ is integrated.
         below = highest.differentiated(position, -1)
         power = weight.as_powers_dict().get(below, 0)
-        weight /= below**power
+        weight /= below**power * slope
         if not weight.has(below):
-            primitive = below ** (power + 1) / (slope * (power + 1))
+            primitive = below ** (power + 1) / (power + 1)
             remainder = _collected(-derivative(weight, x) * primitive, x)
             yield Parts(
                 alone(goal, i), x, Add(*_collected(weight * primitive, x)), remainder=remainder
