@@ -36,6 +36,8 @@ Coordinates: TypeAlias = Real | Sequence[Real] | ArrayLike
 Number = TypeVar("Number")
 Array = TypeVar("Array")
 
+_PLAIN_TYPES = frozenset([int, float, np.float64, np.ndarray])  # These have no mask and no unit.
+
 
 @dataclass(frozen=True, repr=False)
 class Lambdified(Generic[Number, Array]):
@@ -59,13 +61,14 @@ class Lambdified(Generic[Number, Array]):
                 f"a function of {', '.join(map(str, variables))} takes one argument for each "
                 f"dimension, not {len(point)}"
             )
-        if any(isinstance(x, np.ma.MaskedArray) and x.mask.any() for x in point):
-            raise ValueError(
-                "a coordinate is masked; fill the array first, or leave those points out"
-            )
-        point = tuple(map(_without_units, point))
+        if not _PLAIN_TYPES.issuperset(map(type, point)):
+            if any(isinstance(x, np.ma.MaskedArray) and x.mask.any() for x in point):
+                raise ValueError(
+                    "a coordinate is masked; fill the array first, or leave those points out"
+                )
+            point = tuple(map(_without_units, point))
         values = self._in_floats(point) if self.dps is None else self._in_mpf(point, self.dps)
-        return cast(Array, values[()])
+        return cast(Array, values if values.ndim else values[()])
 
     @cached_property
     def __signature__(self) -> inspect.Signature:
@@ -294,7 +297,9 @@ def _as_floats(value: Coordinates) -> Floats:
     array = np.asarray(value)
     if array.dtype == np.float64:
         return array
-    if array.dtype.kind in "iuf":
+    if array.dtype.kind in "iu":
+        return array.astype(np.float64)
+    if array.dtype.kind == "f":
         with np.errstate(all="ignore"):  # A long double may be beyond the range of float64.
             return array.astype(np.float64)
     if array.dtype.kind != "O":

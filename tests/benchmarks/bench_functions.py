@@ -77,7 +77,8 @@ def main():
     decay(report, 1_000_000, tau=2, sigma=0.5, floor=0.5, goal=1)
     decay(report, 1_000_000, tau=0.01, sigma=1, floor=0.5, goal=1)
     decay(report, 10_001, tau=2, sigma=0.5, floor=0.5)
-    decay(report, 1_000, tau=2, sigma=0.5)
+    decay(report, 1_000, tau=2, sigma=0.5, floor=0.5)
+    decay(report, 100, tau=2, sigma=0.5, goal=0.5)
     # Release 0.2.0 has the ratios 1.7 and 0.5 here, so these floors are ten times its speed.
     spline(report, floor=17)
     restored_box(report, floor=5)

@@ -13,6 +13,8 @@ from .subsets import Array, partition
 
 Number = TypeVar("Number")
 
+_UNUSED_ARGUMENT = np.float64("nan")
+
 
 class ArrayArithmetic(ABC, Generic[Number]):
     """An arithmetic whose numbers are arrays of values with bounds on their errors."""
@@ -51,10 +53,12 @@ class ArrayArithmetic(ABC, Generic[Number]):
     def product(self, *factors: Number) -> Number:
         return reduce(self.multiply, factors)
 
+    def sign(self, test: Number) -> Array:
+        """Return 1 where the real part of a test is positive, and −1 elsewhere."""
+        return np.where(self.rounded(test).real > 0, 1.0, -1.0)
+
     def power(self, base: Number, exponent: int) -> Number:
-        """Return an integer power, by repeated squaring."""
-        if exponent < 0:
-            return self.power(self.reciprocal(base), -exponent)
+        """Return a power with a nonnegative integer exponent, by repeated squaring."""
         if exponent <= 1:
             return base if exponent else self.constant(S.One)
         root = self.power(base, exponent // 2)
@@ -74,27 +78,29 @@ class ArrayArithmetic(ABC, Generic[Number]):
     def cases(self, evaluation: Evaluation, node: Node) -> Number:
         """Evaluate each branch at the points where the tests have its signs."""
         (branches,) = node.details
-        tests = [self.rounded(evaluation.value(test)) for test in node.operands]
+        are_positive = [self.rounded(evaluation.value(test)).real > 0 for test in node.operands]
         # An argument on which the node does not depend must not widen its shape.
         arguments = [
-            argument if node.dependencies >> index & 1 else np.float64("nan")
+            argument if node.depends_on(index) else _UNUSED_ARGUMENT
             for index, argument in enumerate(evaluation.arguments)
         ]
-        subsets = partition([test.real > 0 for test in tests], arguments)
+        subsets = partition(are_positive, arguments)
         results = []
         for subset in subsets:
             branch = branches(tuple([1 if is_positive else -1 for is_positive in subset.codes]))
             if len(subsets) == 1:
                 number: Number = evaluation.value(branch)
                 return number
-            own_arguments = [subset.take(argument) for argument in arguments]
-            results.append(self.as_arrays(evaluation.on_subset(own_arguments).value(branch)))
+            on_subset = evaluation
+            if branch.dependencies:
+                on_subset = evaluation.on_subset([subset.take(argument) for argument in arguments])
+            results.append(self.as_arrays(on_subset.value(branch)))
 
-        shapes = {argument.shape for argument in arguments if argument.ndim}
-        shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
+        shape = np.broadcast(*arguments).shape
         wholes = []
         for parts in zip(*results, strict=True):
-            whole = np.empty(shape, np.result_type(*{part.dtype for part in parts}))
+            is_complex = "c" in [part.dtype.kind for part in parts]
+            whole = np.empty(shape, complex if is_complex else float)
             for subset, part in zip(subsets, parts, strict=True):
                 subset.put(whole, part)
             wholes.append(whole)

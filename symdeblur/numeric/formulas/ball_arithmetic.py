@@ -43,8 +43,23 @@ class BallArithmetic:
     def product(self, first: acb, *others: acb) -> acb:
         return math.prod(others, start=first)
 
+    def add(self, left: acb, right: acb) -> acb:
+        return left + right
+
+    def multiply(self, left: acb, right: acb) -> acb:
+        return left * right
+
+    def reciprocal(self, value: acb) -> acb:
+        return 1 / value
+
     def negative(self, value: acb) -> acb:
         return -value
+
+    def sign(self, test: acb) -> int:
+        return 1 if test.real > 0 else -1
+
+    def times_sign(self, value: acb, sign: int) -> acb:
+        return value if sign > 0 else -value
 
     def power(self, base: acb, exponent: int) -> acb:
         return base**exponent
@@ -81,7 +96,7 @@ class BallArithmetic:
     def cases(self, evaluation: Evaluation, node: Node) -> Any:
         """Evaluate the branch for the signs of the tests. Near 0, both branches are right."""
         (branches,) = node.details
-        signs = [1 if evaluation.value(test).real > 0 else -1 for test in node.operands]
+        signs = [self.sign(evaluation.value(test)) for test in node.operands]
         return evaluation.value(branches(tuple(signs)))
 
 

@@ -54,10 +54,11 @@ class Compiler:
 
     def node(self, formula: Expr, axes: Axes = ()) -> Node:
         """Return the node for a formula, which multiplies a Gaussian with these axes."""
-        key = formula, tuple([axis for axis in axes if not formula.is_Atom])
-        if key not in self._nodes:
-            self._nodes[key] = self._compile(formula, axes)
-        return self._nodes[key]
+        key = formula, () if formula.is_Atom else axes
+        node = self._nodes.get(key)
+        if node is None:
+            node = self._nodes[key] = self._compile(formula, axes)
+        return node
 
     def _compile(self, formula: Expr, axes: Axes) -> Node:
         """Build the node for a formula that has none yet."""
@@ -121,18 +122,22 @@ class Compiler:
     def _sum_of_terms(self, formula: Expr) -> Node:
         """Build the node for a formula with exponentials or error functions.
 
-        Terms with the same exponent, after the tails have given up theirs, share one exponential.
+        Terms with the same exponent, including the −u² of each tail, share one exponential.
         Each such group has a branch for every combination of signs of its own error functions. So
         a spline with n knots has about 3n branches, and not n² terms.
         """
         by_exponent: dict[Expr, dict[Shape, Expr]] = defaultdict(dict)
         for shape, amplitude in multiplied_out(formula).items():
             by_exponent[_exponent_with_tails(shape.exponent, shape.tails)][shape] = amplitude
-        by_tests: dict[tuple[Expr, ...], dict[Shape, Expr]] = defaultdict(dict)
-        for terms in by_exponent.values():
-            by_tests[error_function_arguments(terms)].update(terms)
-
         summands = []
+        by_tests: dict[tuple[Expr, ...], dict[Shape, Expr]] = defaultdict(dict)
+        for exponent, terms in by_exponent.items():
+            (shape, amplitude), *others = terms.items()
+            if shape.tails and not others:
+                summands.append(self._single_term(shape, amplitude, exponent))
+            else:
+                by_tests[error_function_arguments(terms)].update(terms)
+
         for tests, terms in by_tests.items():
             if not tests:
                 summands.append(self._branch(terms, tests, ()))
@@ -143,6 +148,19 @@ class Compiler:
             summands.append(Node("cases", tuple(map(self.node, tests)), (branches,), dependencies))
         return self._sum(summands)
 
+    def _single_term(self, shape: Shape, amplitude: Expr, exponent: Expr) -> Node:
+        """Build the node for a term with tails that shares its exponent with no other term.
+
+        Nothing can cancel against such a term symbolically, so it needs no branches.
+        """
+        arguments = [self.node(u) for u in shape.tails]
+        tails = [_operation("erfcx", [_times_sign(u, u)]) for u in arguments]
+        term = self._times_amplitude(amplitude, tails, exponent)
+        for u in error_function_arguments([shape]):
+            if u in shape.signs:
+                term = _times_sign(term, self.node(u))
+        return self._times_exp(term, exponent)
+
     def _branch(self, terms: Terms, tests: Sequence[Expr], signs: tuple[int, ...]) -> Node:
         """Build the node for terms whose error functions have arguments of known signs."""
         sign_of = dict(zip(tests, signs, strict=True))
@@ -151,24 +169,21 @@ class Compiler:
             exponent = _exponent_with_tails(term.exponent, term.tails)
             tails = [self._scaled(S(sign_of[u]), [self.node(u)]) for u in term.tails]
             factors = [_operation("erfcx", [tail]) for tail in tails]
-            if term.amplitude.is_number:
-                by_exponent[exponent].append(self._scaled(term.amplitude, factors))
-            else:
-                amplitude = self._amplitude(term.amplitude, self._gaussian_axes(exponent))
-                by_exponent[exponent].append(_product([amplitude, *factors]))
-        summands = []
-        for exponent, amplitudes in by_exponent.items():
-            total = self._sum(amplitudes)
-            if exponent != 0:
-                total = _operation("times_exp", [total, self.node(exponent)])
-            summands.append(total)
-        return self._sum(summands)
+            by_exponent[exponent].append(self._times_amplitude(term.amplitude, factors, exponent))
+        return self._sum([self._times_exp(self._sum(parts), q) for q, parts in by_exponent.items()])
 
-    def _amplitude(self, amplitude: Expr, axes: Axes) -> Node:
-        """Build the node for an amplitude. Its negative, on an edge's other side, shares it."""
-        if (-amplitude, axes) in self._nodes:
-            return _negative(self.node(-amplitude, axes))
-        return self.node(amplitude, axes)
+    def _times_amplitude(self, amplitude: Expr, factors: Sequence[Node], exponent: Expr) -> Node:
+        """Build the node for some factors times an amplitude, in a term with this exponent."""
+        if amplitude.is_number:
+            return self._scaled(amplitude, factors)
+        axes = self._gaussian_axes(exponent)
+        if (-amplitude, axes) in self._nodes:  # The other side of an edge has computed it already.
+            return _product([_negative(self.node(-amplitude, axes)), *factors])
+        return _product([self.node(amplitude, axes), *factors])
+
+    def _times_exp(self, factor: Node, exponent: Expr) -> Node:
+        """Build the node for factor·exp(exponent)."""
+        return factor if exponent == 0 else _operation("times_exp", [factor, self.node(exponent)])
 
     def _gaussian_axes(self, exponent: Expr) -> Axes:
         """Return the axes of the Gaussian exp(exponent), if polynomials are to be adapted to it."""
@@ -261,7 +276,7 @@ class Compiler:
     def _sum(self, terms: Sequence[Node]) -> Node:
         """Build the node for a sum of any number of terms."""
         if len(terms) > 1:
-            return _operation("sum", terms)
+            return _operation("add" if len(terms) == 2 else "sum", terms)
         return terms[0] if terms else self.node(S.Zero)
 
 
@@ -294,14 +309,24 @@ def _product(factors: Sequence[Node]) -> Node:
     """
     if len(factors) == 1:
         return factors[0]
-    return _operation("product", sorted(factors, key=lambda factor: factor.dependencies & 1))
+    ordered = sorted(factors, key=lambda factor: factor.depends_on(0))
+    return _operation("multiply" if len(factors) == 2 else "product", ordered)
 
 
 def _integer_power(base: Node, exponent: int) -> Node:
     """Return the node for a power with an integer exponent."""
     if exponent < -1:  # 1/s and 1/s² share the division.
         return _integer_power(_integer_power(base, -1), -exponent)
+    if exponent == -1:
+        return _operation("reciprocal", [base])
+    if exponent == 2:
+        return _operation("multiply", [base, base])
     return base if exponent == 1 else _operation("power", [base], [exponent])
+
+
+def _times_sign(operand: Node, test: Node) -> Node:
+    """Return the node for an operand times the sign of the real part of a test."""
+    return _operation("times_sign", [operand, _operation("sign", [test])])
 
 
 def _negative(operand: Node) -> Node:

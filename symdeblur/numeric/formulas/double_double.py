@@ -83,6 +83,9 @@ class DoubleDoubleArithmetic(ArrayArithmetic[DoubleDouble]):
     def negative(self, number: DoubleDouble) -> DoubleDouble:
         return DoubleDouble(-number.high, -number.low, number.error)
 
+    def times_sign(self, number: DoubleDouble, sign: Array) -> DoubleDouble:
+        return DoubleDouble(sign * number.high, sign * number.low, number.error)
+
     def add(self, left: DoubleDouble, right: DoubleDouble) -> DoubleDouble:
         rounding = _ROUNDING * (abs(left.high) + abs(right.high))
         return DoubleDouble(*_add(left.pair, right.pair), left.error + right.error + rounding)

@@ -25,6 +25,7 @@ _FUNCTION_ERROR = 4 * _ROUNDING  # of NumPy's elementary functions
 _ERFCX_ERROR = 8 * _ROUNDING
 _SPECIAL_FUNCTION_ERROR = 1e-13  # of SciPy's gamma and erfi, and of its erfcx off the real line
 _NEAR_UNDERFLOW = 1e-290
+_ZERO = np.float64(0)
 _SMALL_ERROR = 1e-3  # Up to this error of its argument, a function is taken to be linear.
 _CONSTANT_PRECISIONS = (192, 1024, 8192)  # in bits; the higher ones for constants that cancel
 _CONSTANT_BITS = 110  # enough for a double-double
@@ -65,7 +66,7 @@ class Estimate:
     def error(self) -> Array:
         """Return the bound on the error of each value."""
         if type(self.relative) is float and not self.relative:
-            return np.float64(0) if self.absolute is None else self.absolute
+            return _ZERO if self.absolute is None else self.absolute
         error = abs(self.value) * self.relative
         return error if self.absolute is None else error + self.absolute
 
@@ -120,14 +121,17 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
     def negative(self, number: Estimate) -> Estimate:
         return Estimate(-number.value, number.relative, number.absolute)
 
+    def times_sign(self, number: Estimate, sign: Array) -> Estimate:
+        return Estimate(sign * number.value, number.relative, number.absolute)
+
     def add(self, left: Estimate, right: Estimate) -> Estimate:
         self._left_range = False
         value = left.value + right.value
-        if left.is_exact and right.is_exact:
-            return self._result(value, _ROUNDING, None)
-        if left.is_exact or right.is_exact:
-            return self._result(value, _ROUNDING, (right if left.is_exact else left).error())
-        return self._result(value, _ROUNDING, left.error() + right.error())
+        if left.is_exact:
+            inherited = None if right.is_exact else right.error()
+        else:
+            inherited = left.error() if right.is_exact else left.error() + right.error()
+        return self._result(value, _ROUNDING, inherited)
 
     def multiply(self, left: Estimate, right: Estimate) -> Estimate:
         self._left_range = False
@@ -207,7 +211,7 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         absolute = amplitude.absolute
         if absolute is not None:
             absolute = absolute * abs(half) * abs(half)
-        if not exponent_error.max() < _SMALL_ERROR:
+        if not np.maximum.reduce(exponent_error, axis=None) < _SMALL_ERROR:
             # A value far below the smallest float is 0, however uncertain its exponent is.
             largest_half = np.exp((exponent.value.real + exponent_error) * 0.5)
             largest = (abs(amplitude.value) + amplitude.error()) * largest_half * largest_half

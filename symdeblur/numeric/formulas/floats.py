@@ -122,9 +122,8 @@ class FormulaFloats:
         arithmetic = stage.arithmetic_class()
         block_size = min(_BLOCK if len(shape) == 1 else _BLOCK_OF_GRID, self._largest_block)
         with arithmetic.watching():
-            for block in _blocks(shape, block_size):
-                own = [_part_in_block(argument, block) for argument in arguments]
-                evaluation = Evaluation(arithmetic, own, stage.constants)
+            for block, block_arguments in _blocks(arguments, shape, block_size):
+                evaluation = Evaluation(arithmetic, block_arguments, stage.constants)
                 result = self._evaluate(stage, self.form.whole, evaluation, self.form.scales)
                 values[block], states[block] = result
         return values, states
@@ -163,7 +162,7 @@ class FormulaFloats:
         for bound in (*scales, *piece.domain):
             bound_values, bound_errors = _real_estimate(stage, bound, evaluation)
             is_outside = bound_values < -2 * bound_errors
-            if np.count_nonzero(is_outside):
+            if _any(is_outside):
                 values, is_done = np.where(is_outside, np.nan, values), is_done | is_outside
         return values, ~is_done  # False is _DONE, and True is _INACCURATE.
 
@@ -186,15 +185,23 @@ class FormulaFloats:
 def _real_estimate(stage: Stage, formula: Expr, evaluation: Evaluation) -> tuple[Array, Array]:
     """Return the values of a smooth formula and their errors. An imaginary part is an error."""
     number = evaluation.value(stage.compiler.node(formula))
-    values, *_, errors = evaluation.arithmetic.as_arrays(number)
+    arrays = evaluation.arithmetic.as_arrays(number)
+    values, errors = arrays[0], arrays[-1]
     if values.dtype.kind == "c":
         return values.real, errors + abs(values.imag)
     return values, errors
 
 
+def _any(mask: Array) -> bool:
+    """Return whether a mask has a true entry. On few points, ``mask.any()`` is far slower."""
+    return bool(np.count_nonzero(mask) if mask.ndim else mask)
+
+
 def _is_finite(argument: Array) -> bool:
     """Return whether an argument holds neither NaN nor infinity."""
-    return bool(np.isfinite(argument).all()) if argument.ndim else math.isfinite(argument)
+    if argument.ndim == 0:
+        return math.isfinite(argument)
+    return bool(np.count_nonzero(np.isfinite(argument)) == argument.size)
 
 
 def _on_common_axes(
@@ -204,26 +211,31 @@ def _on_common_axes(
 
     There is at least one axis, and only one unless the arrays differ in shape.
     """
-    if all(array.size == 1 or array.shape == shape for array in arrays):
-        flat = [array.reshape(-1) for array in arrays]
-        return [array[0] if array.size == 1 else array for array in flat], (math.prod(shape),)
+    if {array.shape for array in arrays if array.size != 1} <= {shape}:
+        flat = [array.flat[0] if array.size == 1 else array.ravel() for array in arrays]
+        return flat, (math.prod(shape),)
     padded = [array.reshape((1,) * (len(shape) - array.ndim) + array.shape) for array in arrays]
     return [array.flat[0] if array.size == 1 else array for array in padded], shape
 
 
-def _blocks(shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, ...]]:
-    """Yield slices that cut an array along its longest axis into blocks of about `size` values."""
-    if count := math.prod(shape):
-        length = max(shape)
-        step = max(1, size * length // count)
-        whole_axes = (slice(None),) * shape.index(length)
-        for start in range(0, length, step):
-            yield *whole_axes, slice(start, start + step)
+def _blocks(
+    arguments: Sequence[Array], shape: tuple[int, ...], size: int
+) -> Iterator[tuple[tuple[slice, ...], Sequence[Array]]]:
+    """Cut a grid along its longest axis into blocks of about `size` points.
 
-
-def _part_in_block(argument: Array, block: tuple[slice, ...]) -> Array:
-    """Return the part of an argument in a block; all of it if it is constant along the cut axis."""
-    return argument[block] if argument.ndim and argument.shape[len(block) - 1] > 1 else argument
+    Yield the slices that select each block, and the arguments on that block.
+    """
+    count = math.prod(shape)
+    if count <= size:
+        if count > 0:
+            yield (), arguments
+        return
+    length = max(shape)
+    axis = shape.index(length)
+    step = max(1, size * length // count)
+    for start in range(0, length, step):
+        block = (*[slice(None)] * axis, slice(start, start + step))
+        yield block, [x[block] if x.ndim and x.shape[axis] > 1 else x for x in arguments]
 
 
 def _coordinates(arguments: Sequence[Array], mask: Array) -> Iterator[tuple[float, ...]]:

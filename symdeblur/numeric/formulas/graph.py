@@ -8,10 +8,15 @@ Operation          Operands, then details     Value
 =================  =========================  ==============================================
 ``argument``       an index                   the argument with that index
 ``constant``       an exact number            that number
-``sum``            any number of terms        their sum, from left to right
-``product``        any number of factors      their product, from left to right
+``add``            u and v                    u + v
+``multiply``       u and v                    u·v
+``sum``            three or more terms        their sum, from left to right
+``product``        three or more factors      their product, from left to right
+``reciprocal``     u                          1/u
 ``negative``       u                          −u
-``power``          u, then an integer n       uⁿ
+``sign``           u                          1 where Re u > 0, and −1 elsewhere
+``times_sign``     u and a ``sign``           their product, which needs no rounding
+``power``          u, then an integer n ≥ 0   uⁿ
 ``general_power``  u and v                    u^v
 ``function``       u, then a name             the function of that name at u, such as sqrt
 ``maximum``        u and v                    the greater of them
@@ -41,6 +46,10 @@ class Node:
     details: tuple[Any, ...]
     dependencies: int
 
+    def depends_on(self, index: int) -> bool:
+        """Return whether the value depends on the argument with this index."""
+        return bool(self.dependencies & (1 << index))
+
 
 class Evaluation:
     """The values of nodes at one point or array of points, each computed at most once.
@@ -62,7 +71,7 @@ class Evaluation:
         self.argument_error = argument_error
         self._values: dict[Node, Any] = {}
         self._parent: Evaluation | None = None
-        self._own_arguments = 0
+        self._changed_arguments = 0  # the bits of the arguments that differ from the parent's
 
     def on_subset(self, arguments: Sequence[Any]) -> "Evaluation":
         """Return the evaluation at some of the points.
@@ -74,7 +83,7 @@ class Evaluation:
         subset._parent = self
         for index, argument in enumerate(arguments):
             if argument is not self.arguments[index]:
-                subset._own_arguments |= 1 << index
+                subset._changed_arguments |= 1 << index
         return subset
 
     def value(self, node: Node) -> Any:
@@ -83,15 +92,21 @@ class Evaluation:
         value = known.get(node)
         if value is not None:
             return value
-        if self._parent is not None and not node.dependencies & self._own_arguments:
+        if self._parent is not None and not node.dependencies & self._changed_arguments:
             return self._parent.value(node)
-        if node.operation == "argument":
+        operation, operands = node.operation, node.operands
+        method = getattr(self.arithmetic, operation)
+        if operation == "argument":
             (index,) = node.details
-            value = self.arithmetic.argument(self.arguments[index], self.argument_error)
-        elif node.operation == "cases":
-            value = self.arithmetic.cases(self, node)
+            value = method(self.arguments[index], self.argument_error)
+        elif operation == "cases":
+            value = method(self, node)
+        # Most nodes have one or two operands, and a plain call is faster than one that unpacks.
+        elif len(operands) == 2 and not node.details:
+            value = method(self.value(operands[0]), self.value(operands[1]))
+        elif len(operands) == 1 and not node.details:
+            value = method(self.value(operands[0]))
         else:
-            operands = map(self.value, node.operands)
-            value = getattr(self.arithmetic, node.operation)(*operands, *node.details)
+            value = method(*map(self.value, operands), *node.details)
         known[node] = value
         return value

@@ -7,7 +7,7 @@ a function of x alone is still computed only 300 times.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -48,7 +48,9 @@ class Subset:
 
     def put(self, target: Array, values: Array) -> None:
         """Write values into this subset of a contiguous array."""
-        if self.full_shape is not None or (target.ndim == 1 and self.indices):
+        if target.ndim == 1 and self.indices:
+            target[self.indices[0]] = values
+        elif self.full_shape is not None:
             target.reshape(-1)[self.indices[0]] = values
         elif len(self.indices) > 1:
             axes = [self.indices.get(axis, np.arange(n)) for axis, n in enumerate(target.shape)]
@@ -59,6 +61,13 @@ class Subset:
 
 def partition(codes: Sequence[Array], arguments: Sequence[Array]) -> list[Subset]:
     """Split the points into the subsets on which each of the arrays of codes is constant."""
+    if len(codes) == 1 and codes[0].ndim == 1:  # one test on a flat array, as in most calls
+        (code,) = codes
+        groups = _classes(codes)
+        return [
+            Subset((int(code[indices[0]]),), {0: indices} if len(groups) > 1 else {})
+            for indices in groups
+        ]
     tests_by_axes = defaultdict(list)
     for test, code in enumerate(codes):
         tests_by_axes[tuple([axis for axis, n in enumerate(code.shape) if n > 1])].append(test)
@@ -71,7 +80,7 @@ def partition(codes: Sequence[Array], arguments: Sequence[Array]) -> list[Subset
         ]
 
     classes = {
-        axes[0]: list(_classes([codes[test].ravel() for test in tests]))
+        axes[0]: _classes([codes[test].ravel() for test in tests])
         for axes, tests in tests_by_axes.items()
         if axes
     }
@@ -88,12 +97,11 @@ def partition(codes: Sequence[Array], arguments: Sequence[Array]) -> list[Subset
     return subsets
 
 
-def _classes(codes: Sequence[Array]) -> Iterator[Indices]:
-    """Yield the positions of each combination of codes that occurs in some flat arrays."""
+def _classes(codes: Sequence[Array]) -> list[Indices]:
+    """Return the positions of each combination of codes that occurs in some flat arrays."""
     labels = codes[0]
     if labels.dtype == bool and len(codes) == 1:
-        yield from (side for side in (labels.nonzero()[0], (~labels).nonzero()[0]) if side.size)
-        return
+        return [side for side in (labels.nonzero()[0], (~labels).nonzero()[0]) if side.size]
     labels = labels.astype(np.int64)
     for count, code in enumerate(codes[1:], 1):
         if count % _TESTS_PER_LABEL == 0:
@@ -102,7 +110,6 @@ def _classes(codes: Sequence[Array]) -> Iterator[Indices]:
     lowest, highest = labels.min(), labels.max()
     if highest - lowest < _MOST_MASKS:
         classes = ((labels == label).nonzero()[0] for label in range(lowest, highest + 1))
-        yield from (indices for indices in classes if indices.size)
-    else:
-        order = np.argsort(labels, kind="stable")
-        yield from np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+        return [indices for indices in classes if indices.size]
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
