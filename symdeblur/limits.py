@@ -31,6 +31,7 @@ VALUE_DIGITS = 10**7  # of one exact result
 RADICAND_DIGITS = 1_000  # of a fraction under a square root, less its primes below 1,000
 TOTAL_DIGITS = 10**9  # in one polynomial, table or arbitrary-precision array
 PRECISE_SAMPLES = 2**25  # in one array of mpf, each of which takes 200 bytes before its digits
+ESTIMATED_AXES = 16  # blurred, of an array whose noise is estimated; each one doubles the time
 PRECISE_AXES = 32  # of one array of mpf; NumPy iterates over no more
 COORDINATES = 4_000_000  # of all points of one table
 TABLE_VALUES = 2**24  # in all columns of one table; each takes 150 bytes before its digits

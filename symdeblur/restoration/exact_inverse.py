@@ -149,9 +149,11 @@ def inverse(
 
     A wider blur needs more digits than floats have:
 
-    >>> sd.restoration.inverse(sd.blur_image(signal, 5), 5)
-    Traceback (most recent call last):
-    ValueError: undoing this blur needs data of 44 digits, but image holds only 15; ...
+    >>> try:
+    ...     sd.restoration.inverse(sd.blur_image(signal, 5), 5)
+    ... except ValueError as error:
+    ...     print(error)
+    undoing this blur needs data of 44 digits, but image holds only 15; ...
     >>> sd.restoration.inverse(sd.blur_image(signal, 5, dps=60), 5)
     array([3., 1., 4., 1., 5., 9., 2., 6.])
     """

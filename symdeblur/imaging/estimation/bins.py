@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from ... import limits
 from ..inputs import Array
 from ..transfer import axis_response
 from . import tuning
@@ -49,6 +50,8 @@ class BinnedPower:
     def of(cls, image: DctImage) -> Self:
         """Pool the power of an image, averaging over the axes that are not transformed."""
         axes, shape = image.axes, image.coefficients.shape
+        # Every axis needs two bins, so beyond 12 axes their number doubles with each.
+        limits.enforce("the number of blurred axes", len(axes), limits.ESTIMATED_AXES)
         other_axes = tuple(set(range(len(shape))) - set(axes))
         power = np.abs(image.coefficients) ** 2
         if other_axes:
