@@ -14,8 +14,9 @@ from typing import Literal, Protocol, TypeAlias, get_args
 
 import sympy
 
+from .. import limits
 from ..arguments import choice, shown
-from ..parameters import Scalar, exact
+from ..parameters import Scalar, enforce_tree_size, exact
 from .boxes import FACTOR_GAP
 from .lines import aligned_formulas
 from .printer import Printer, printer_for
@@ -142,7 +143,12 @@ def as_display(formulas: Sequence[str]) -> str:
 
 def _single_line(obj: Typesettable) -> str:
     """Return the LaTeX of an object, before any line is broken."""
-    if isinstance(obj, sympy.Basic | sympy.MatrixBase):
+    if isinstance(obj, sympy.MatrixBase):
+        limits.enforce("the number of entries of obj", obj.rows * obj.cols, limits.MATRIX_ENTRIES)
+        enforce_tree_size("obj", sympy.Tuple(*obj.values()))
+        return printer_for(obj)._print(obj)
+    if isinstance(obj, sympy.Basic):
+        enforce_tree_size("obj", obj)
         return printer_for(obj)._print(obj)
     if hasattr(obj, "_latex") and not isinstance(obj, type):
         return Printer()._print(obj)

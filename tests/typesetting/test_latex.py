@@ -213,3 +213,16 @@ def test_a_falling_factorial_cannot_be_taken_for_a_rising_one():
 def test_a_value_of_a_table_is_set_with_its_digits():
     values = table(Kernel(3), [0, 100], dps=5).values
     assert list(map(latex, values)) == ["1.1284", r"-1.2811 \times 10^{-4339}"]
+
+
+def test_a_matrix_with_too_many_entries_is_refused():
+    with pytest.raises(ValueError, match="number of entries"):
+        latex(sympy.SparseMatrix(8000, 8000, {}))
+
+
+def test_an_expression_with_exponentially_many_shared_parts_is_refused():
+    f = sympy.Symbol("x")
+    for _ in range(40):
+        f = sympy.Basic(f, f)
+    with pytest.raises(ValueError, match="repeats its subexpressions"):
+        latex(f)
