@@ -72,7 +72,7 @@ def enforce_count(count: int, dps: int) -> None:
 
 
 def enforce_size(forms: Sequence[Form], count: int, dps: int) -> None:
-    """Refuse to evaluate these functions at `count` points if that is too much at any points."""
+    """Refuse `count` points if these functions would take too long even at the cheapest ones."""
     total = count * len(forms)
     enforce_count(total, dps)
     precisions = [_first_precision(form, count, dps) for form in forms]
@@ -181,8 +181,9 @@ def _refine_until_rounded(
 
 def point_key(point: Point, even: bool = False) -> PointKey:
     """Return the key of a point. For an even function, x and −x share a key."""
-    numerator = abs if even else int
-    return tuple([(numerator(x.p), x.q) if x.is_Rational else x for x in point])
+    if even:
+        return tuple([(abs(x.p), x.q) if x.is_Rational else x for x in point])
+    return tuple([(int(x.p), x.q) if x.is_Rational else x for x in point])
 
 
 def _first_precision(form: Form, count: int, dps: int) -> int:

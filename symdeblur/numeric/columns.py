@@ -81,6 +81,7 @@ class Column:
 
     @cached_property
     def _form(self) -> RadialForm | FormulaForm:
+        """The result of `form`, which is built once."""
         kernel = self.function
         if not isinstance(kernel, Kernel):
             return FormulaForm(self.function, self.variables, self._declared_scales())

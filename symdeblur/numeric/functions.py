@@ -110,14 +110,17 @@ class Lambdified(Generic[Number, Array]):
 
     @cached_property
     def _column(self) -> Column:
+        """The function with its variables."""
         return make_columns(self.kernel, self.of)[0]
 
     @cached_property
     def _form(self) -> RadialForm | FormulaForm:
+        """The function, prepared for certified digits."""
         return self._column.form()
 
     @cached_property
     def _floats(self) -> Callable[[Sequence[Floats]], Floats]:
+        """The function, prepared for float arrays."""
         return self._column.in_floats()
 
     def __repr__(self) -> str:

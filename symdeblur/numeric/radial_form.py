@@ -4,6 +4,9 @@ Both are products of radial factors exp(−decay·u)·P(u), where u is proportio
 distance from the origin and P is a polynomial with rational coefficients. An isotropic kernel has
 one factor, and a product kernel has one for each axis. Keeping the factors apart makes any number
 of dimensions cheap. `certified` rounds the balls that this module computes.
+
+The *height* of a fraction is its size in bits, and that of an irrational number is infinite. If u
+has a small height, P(u) is computed exactly, which is then faster than ball arithmetic.
 """
 
 import math

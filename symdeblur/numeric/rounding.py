@@ -29,6 +29,7 @@ _DECIMAL = re.compile(r"(-?[0-9]+)(?:\.([0-9]+))?(?:e([-+][0-9]{1,1100}))?")
 _MOST_LEADING_ZEROS = 4  # after the point; a smaller number is written with an exponent
 _HALF = arb(0.5)
 _FLOAT_BITS = 53
+_BITS_FOR_FLOAT = 64  # With 11 more than a float has, a ball is within 0.001 of its last place.
 _OVERFLOW = arb((1, 1024))  # above the largest float
 _UNDERFLOW = arb((1, -1080))  # well below half of the smallest float
 
@@ -57,7 +58,8 @@ class Rounded(NamedTuple):
         if match:
             whole, decimals, exponent = match.groups("")
             digits = whole + decimals
-            if text == "0" or dps in (None, len(digits.lstrip("-0"))):
+            significant_digits = len(digits.lstrip("-0"))
+            if text == "0" or dps is None or dps == significant_digits:
                 return cls(text_integer(digits), int(exponent or 0) - len(decimals))
         raise ValueError(f"the value {shown(text)} is not a decimal string of {dps} digits")
 
@@ -106,7 +108,7 @@ def to_float(ball: arb) -> float | None:
 
     A value beyond the range of floats gives an infinity or 0.
     """
-    if ball.rel_accuracy_bits() < 64:
+    if ball.rel_accuracy_bits() < _BITS_FOR_FLOAT:
         return 0.0 if abs(ball) < _UNDERFLOW else None
     if abs(ball) > _OVERFLOW:
         return math.inf if ball > 0 else -math.inf

@@ -77,8 +77,8 @@ def _is_below_liouville_bound(polynomial: fmpq_poly, u: Expr) -> bool:
     absolute value. Return False if the bound would need more than `MOST_BITS`.
     """
     integer_polynomial = polynomial.numer()
-    length = int(sum(map(abs, integer_polynomial.coeffs())))
-    height = integer_polynomial.degree() * _height(u) + length.bit_length() + 1
+    one_norm = int(sum(map(abs, integer_polynomial.coeffs())))
+    height = integer_polynomial.degree() * _height(u) + one_norm.bit_length() + 1
     if not height < MOST_BITS:
         return False
     bound_bits = _degree_bound(u) * math.ceil(height)
@@ -103,8 +103,8 @@ def _height(number: Expr) -> float:
         return to_fmpq(number).height_bits()
     if isinstance(number, CRootOf):
         # The Mahler measure of a polynomial is at most the sum of its absolute coefficients.
-        length = int(sum(map(abs, number.poly.all_coeffs())))
-        return length.bit_length() / int(number.poly.degree())
+        one_norm = int(sum(map(abs, number.poly.all_coeffs())))
+        return one_norm.bit_length() / int(number.poly.degree())
     if number in (sympy.I, sympy.GoldenRatio):
         return 1
     if number.is_Add or number.is_Mul:

@@ -43,6 +43,7 @@ _SUFFIXES = (".png", ".pdf", ".svg")
 _COLOUR_MAPS = {"kernel": "RdBu_r", "multiplier": "viridis"}
 _MARGIN = 0.02  # between the ends of a curve and the frame, as a fraction of the range
 _LOWEST_MULTIPLIER = 0.1  # the bottom of the logarithmic axis
+_HEADROOM = 3  # the top of that axis, divided by the highest value
 _MOST_UNEQUAL_SIDES = 3  # A map that is more elongated than this is stretched to fill its axes.
 _SURFACE_STYLE = {"rcount": 75, "ccount": 75, "edgecolor": (0, 0, 0, 0.35), "linewidth": 0.15}
 
@@ -213,7 +214,7 @@ def _draw_curves(ax: Axes, samples: Samples, of: Of) -> None:
         ax.axhline(0, color="0.7", linewidth=0.6, zorder=0)
         ax.set_ylabel("$D_N(x)$" if samples.kernels else "")
     else:
-        top = 3 * max(map(largest_magnitude, samples.values))
+        top = _HEADROOM * max(map(largest_magnitude, samples.values))
         _draw_ideal_multipliers(ax, x, samples.kernels, top)
         ax.set(ylabel=r"$\widehat{D}_N(\omega)$", yscale="log", ylim=(_LOWEST_MULTIPLIER, top))
     if x_limits is None:
@@ -232,14 +233,18 @@ def _draw_ideal_multipliers(ax: Axes, omega: Floats, kernels: Sequence[Kernel], 
         ax.plot(omega, np.exp(exponent), "k", label=label, linewidth=1, dashes=dashes)
 
 
+def _outer_pixel_edges(centres: Floats) -> tuple[float, float]:
+    """Return where a row of pixels begins and ends, which is half a step beyond its centres."""
+    return 1.5 * centres[0] - centres[1] / 2, 1.5 * centres[-1] - centres[-2] / 2
+
+
 def _draw_maps(panels: Sequence[Any], samples: Samples, of: Of) -> None:
     """Draw functions of two variables on one colour scale: as maps, or as surfaces on 3-D axes."""
     x, y = samples.grid
     top = max(map(largest_magnitude, samples.values)) or 1
     colours = {"cmap": _COLOUR_MAPS[of], "vmin": -top if of == "kernel" else 0, "vmax": top}
     quantity = of if samples.kernels else "value"
-    # The samples are the centres of the pixels, so the image reaches half a step farther.
-    extent = [end for u in (x, y) for end in (1.5 * u[0] - u[1] / 2, 1.5 * u[-1] - u[-2] / 2)]
+    extent = [*_outer_pixel_edges(x), *_outer_pixel_edges(y)]
     is_squarish = 1 / _MOST_UNEQUAL_SIDES < np.ptp(x) / np.ptp(y) < _MOST_UNEQUAL_SIDES
     aspect = "equal" if is_squarish else "auto"
     x_label, y_label = axis_labels(samples.columns[0])

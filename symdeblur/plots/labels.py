@@ -23,7 +23,9 @@ def legend_labels(columns: Sequence[Column], *, named: bool) -> list[str]:
     for number, column in enumerate(columns, 1):
         if named:
             is_text = column.heading.startswith(r"\text")
-            labels.append(_text(column.name) if is_text else _symbol(column.name, column.heading))
+            labels.append(
+                _text(column.name) if is_text else _mathematics_or_text(column.name, column.heading)
+            )
         elif isinstance(column.function, Kernel):
             labels.append(_kernel_label(column.function, column.of, kernels))
         else:
@@ -36,7 +38,7 @@ def axis_labels(column: Column) -> list[str]:
     variables = list(column.variables)
     if isinstance(column.function, Kernel) and column.of == "multiplier":
         variables[: column.function.dim] = column.function.frequencies
-    return [_symbol(variable.name, latex(variable)) for variable in variables]
+    return [_mathematics_or_text(variable.name, latex(variable)) for variable in variables]
 
 
 def ideal_multiplier_labels(kernels: Sequence[Kernel]) -> dict[Expr, str]:
@@ -67,11 +69,13 @@ def _shows_widths(kernels: Sequence[Kernel]) -> bool:
 
 def _equation(letter: str, value: Expr) -> str:
     """Return a label such as σ = 1.5."""
-    text = f"{float(value):.4g}" if value.is_number else _symbol(str(value), latex(value))
+    text = (
+        f"{float(value):.4g}" if value.is_number else _mathematics_or_text(str(value), latex(value))
+    )
     return f"${letter}$ = {text}"
 
 
-def _symbol(name: str, formula: str) -> str:
+def _mathematics_or_text(name: str, formula: str) -> str:
     """Return the formula as mathematics, or the name as text if Matplotlib cannot set it."""
     return _mathematics(formula) or _text(name)
 

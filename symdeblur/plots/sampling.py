@@ -1,4 +1,9 @@
-"""The grid of a plot, chosen to show every peak and edge, and the values on it."""
+"""The grid of a plot, chosen to show every peak and edge, and the values on it.
+
+The range covers the *features* of each function: the intervals in which it changes visibly. They
+are read from the formula, by `numeric.formulas.features`, or from the width and the order of a
+kernel. A curve gets more points on a narrow feature. `drawing` calls `sample`.
+"""
 
 import itertools
 import math
@@ -22,8 +27,10 @@ _LARGEST = 1e300  # Matplotlib needs room above the data for its margins and tic
 
 _PARAMETER_RANGE = Interval(0.5, 2)  # of a width or another positive parameter
 _DEFAULT_REACH = 3  # on both sides of a single sharp edge, or of 0 if there is no feature
+_ROOM_BESIDE_EDGE = 0.25  # of the range, on each side of a sharp edge
 _FORMULA_MARGIN = 0.05  # of the range, so that a narrow feature at one end is not at the frame
 _KERNEL_REACH = {1: 4.5, 2: 3.5}  # standard deviations, for each number of dimensions
+_FIXED_POINT_ITERATIONS = 8  # for the end of a multiplier's range, which needs two digits at most
 
 
 def sample(
@@ -96,7 +103,7 @@ def _range_around(intervals: Sequence[Interval], *, with_margin: bool) -> Interv
         return _PARAMETER_RANGE
     intervals = intervals or [Interval(0, 0)]
     ends = [end for interval in intervals for end in interval]
-    room = (max(ends) - min(ends)) / 4 or _DEFAULT_REACH
+    room = _ROOM_BESIDE_EDGE * (max(ends) - min(ends)) or _DEFAULT_REACH
     for edge in (low for low, high in intervals if low == high):
         ends += [edge - room, edge + room]
     margin = _FORMULA_MARGIN * (max(ends) - min(ends)) if with_margin else 0
@@ -114,8 +121,10 @@ def _intervals(column: Column, limits: Sequence[Interval | None]) -> list[list[I
         [_PARAMETER_RANGE] if axis in parameter_axes else []
         for axis in range(len(column.variables))
     ]
+    if not other_axes:
+        return intervals
     ranges = [_inner_ends(limits[axis] or _PARAMETER_RANGE) for axis in parameter_axes]
-    for ends in itertools.product(*ranges) if other_axes else []:
+    for ends in itertools.product(*ranges):
         values = dict(zip(parameter_axes, ends, strict=True))
         if isinstance(column.function, Kernel):
             own_values = {column.own_variables[axis]: value for axis, value in values.items()}
@@ -137,9 +146,10 @@ def _parameter_axes(column: Column) -> list[int]:
         return list(range(column.function.dim, len(column.variables)))
     divisors = {power.base for power in column.function.atoms(sympy.Pow) if power.exp.is_negative}
     axes = []
-    for axis, (own, shared) in enumerate(zip(column.own_variables, column.variables, strict=True)):
-        is_declared_scale = own.is_positive and any(divisor.has(shared) for divisor in divisors)
-        if is_declared_scale or (axis > 0 and (own.is_positive or shared in divisors)):
+    for axis, variable in enumerate(column.variables):
+        declared = column.own_variables[axis]  # the same variable, with the user's assumptions
+        is_declared_scale = declared.is_positive and any(d.has(variable) for d in divisors)
+        if is_declared_scale or (axis > 0 and (declared.is_positive or variable in divisors)):
             axes.append(axis)
     return axes
 
@@ -162,8 +172,9 @@ def _kernel_extent(kernel: Kernel, of: Of, values: Mapping[Symbol, Expr]) -> Int
     rho = 1 + 1 / kernel.window.xreplace(values) ** 2
     log_rho = float(sympy.log(rho))
     v = 2 + log_rho
-    for _ in range(8):
+    for _ in range(_FIXED_POINT_ITERATIONS):
         v = 1 + log_rho + math.log(v)
     m = int(kernel.order) // 2
-    reach = float(math.sqrt(2 * m * v + 6 + 3 * math.sqrt(m)) / sigma)
+    margin = 6 + 3 * math.sqrt(m)  # in u, so that the curve is seen to fall well below 1
+    reach = float(math.sqrt(2 * m * v + margin) / sigma)
     return Interval(0 if kernel.dim == 1 else -reach, reach)

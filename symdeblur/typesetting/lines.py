@@ -23,7 +23,7 @@ from .boxes import (
 LINE_WIDTH = 345.0  # \textwidth
 
 _INDENT = 12.0  # of every line after the first
-_SHORT_SIDE = 50
+_SHORT_SIDE = 50  # A narrower left side, such as f(x), does not get a line to itself.
 _TIMES_WIDTH = width(r"\times")
 _BIG_BRACKET_WIDTH = 4.6
 _BIGG_BRACKET_WIDTH = 7.4
@@ -62,7 +62,7 @@ def aligned_formulas(formulas: Sequence[str]) -> str:
 
 
 def break_row(row: list[Box], room: float) -> list[str]:
-    """Return the lines of a formula. None is wider than `room`, even if the later are indented.
+    """Return the lines of a formula. None is wider than `room`, even with its indent.
 
     A line breaks before a relation; failing that, before a sign; then between factors, with a × to
     continue; and as a last resort inside a number, with a backslash.
@@ -129,6 +129,7 @@ class _LineFiller:
         self.used += DIGIT_WIDTH * len(digits)
 
     def _new_line(self, start: str) -> None:
+        """Begin a line with this LaTeX, such as a × that continues a product."""
         self.lines.append(start)
         self.used = width(start)
 

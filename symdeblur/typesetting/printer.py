@@ -83,6 +83,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     # Names
 
     def _print(self, expr: Any, **options: Any) -> str:
+        """Return the LaTeX of any object, by the method for its class."""
         # Units and coordinate systems would print their own names, unescaped.
         if isinstance(expr, sympy.Atom) and hasattr(expr, "_latex") and hasattr(expr, "name"):
             return math_name(str(expr))
@@ -245,7 +246,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
 
     def _each_factor(self, factors: list[Expr]) -> list[str]:
         """Print each factor of a product, with the brackets that it needs in its place."""
-        has_several_operators = sum(isinstance(f, OPERATORS) for f in factors) > 1
+        has_several_operators = len([f for f in factors if isinstance(f, OPERATORS)]) > 1
         sources = []
         for position, factor in enumerate(factors, 1):
             if isinstance(factor, OPERATORS):
@@ -286,6 +287,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return str(self._do_exponent(f"{self._euler_number}^{{{self._superscript(expr)}}}", exp))
 
     def _has_long_exponent(self, exponential: Expr) -> bool:
+        """Tell whether the u of e^u is too wide for a superscript."""
         return width(self._superscript(exponential)) > _WIDEST_EXPONENT
 
     def _superscript(self, exponential: Expr) -> str:
@@ -297,6 +299,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return self._superscripts[exponential]
 
     def _exponent_to_print(self, exponent: Expr) -> Expr:
+        """Return an exponent with its squares completed, if this printer does that and it helps."""
         completed = (
             with_squares_completed(exponent, _is_variable) if self.completes_squares else None
         )
@@ -448,7 +451,8 @@ def _arrange_factors(coefficient: Rational, factors: list[Expr]) -> _Arrangement
 def _merge_roots(factors: list[Expr]) -> list[Expr]:
     """Write √2 √π as √(2π), which is valid if at most one radicand may fail to be positive."""
     roots = [f for f in factors if f.is_Pow and f.exp == S.Half and f.base.is_Atom]
-    if len(roots) < 2 or sum(not root.base.is_positive for root in roots) > 1:
+    of_unknown_sign = [root for root in roots if not root.base.is_positive]
+    if len(roots) < 2 or len(of_unknown_sign) > 1:
         return factors
     merged = [f for f in factors if f not in roots]
     radicand = Mul(*(root.base for root in roots))

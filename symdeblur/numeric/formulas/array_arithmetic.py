@@ -17,7 +17,10 @@ _UNUSED_ARGUMENT = np.float64("nan")
 
 
 class ArrayArithmetic(ABC, Generic[Number]):
-    """An arithmetic whose numbers are arrays of values with bounds on their errors."""
+    """An arithmetic whose numbers are arrays of values with bounds on their errors.
+
+    Its subclasses have one method for each operation in the table of `graph`.
+    """
 
     @abstractmethod
     def constant(self, number: object) -> Number:
@@ -97,7 +100,7 @@ class ArrayArithmetic(ABC, Generic[Number]):
             results.append(self.as_arrays(on_subset.value(branch)))
 
         shape = np.broadcast(*arguments).shape
-        wholes = []
+        wholes = []  # the values on all points, then the errors on all points
         for parts in zip(*results, strict=True):
             is_complex = "c" in [part.dtype.kind for part in parts]
             whole = np.empty(shape, complex if is_complex else float)

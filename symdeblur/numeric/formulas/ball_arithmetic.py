@@ -13,22 +13,26 @@ from .graph import Evaluation, Node
 
 _FUNCTIONS = {**FUNCTIONS, "sqrt": acb.sqrt, "log1p": acb.log1p, "conjugate": acb.conjugate}
 _UNKNOWN = acb(arb("nan"))
+_TINY_BALL = arb(0, arb((1, -LARGEST_EXPONENT)))  # 0 ± 2^(−LARGEST_EXPONENT)
 # A ball that contains exp(q) for every q whose real part is below −LARGEST_EXPONENT.
-_BELOW_ALL_EXPONENTS = acb(*[arb(0, arb((1, -LARGEST_EXPONENT)))] * 2)
+_BELOW_ALL_EXPONENTS = acb(_TINY_BALL, _TINY_BALL)
 _LEAST_EXPONENT = arb(-LARGEST_EXPONENT)
 # Reducing an angle modulo 2π takes as many bits as the angle has.
 _LARGEST_ANGLE_BITS = MOST_BITS // 2
 _LARGEST_ANGLE = arb((1, _LARGEST_ANGLE_BITS))
-_REMEMBERED_VALUES = 4096
+_CACHED_VALUES = 4096
 
 
 class BallArithmetic:
-    """Ball arithmetic at the working precision, which must not change while the object is used."""
+    """Ball arithmetic at the working precision, which must not change while the object is used.
+
+    Each method is the operation of the same name in the table of `graph`.
+    """
 
     def __init__(self) -> None:
         # On a grid that is symmetric about an edge, each of these values is needed twice.
-        self.erfcx = _remembering(erfcx)
-        self._exp = _remembering(acb.exp)
+        self.erfcx = _with_cache(erfcx)
+        self._exp = _with_cache(acb.exp)
 
     def argument(self, coordinate: tuple[int, int] | Expr, _error: float) -> acb:
         """Enclose an exact coordinate, which is a numerator and a denominator or a number."""
@@ -69,6 +73,7 @@ class BallArithmetic:
         return base**exponent
 
     def function(self, value: acb, name: str) -> acb:
+        """Apply the function of this name, and refuse an argument that is too large for it."""
         if name in ("gamma", "erfi"):  # The logarithm of the result is larger than the argument.
             enforce_exponent(abs(value) ** 2)
         if name in ("sin", "cos", "tan", "cot"):
@@ -79,6 +84,7 @@ class BallArithmetic:
         return acb(left.real.max(right.real), left.imag.union(right.imag))
 
     def times_exp(self, amplitude: acb, exponent: acb) -> acb:
+        """Return a·exp(q), and refuse an exponent that is too large."""
         if exponent.real < _LEAST_EXPONENT:
             return amplitude * _BELOW_ALL_EXPONENTS
         enforce_exponent(exponent.real)
@@ -109,20 +115,20 @@ def _enforce_angle(angle: arb) -> None:
         )
 
 
-def _remembering(function: Callable[[acb], acb]) -> Callable[[acb], acb]:
+def _with_cache(function: Callable[[acb], acb]) -> Callable[[acb], acb]:
     """Return a function of balls with a cache. Balls are not hashable, so their bits are keys."""
     known: dict[tuple[object, ...], acb] = {}
 
-    def remembering(z: acb) -> acb:
+    def cached_function(z: acb) -> acb:
         if not z.is_finite():
             return _UNKNOWN
         real, imaginary = z.real, z.imag
         parts = real.mid(), real.rad(), imaginary.mid(), imaginary.rad()
         key = tuple([part.man_exp() for part in parts])
         if key not in known:
-            if len(known) > _REMEMBERED_VALUES:
+            if len(known) > _CACHED_VALUES:
                 known.clear()
             known[key] = function(z)
         return known[key]
 
-    return remembering
+    return cached_function

@@ -21,14 +21,14 @@ from .subsets import Array
 Pair: TypeAlias = tuple[Array, Array]  # the leading float, and the much smaller remainder
 
 _ROUNDING = 2.0**-102  # the error of a sum or a product, relative to the size of its operands
-_SPLITTER = 2.0**27 + 1
+_SPLITTER = 2.0**27 + 1  # Veltkamp's factor, for splitting 53 bits into two halves
 
 # A Taylor series is centred within 1/64 of its argument, or within that fraction of a large one.
 # Its terms then fall by a factor of 64 or more, and all but the first few need only floats.
 _CENTRES_PER_UNIT = 32
 _TAYLOR_TERMS = 15
 _DOUBLE_DOUBLE_TERMS = 8
-_TAYLOR_ERROR = 2.0**-86
+_TAYLOR_ERROR = 2.0**-86  # relative, from the omitted terms and from those summed in floats
 _LARGEST_ERFCX_ARGUMENT = 2.0**40  # Beyond it, the Taylor coefficients underflow.
 _LARGEST_EXPONENT = 3000.0  # Beyond it, a·exp(q) is 0 or infinite for every float a.
 
@@ -111,6 +111,7 @@ class DoubleDoubleArithmetic(ArrayArithmetic[DoubleDouble]):
         return _from_estimate(self._floats.maximum(_as_estimate(left), _as_estimate(right)))
 
     def function(self, number: DoubleDouble, name: str) -> DoubleDouble:
+        """Apply the function of this name. Most have only the accuracy of floats."""
         if name == "Abs":
             return DoubleDouble(abs(number.high), np.sign(number.high) * number.low, number.error)
         if name == "sqrt":  # one step of Newton's method from the float
@@ -126,6 +127,7 @@ class DoubleDoubleArithmetic(ArrayArithmetic[DoubleDouble]):
         return _from_estimate(self._floats.function(_as_estimate(number), name))
 
     def erfcx(self, number: DoubleDouble) -> DoubleDouble:
+        """Return exp(u²)·erfc(u), with NaN as its error where u is too large for the series."""
         is_in_range = abs(number.high) < _LARGEST_ERFCX_ARGUMENT
         argument = np.where(is_in_range, number.high, 0), np.where(is_in_range, number.low, 0)
         high, low = _taylor_series(_erfcx_coefficients, argument)

@@ -38,6 +38,7 @@ class Peak(NamedTuple):
 
     def extent(self, degree: int) -> Interval:
         """Return where the Gaussian, times a polynomial of this degree, is visibly not 0."""
+        # The product with xⁿ peaks √n standard deviations out, and is small 3 farther on.
         reach = max(_GAUSSIAN_REACH, 3 + math.sqrt(degree)) * self.width
         return Interval(self.centre - reach, self.centre + reach)
 
@@ -113,7 +114,8 @@ def _peak(exponent: Expr, variables: tuple[Symbol, ...], axis: int) -> Peak | No
     dim = len(variables)
     gradient, hessian = np.zeros(dim), np.zeros((dim, dim))
     for monomial, c in coefficients(exponent, variables).items():
-        match [i for i, power in enumerate(monomial) for _ in range(power)]:
+        axes = [i for i, power in enumerate(monomial) for _ in range(power)]  # y² gives [1, 1]
+        match axes:
             case [i]:
                 gradient[i] = _real_part(c)
             case [i, j] if i == j:

@@ -21,6 +21,7 @@ from .subsets import Array
 
 UNDERFLOW_ERROR = 1e-322  # a few times the smallest float
 _ROUNDING = 2.0**-53  # the relative error of one arithmetic operation
+_COMPLEX_PRODUCT_ERROR = 3 * _ROUNDING  # The sharp bound is √5 roundings.
 _FUNCTION_ERROR = 4 * _ROUNDING  # of NumPy's elementary functions
 _ERFCX_ERROR = 8 * _ROUNDING
 _SPECIAL_FUNCTION_ERROR = 1e-13  # of SciPy's gamma and erfi, and of its erfcx off the real line
@@ -75,22 +76,23 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
     """Arithmetic on float64 and complex128 arrays. Use it inside ``with self.watching():``."""
 
     def __init__(self) -> None:
-        self._left_range = False
+        self._has_range_error = False
 
     def watching(self) -> np.errstate:
         """Return a context in which NumPy reports overflow and underflow to this object alone."""
         return np.errstate(all="ignore", over="call", under="call", call=self._note_range_error)
 
     def _note_range_error(self, *_details: object) -> None:
-        self._left_range = True
+        """Record that NumPy has reported an overflow or an underflow."""
+        self._has_range_error = True
 
     def _result(self, value: Array, relative: Array, absolute: Array | None) -> Estimate:
         """Return an estimate, whose error includes any overflow or underflow since the last one."""
-        if self._left_range:
+        if self._has_range_error:
             size = abs(value)
             lost = np.where(size < _NEAR_UNDERFLOW, UNDERFLOW_ERROR, size * 0)  # NaN if infinite
             absolute = lost if absolute is None else absolute + lost
-            self._left_range = False
+            self._has_range_error = False
         return Estimate(value, relative, absolute)
 
     def rounded(self, number: Estimate) -> Array:
@@ -107,6 +109,7 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         return Estimate(values, relative_error)
 
     def constant(self, number: Any) -> Estimate:
+        """Round an exact number, and keep its rounding error."""
         ball = constant_ball(number)
         with precision(64):
             is_real = ball.imag.contains(0)
@@ -125,7 +128,8 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         return Estimate(sign * number.value, number.relative, number.absolute)
 
     def add(self, left: Estimate, right: Estimate) -> Estimate:
-        self._left_range = False
+        """Return the sum. It may cancel, so the errors of its terms become an absolute error."""
+        self._has_range_error = False
         value = left.value + right.value
         if left.is_exact:
             inherited = None if right.is_exact else right.error()
@@ -134,7 +138,8 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         return self._result(value, _ROUNDING, inherited)
 
     def multiply(self, left: Estimate, right: Estimate) -> Estimate:
-        self._left_range = False
+        """Return the product. Relative errors add up, and absolute ones scale with the values."""
+        self._has_range_error = False
         value = left.value * right.value
         absolute = None
         if left.absolute is not None:
@@ -143,11 +148,12 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
             absolute = right.absolute * abs(left.value)
         elif right.absolute is not None:
             absolute = absolute + right.absolute * (abs(left.value) + left.absolute)
-        rounding = 3 * _ROUNDING if value.dtype.kind == "c" else _ROUNDING
+        rounding = _COMPLEX_PRODUCT_ERROR if value.dtype.kind == "c" else _ROUNDING
         return self._result(value, left.relative + rounding + right.relative, absolute)
 
     def reciprocal(self, number: Estimate) -> Estimate:
-        self._left_range = False
+        """Return 1/x, whose relative error is about that of x."""
+        self._has_range_error = False
         value = 1 / number.value
         relative = number.relative
         if number.absolute is not None or type(relative) is not float:
@@ -156,7 +162,8 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         return self._result(value, relative + 2 * _ROUNDING, None)
 
     def general_power(self, base: Estimate, exponent: Estimate) -> Estimate:
-        self._left_range = False
+        """Return u^v, with NaN as its error where a bound of the first order does not hold."""
+        self._has_range_error = False
         value = np.power(base.value, exponent.value)
         size = abs(base.value)
         change = abs(exponent.value) * base.error() / size + abs(np.log(size)) * exponent.error()
@@ -165,6 +172,7 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         return self._result(value, np.where(is_linear, change + _FUNCTION_ERROR, np.nan), None)
 
     def maximum(self, left: Estimate, right: Estimate) -> Estimate:
+        """Return the greater of two real numbers."""
         value = np.maximum(left.value.real, right.value.real)
         # The error of the smaller number counts only as far as it exceeds the gap.
         errors = [x.error() - (value - x.value.real) + abs(x.value.imag) for x in (left, right)]
@@ -188,7 +196,9 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
         below, above = function(number.value - step), function(number.value + step)
         change = np.maximum(abs(below - value), abs(above - value))
         if name in _OSCILLATING:
-            change = np.where(step < _SMALL_ERROR, change + UNDERFLOW_ERROR * (step > 0), np.inf)
+            change = np.where(step > 0, change + UNDERFLOW_ERROR, change)
+            # Over a longer step, the two ends say nothing about the values between them.
+            change = np.where(step < _SMALL_ERROR, change, np.inf)
         return Estimate(value, own_error, change)
 
     def erfcx(self, number: Estimate) -> Estimate:
@@ -204,7 +214,7 @@ class FloatArithmetic(ArrayArithmetic[Estimate]):
     def times_exp(self, amplitude: Estimate, exponent: Estimate) -> Estimate:
         """Return a·exp(q), in two halves: exp(q) may leave the range where the product does not."""
         exponent_error = exponent.error()
-        self._left_range = False
+        self._has_range_error = False
         half = np.exp(exponent.value * 0.5)
         value = amplitude.value * half * half
         relative = exponent_error + (amplitude.relative + 3 * _FUNCTION_ERROR)

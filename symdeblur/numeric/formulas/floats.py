@@ -3,6 +3,10 @@
 All points are first evaluated in floats with a running error bound. The points at which the bound
 is too large, such as those beside a root, are evaluated again in double-double arithmetic, and any
 that remain in ball arithmetic. `lambdify` and `plot` call this module.
+
+A formula with sharp edges is evaluated one smooth `Piece` at a time. The signs of its *tests*, such
+as the u of Heaviside(u), say which piece holds at a point. Its *scales* are the expressions, such
+as a width, that must not be negative.
 """
 
 import math
@@ -35,9 +39,10 @@ _BLOCK = 15_000
 _BLOCK_OF_GRID = 100_000  # On a grid, most intermediate arrays have only one long axis.
 _VALUES_IN_MEMORY = 2**22
 
-# The state of each point.
-_DONE, _INACCURATE, _NEAR_EDGE = range(3)
-_UNKNOWN_SIGN = 2
+# The state of each point: its value is accurate, or has too large an error bound, or the point is
+# so near a sharp edge that its side is not known.
+_DONE, _INACCURATE, _NEAR_EDGE = map(np.int8, range(3))
+_UNKNOWN_SIGN = 2  # a fourth code, beside the signs −1, 0 and 1
 
 # The limit at infinity is the value at these two distances, far beyond all floats, if they agree.
 _FAR_DISTANCES = (2**1400, 3**900)
@@ -64,8 +69,8 @@ class FormulaFloats:
         self._relative_to_peak = relative_to_peak
         self._float_stage = Stage(FloatArithmetic, Compiler(form.variables, change_basis=True))
         self._double_double_stage = Stage(DoubleDoubleArithmetic, form.compiler)
-        edges = len(form.formula.atoms(sympy.erf, sympy.erfc))
-        self._largest_block = _VALUES_IN_MEMORY // (edges + 1)
+        error_functions = len(form.formula.atoms(sympy.erf, sympy.erfc))
+        self._largest_block = _VALUES_IN_MEMORY // (error_functions + 1)
 
     def __call__(self, arrays: Sequence[Floats]) -> Floats:
         """Return the values, given one array for each variable. The arrays broadcast."""
@@ -83,15 +88,20 @@ class FormulaFloats:
         """Replace the values that floats could not give, with ever slower arithmetic."""
         inaccurate = states == _INACCURATE
         if count := int(np.count_nonzero(inaccurate)):
-            own = [np.broadcast_to(x, values.shape)[inaccurate] if x.ndim else x for x in arguments]
-            values[inaccurate], own_states = self._run(self._double_double_stage, own, (count,))
-            states[inaccurate] = np.where(own_states == _DONE, _DONE, _INACCURATE)
+            remaining = [
+                np.broadcast_to(x, values.shape)[inaccurate] if x.ndim else x for x in arguments
+            ]
+            new_values, new_states = self._run(self._double_double_stage, remaining, (count,))
+            values[inaccurate] = new_values
+            states[inaccurate] = np.where(new_states == _DONE, _DONE, _INACCURATE)
         inaccurate, near_edge = states == _INACCURATE, states == _NEAR_EDGE
-        binary = [tuple(map(Rational, p)) for p in _coordinates(arguments, inaccurate)]
-        values[inaccurate] = self._by_balls(binary)
+        binary_points = [tuple(map(Rational, p)) for p in _coordinates(arguments, inaccurate)]
+        values[inaccurate] = self._by_balls(binary_points)
         # The float 0.1 counts as lying on an edge at 1/10, as it does in a table.
-        decimal = [tuple(exact("x", x) for x in p) for p in _coordinates(arguments, near_edge)]
-        values[near_edge] = self._by_balls(decimal)
+        decimal_points = [
+            tuple(exact("x", x) for x in p) for p in _coordinates(arguments, near_edge)
+        ]
+        values[near_edge] = self._by_balls(decimal_points)
 
     def _by_balls(self, points: Sequence[Point]) -> list[float]:
         """Return the values from ball arithmetic, with NaN where the formula is undefined."""
@@ -140,12 +150,12 @@ class FormulaFloats:
         signs = [self._signs(stage, test, evaluation) for test in piece.tests]
         for subset in partition(signs, arguments):
             if _UNKNOWN_SIGN not in subset.codes:
-                own = evaluation.on_subset([subset.take(argument) for argument in arguments])
-                own_values, own_states = self._evaluate(
-                    stage, piece.where(subset.codes), own, scales
+                on_subset = evaluation.on_subset([subset.take(argument) for argument in arguments])
+                subset_values, subset_states = self._evaluate(
+                    stage, piece.where(subset.codes), on_subset, scales
                 )
-                subset.put(values, own_values)
-                subset.put(states, own_states)
+                subset.put(values, subset_values)
+                subset.put(states, subset_states)
         return values, states
 
     def _evaluate_smooth(
@@ -160,11 +170,14 @@ class FormulaFloats:
             peak = np.max(np.where(is_done, abs(values), 0))
             is_done = is_done | (errors < _TOLERANCE * peak)
         for bound in (*scales, *piece.domain):
-            bound_values, bound_errors = _real_estimate(stage, bound, evaluation)
-            is_outside = bound_values < -2 * bound_errors
-            if _any(is_outside):
+            number = evaluation.value(stage.compiler.node(bound))
+            if _any(evaluation.arithmetic.rounded(number).real < 0):
+                bound_values, bound_errors = _real_estimate(stage, bound, evaluation)
+                is_outside = bound_values < -2 * bound_errors
                 values, is_done = np.where(is_outside, np.nan, values), is_done | is_outside
-        return values, ~is_done  # False is _DONE, and True is _INACCURATE.
+        if np.count_nonzero(is_done) == is_done.size:
+            return values, _DONE
+        return values, np.where(is_done, _DONE, _INACCURATE)
 
     def _signs(self, stage: Stage, test: Piece, evaluation: Evaluation) -> Array:
         """Return the signs of a test, with a special code where they are not certain.
@@ -174,10 +187,10 @@ class FormulaFloats:
         if test.is_undefined:
             return np.int8(_UNKNOWN_SIGN)
         # A new evaluation is dropped afterwards, so a thousand tests need no more memory than one.
-        own = Evaluation(
+        at_decimals = Evaluation(
             evaluation.arithmetic, evaluation.arguments, evaluation.constants, _DECIMAL_ERROR
         )
-        values, errors = _real_estimate(stage, test.formula, own)
+        values, errors = _real_estimate(stage, test.formula, at_decimals)
         is_certain = (abs(values) > 2 * errors) | ((errors == 0) & (values == 0))
         return np.where(is_certain, np.sign(values), _UNKNOWN_SIGN).astype(np.int8)
 

@@ -24,7 +24,7 @@ from .validation import check_operations, checked_degree
 _LOST_BITS = 16
 _LOST_BITS_PER_DEGREE = 3  # as in a kernel; a second attempt costs little more than the first
 _PARTS_PER_PRODUCT = 4  # A term c·x^k has about this many parts, and is one step of Horner's rule.
-_SECOND_LOOK = 4  # times the precision, tried before any slow exact arithmetic
+_RETRY_PRECISION_FACTOR = 4  # A wide ball is computed again before any slow exact arithmetic.
 _FUNCTIONS_WITH_POLES = (sympy.log, sympy.tan, sympy.cot, sympy.gamma, sympy.atanh)
 
 
@@ -159,7 +159,7 @@ class FormulaForm:
 
     def _ball_at_higher_precision(self, formula: Expr, point: Point) -> acb:
         """Enclose a smooth formula at several times the working precision."""
-        with precision(_SECOND_LOOK * ctx.prec):
+        with precision(_RETRY_PRECISION_FACTOR * ctx.prec):
             ball: acb = _evaluation_at(point).value(self.compiler.node(formula))
         return ball
 
@@ -175,6 +175,7 @@ class FormulaForm:
     def _refuse_if_complex_at_probes(self) -> None:
         """Evaluate at two arbitrary points, since a complex formula is rarely real at either."""
         for sign in (1, -1):
+            # The fractions 7/19, 8/19, … are distinct, and unlikely to be special for a formula.
             probe = tuple(Rational(sign * (7 + i), 19) for i in range(len(self.variables)))
             with precision(128), suppress(UndefinedError):
                 self._enclose(_evaluation_at(probe), probe)

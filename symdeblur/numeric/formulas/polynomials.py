@@ -169,5 +169,6 @@ def _real_centre(centre: Expr) -> Expr:
 def _is_negative_at_ordinary_values(value: Expr) -> bool:
     """Return whether a value is negative at one choice of positive numbers for its symbols."""
     symbols = sorted(value.free_symbols, key=str)
+    # The fractions 8/7, 9/7, … are distinct, and unlikely to be special for a formula.
     number = value.xreplace({symbol: Rational(8 + i, 7) for i, symbol in enumerate(symbols)})
     return bool(number.is_negative)

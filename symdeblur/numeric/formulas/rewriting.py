@@ -41,14 +41,12 @@ _DEFINITIONS: dict[type, Callable[..., Expr]] = {
     ),
 }
 _SHORTHANDS = (
-    *(
-        sympy.Sum,
-        sympy.Derivative,
-        sympy.hermite,
-        sympy.hermite_prob,
-        sympy.SingularityFunction,
-        sympy.Contains,
-    ),
+    sympy.Sum,
+    sympy.Derivative,
+    sympy.hermite,
+    sympy.hermite_prob,
+    sympy.SingularityFunction,
+    sympy.Contains,
     *_DEFINITIONS,
 )
 

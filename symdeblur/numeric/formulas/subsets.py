@@ -19,7 +19,9 @@ Indices: TypeAlias = NDArray[np.intp]
 Array: TypeAlias = Any
 
 _CODES = 4  # A code is a sign from −1 to 1, or 2 for a sign that is not known.
-_TESTS_PER_LABEL = 16  # Labels of 64 bits hold the codes of this many tests beside an index.
+# The codes at a point are the digits of one integer, its label. A label of 64 bits holds the codes
+# of this many tests beside the number of a class from the earlier tests.
+_TESTS_PER_LABEL = 16
 _MOST_MASKS = 8  # With more classes than this, sorting is faster than a mask for each.
 
 
@@ -71,7 +73,7 @@ def partition(codes: Sequence[Array], arguments: Sequence[Array]) -> list[Subset
     tests_by_axes = defaultdict(list)
     for test, code in enumerate(codes):
         tests_by_axes[tuple([axis for axis, n in enumerate(code.shape) if n > 1])].append(test)
-    if any(len(axes) > 1 for axes in tests_by_axes):
+    if any(len(axes) > 1 for axes in tests_by_axes):  # The subsets are no grids.
         shape = np.broadcast_shapes(*(argument.shape for argument in arguments))
         flat = [np.broadcast_to(code, shape).ravel() for code in codes]
         return [
@@ -79,6 +81,7 @@ def partition(codes: Sequence[Array], arguments: Sequence[Array]) -> list[Subset
             for indices in _classes(flat)
         ]
 
+    # Each test varies along one axis at most, so a subset is a choice of one class on each axis.
     classes = {
         axes[0]: _classes([codes[test].ravel() for test in tests])
         for axes, tests in tests_by_axes.items()

@@ -92,7 +92,7 @@ def with_signs(terms: Terms, sign_of: Mapping[Expr, int]) -> list[SignedTerm]:
     """Return the terms that are left if the arguments of the error functions have these signs."""
     amplitudes = defaultdict(list)
     for shape, amplitude in terms.items():
-        minus_signs = sum(sign_of[argument] < 0 for argument in shape.signs)
+        minus_signs = sum(1 for argument in shape.signs if sign_of[argument] < 0)
         amplitudes[shape.exponent, shape.tails].append(-amplitude if minus_signs % 2 else amplitude)
     signed = (SignedTerm(_total(parts), *rest) for rest, parts in amplitudes.items())
     return [term for term in signed if term.amplitude != 0]

@@ -10,6 +10,8 @@ from ... import limits
 from ...arguments import shown
 from ..balls import FUNCTIONS, check_parts, enclose, precision
 
+_HUGE_DEGREE = 1e300  # A degree is cut to this, so that it stays a finite float.
+
 # What a formula may hold in addition to the operations on numbers, by the names in SymPy.
 FORMULA_OPERATIONS = (
     *("conjugate", "Heaviside", "sign", "Max", "Min", "Piecewise"),
@@ -61,6 +63,6 @@ def checked_degree(formula: Basic) -> float:
     degree = max(map(checked_degree, formula.args), default=1)
     if formula.is_Pow and formula.exp.is_number:
         with precision(64):
-            degree *= float(arb.min(abs(enclose(formula.exp)), arb(1e300)))
-        limits.enforce("the degree", round(min(degree, 1e300)), limits.DEGREE)
+            degree *= float(arb.min(abs(enclose(formula.exp)), arb(_HUGE_DEGREE)))
+        limits.enforce("the degree", round(min(degree, _HUGE_DEGREE)), limits.DEGREE)
     return degree

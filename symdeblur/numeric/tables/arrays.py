@@ -25,9 +25,10 @@ Cell: TypeAlias = list[str]  # the lines of one entry
 
 _PAGE_WIDTH = 68
 _COLUMN_MARGIN = 3.6  # a sign, and the space on both sides of a column
+_GROUP = 5  # digits between two thin spaces
 _NARROWEST_VALUES = 14  # A column of values may be wrapped down to this, which holds two groups.
-_ALL_COORDINATES_WIDTH = 26  # The columns of the coordinates share this width,
-_NARROWEST_COORDINATES = 7  # but each gets at least this.
+_ALL_COORDINATES_WIDTH = 26  # of all the columns of coordinates together
+_NARROWEST_COORDINATES = 7  # of one such column, however many there are
 _MOST_ALIGNED_DIGITS = 10  # before the point
 _POINT_WIDTH = 0.56
 _TIMES_TEN_WIDTH = 5.1  # of "× 10" with its spaces
@@ -197,7 +198,7 @@ def _split_at_point(number: NumberText) -> tuple[str, str]:
 
 def _grouped_from_left(digits: str) -> str:
     """Put a space after every fifth digit, as in decimals."""
-    return " ".join(re.findall(r"\d{1,5}", digits))
+    return " ".join(re.findall(rf"\d{{1,{_GROUP}}}", digits))
 
 
 def _grouped_from_right(digits: str) -> str:
@@ -262,8 +263,8 @@ def _wrapped(text: str, first_room: float, later_room: float) -> list[str]:
     lines, room = [""], first_room - 1
     groups = re.findall(r"[^ /]+[ /]?", text)
     for i, group in enumerate(groups):
-        full_group = group.rstrip().ljust(5, "0")
-        is_short_end = i == len(groups) - 1 and len(group) < 5 and len(lines) > 1
+        full_group = group.rstrip().ljust(_GROUP, "0")
+        is_short_end = i == len(groups) - 1 and len(group) < _GROUP and len(lines) > 1
         if is_short_end and _text_width(lines[-1] + group) <= later_room:
             lines[-1] += group  # The last few digits may stick out, rather than take a line.
             break

@@ -34,7 +34,7 @@ class Sheet:
     Attributes
     ----------
     kind
-        "table" or "taps".
+        What the file holds, which is "table" or "taps".
     title
         A line for the comment at the top of a LaTeX file or a C header.
     fields

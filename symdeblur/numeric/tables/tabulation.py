@@ -270,13 +270,16 @@ class Table(Generic[Value]):
         return screen.as_text(self._caption, self._sheet.header, rows)
 
     def _repr_html_(self) -> str:
+        """Let a notebook show the table as HTML."""
         rows = screen.excerpt(self._sheet.cells, len(self), _MOST_HTML_ROWS)
         return screen.as_html(self._caption, self._sheet.header, rows)
 
     def _latex(self, printer: Printer) -> str:
+        """Let `latex` print the table as an array."""
         return formats.latex_array(self._sheet, printer._print)
 
     def _repr_latex_(self) -> str | None:
+        """Let a notebook show the table as LaTeX, unless it is long."""
         # A notebook that is exported to PDF then shows the short repr, and not pages of digits.
         lines_per_value = 1 + self.dps // _DIGITS_PER_LATEX_LINE
         if len(self._digits) * lines_per_value > _MOST_LATEX_LINES:

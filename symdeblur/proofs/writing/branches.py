@@ -64,7 +64,7 @@ class Branch:
 class Link:
     """The verified proof of one equation. A chain a = b = c has two links.
 
-    The parser, `reader`, has turned `equation` under `assuming` into `goals`, and `proofs` has the
+    The `parser` has turned `equation` under `assuming` into `goals`, and `proofs` has the
     events for each goal. `label` names the link within its claim, and may be empty.
 
     If the user's equation has infinite series, it is kept in `claimed`, and `equation` is what
@@ -77,7 +77,7 @@ class Link:
     assuming: Basic
     goals: Sequence[Goal]
     proofs: Sequence[Sequence[Event]]
-    reader: Parser
+    parser: Parser
     claimed: Basic | None = None
     sums: Sequence[tuple[Summed, Sequence["Link"]]] = ()
     names: Mapping[Symbol, Expr] = field(default_factory=dict)
@@ -94,8 +94,17 @@ def link_of(label: str, proved: ProvedEquation) -> Link:
     for series, proofs in proved.sums:
         pairs = zip(series.obligations, proofs, strict=True)
         sums.append((series, [link_of(obligation.role, proof) for obligation, proof in pairs]))
-    parsed = proved.equation, proved.assuming, proved.goals, proved.proofs, proved.parser
-    return Link(label, *parsed, proved.claimed, sums, proved.names)
+    return Link(
+        label=label,
+        equation=proved.equation,
+        assuming=proved.assuming,
+        goals=proved.goals,
+        proofs=proved.proofs,
+        parser=proved.parser,
+        claimed=proved.claimed,
+        sums=sums,
+        names=proved.names,
+    )
 
 
 def plain_letters(branch: Branch, users_names: frozenset[str]) -> dict[Symbol, Symbol]:

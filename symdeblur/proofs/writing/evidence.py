@@ -30,7 +30,7 @@ __all__ = ["Link", "Writer", "counterexample", "divergence", "proof"]
 Lemmas = Mapping[Lemma, list[Event]]  # the verified proof of each lemma that is cited
 Writer = Callable[[Names], Steps]  # It takes the names that the statement of the claim defines.
 
-# A proof that has one of these rules does more than to restate a lemma.
+# A proof that has one of these rules does more than restate a lemma.
 _SUBSTANTIAL_RULES = rules.Induction, rules.Telescope, rules.Parts, rules.Termwise, rules.Euler
 
 
@@ -77,6 +77,7 @@ def counterexample(left: Expr, right: Expr, heading: tuple[str, Basic] | None = 
 
 
 def _write_proof(links: Sequence[Link], lemmas: Lemmas, names: Names) -> Steps:
+    """Return the numbered steps of a proof. Its prose is written only when it is asked for."""
     restated: list[Lemma] = []
     if len(links) == 1 and len(links[0].goals) == 1 and not links[0].sums:
         link = replace(links[0], proofs=[direct_proof(links[0].proofs[0], lemmas)])
@@ -115,6 +116,7 @@ def _write_divergence(
     lemmas: Lemmas,
     names: Names,
 ) -> Steps:
+    """Return the steps that `divergence` describes: the growth, then the closed forms."""
     growth = _growth_clauses(variable, certificate, rate)
     links = []
     originals = quotient_parts(quantity, certificate.witness)

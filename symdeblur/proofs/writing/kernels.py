@@ -27,7 +27,7 @@ from .layout.paragraphs import Phrase, listing, say
 from .layout.text_printer import TextPrinter
 from .notation import Equation, Scaled, collect_powers, rebuilt
 
-PAPERS_TIME = Rational(1, 4)  # A name shows its diffusion time t only if it is another.
+PAPERS_TIME = Rational(1, 4)  # A name shows its diffusion time t only if it differs from this.
 _PAPERS_RATIO = series_ratio(S.One)  # the ρ of the kernel with window 1
 
 # Limits on the search, which tries every subset of the Gaussians and builds a kernel to compare.
@@ -71,12 +71,10 @@ class _FunctionByName(Function):  # type: ignore[misc]
         superscripts = ["iso"] if len(self.point) > 1 else []
         if self.window != 1:
             superscripts.append(f"({printer._print(self.window)})")
-        if superscripts:
-            name += (
-                f"^{superscripts[0]}"
-                if len(superscripts) == 1
-                else f"^{{{','.join(superscripts)}}}"
-            )
+        if len(superscripts) == 1:
+            name += f"^{superscripts[0]}"
+        elif superscripts:
+            name += f"^{{{','.join(superscripts)}}}"
         return f"{name}({printer.stringify(self.point, ', ')})" if self.point else name
 
     def _latex(self, printer: Printer, exp: str | None = None) -> str:
@@ -192,10 +190,12 @@ class Names:
 
     @property
     def _deblurring_kernels(self) -> list[KernelByName]:
+        """Return the named kernels D, without the Gaussians K."""
         return [kernel for kernel in self.kernels if isinstance(kernel, KernelByName)]
 
     @property
     def _has_other_times(self) -> bool:
+        """Tell whether a Gaussian of another time than the paper's may occur."""
         return self._has_windows or any(kernel.time != PAPERS_TIME for kernel in self.kernels)
 
     @property
@@ -225,7 +225,7 @@ def _with_kernels(e: Basic, defined: Names | None) -> Basic:
     return e
 
 
-class _GaussianTerm(NamedTuple):
+class _GaussianExponent(NamedTuple):
     """A `term` of an exponent that equals −x²/4t."""
 
     term: Expr
@@ -236,7 +236,7 @@ class _GaussianTerm(NamedTuple):
 class _KernelMatch(NamedTuple):
     """A factor times the Gaussians of `group` equals `constant` times `kernel`."""
 
-    group: tuple[_GaussianTerm, ...]
+    group: tuple[_GaussianExponent, ...]
     kernel: KernelByName
     constant: Expr
 
@@ -261,11 +261,11 @@ def _product_with_kernels(product: Expr, defined: Names | None) -> Expr:
         return product
     exponentials = [factor for factor in product.args if isinstance(factor, exp)]
     exponent_terms = [term for factor in exponentials for term in _split_exponent(factor.exp)]
-    candidates = [found for found in map(_as_gaussian_term, exponent_terms) if found]
+    candidates = [found for found in map(_as_gaussian_exponent, exponent_terms) if found]
     if defined:
         candidates = [candidate for candidate in candidates if defined.allows_time(candidate.t)]
     if not candidates and any(h.args[1] == 0 for h in product.atoms(sympy.hermite)):
-        candidates = [_GaussianTerm(S.Zero, S.Zero, PAPERS_TIME)]  # D_N(0) has no exponential.
+        candidates = [_GaussianExponent(S.Zero, S.Zero, PAPERS_TIME)]  # D_N(0) has no exponential.
     if not candidates:
         return product
     rest = Mul(*(factor for factor in product.args if factor not in exponentials))
@@ -307,20 +307,20 @@ def _squared_factors(product: Expr) -> list[Expr]:
     return [f.base for f in Mul.make_args(product) if f.is_Pow and f.exp == 2]
 
 
-def _as_gaussian_term(term: Expr) -> _GaussianTerm | None:
+def _as_gaussian_exponent(term: Expr) -> _GaussianExponent | None:
     """Write a term as −x²/4t with t > 0, if possible. A positive symbol is tried last as x."""
     for x in sorted(_squared_factors(term), key=lambda x: bool(x.is_positive)):
         t = -(x**2) / (4 * term)
         if t.is_Add:
             t = sympy.factor(t)
         if t.is_positive and not x.is_number and t.free_symbols.isdisjoint(x.free_symbols):
-            return _GaussianTerm(term, x, t)
+            return _GaussianExponent(term, x, t)
     return None
 
 
 def _normalised_gaussians(
-    candidates: list[_GaussianTerm], rest: Expr
-) -> tuple[tuple[_GaussianTerm, ...], Expr]:
+    candidates: list[_GaussianExponent], rest: Expr
+) -> tuple[tuple[_GaussianExponent, ...], Expr]:
     """Return the most Gaussians whose factors 1/√(4πt) are in `rest`, and `rest` without those.
 
     The factors count as present if dividing them out leaves fewer roots and powers of π.
@@ -355,10 +355,10 @@ def _root_count(product: Expr) -> Expr:
 
 
 def _find_kernel(
-    factor: Expr, gaussians: Sequence[_GaussianTerm], defined: Names | None
+    factor: Expr, gaussians: Sequence[_GaussianExponent], defined: Names | None
 ) -> _KernelMatch | None:
     """Find Gaussians of one width that, times this factor, are a multiple of some D_N."""
-    match_group: Callable[[Expr, tuple[_GaussianTerm, ...]], _KernelMatch | None]
+    match_group: Callable[[Expr, tuple[_GaussianExponent, ...]], _KernelMatch | None]
     if isinstance(factor, Sum):
         match_group = _match_series
     elif factor.is_Add and (defined is None or defined.includes_polynomials):
@@ -373,7 +373,7 @@ def _find_kernel(
     return None
 
 
-def _match_series(series: Sum, group: tuple[_GaussianTerm, ...]) -> _KernelMatch | None:
+def _match_series(series: Sum, group: tuple[_GaussianExponent, ...]) -> _KernelMatch | None:
     """Compare a sum from 0 with the sum in D_N, term by term."""
     (k, low, high), *other_limits = series.limits
     if other_limits or low != 0:
@@ -415,7 +415,9 @@ def _window_of(ratio: Expr) -> Expr | None:
     return 1 / sympy.sqrt(inverse_square) if inverse_square.is_positive else None
 
 
-def _match_polynomial(polynomial: Expr, group: tuple[_GaussianTerm, ...]) -> _KernelMatch | None:
+def _match_polynomial(
+    polynomial: Expr, group: tuple[_GaussianExponent, ...]
+) -> _KernelMatch | None:
     """Compare a polynomial of degree 2m with that of D_(2m+1)."""
     point, own_time = [found.x for found in group], group[0].t
     variables = sympy.Tuple(*point).free_symbols
@@ -436,7 +438,9 @@ def _match_polynomial(polynomial: Expr, group: tuple[_GaussianTerm, ...]) -> _Ke
     return None
 
 
-def _likely_windows(polynomial: Expr, group: tuple[_GaussianTerm, ...], m: int) -> Iterator[Expr]:
+def _likely_windows(
+    polynomial: Expr, group: tuple[_GaussianExponent, ...], m: int
+) -> Iterator[Expr]:
     """Yield the paper's window, and then the one that the two leading coefficients imply.
 
     In u = |x|²/4c, the coefficient of u^(m−1) over that of u^m is −m(m + dim/2 − 1 + 1/ρ). Almost

@@ -23,6 +23,11 @@ def unused_name(candidates: Iterable[str], taken: Container[str]) -> str:
     return next(name for name in chain([first], others, numbered) if name not in taken)
 
 
+def induction_name(enclosing: int, taken: Container[str]) -> str:
+    """Return the name of an induction's function: E, or E1 within another induction, and so on."""
+    return unused_name([f"E{enclosing}" if enclosing else "E"], taken)
+
+
 def renamed(part: _T, letters: Mapping[Symbol, Symbol]) -> _T:
     """Return a copy of a branch, an event, a term or a collection of them, with other symbols.
 

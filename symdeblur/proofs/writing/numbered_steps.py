@@ -1,7 +1,8 @@
 """Write every verified rule of a proof as one numbered step, for `Verdict.steps`.
 
-Nothing is left out or merged, and each equation is read off the checker's own goals. `evidence`
-calls this; the shorter account for a reader is written by `prose`.
+Nothing is left out or merged, and each equation is read off the checker's own goals. A `Link` is
+the proof of one equation, a `Branch` is that of one goal, and an event is one rule applied to one
+goal. `evidence` calls this module; the shorter text for a reader is written by `prose`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,7 +17,7 @@ from .branches import Branch, Link, plain_letters
 from .citations import Citations
 from .kernels import Names
 from .layout.step import Clause, Step
-from .letters import renamed, unused_name
+from .letters import induction_name, renamed
 from .notation import Equation, Listed, Replaced, conditions, terms_as_equation, terms_as_sum
 from .reasons import induction_recurrence, is_case_split, reason_for
 from .series import summation_argument
@@ -48,12 +49,12 @@ class StepWriter:
             yield self.step(clauses, summed.facts, method)
             for obligation in obligations:
                 yield from _as_auxiliary(self.link_steps(obligation, taken))
-        for series in link.reader.series:
+        for series in link.parser.series:
             limit = "The limit is", Equation(*map(to_sympy, series))
             yield self.step([limit], ["exponential"], "exponential series")
         for branch in link.branches:
             branch = renamed(branch, plain_letters(branch, taken))
-            yield self.step(_opening(link, branch.goal), link.reader.facts)
+            yield self.step(_opening(link, branch.goal), link.parser.facts)
             yield from self._branch_steps(branch)
 
     def lemma_steps(self) -> Iterator[Step]:
@@ -107,8 +108,8 @@ def _opening(link: Link, goal: Goal) -> list[Clause]:
     """Return the clauses that state a goal, with the parser's abbreviations and substitutions."""
     clauses = _goal_clauses(f"To show ({link.label}):" if link.label else "To show:", goal)
     clauses += [("where", Equation(name, to_sympy(value))) for name, value in link.names.items()]
-    if link.reader.substitutions:
-        changes = (Replaced(old, to_sympy(new)) for old, new in link.reader.substitutions)
+    if link.parser.substitutions:
+        changes = (Replaced(old, to_sympy(new)) for old, new in link.parser.substitutions)
         clauses.append(("after", Listed(*dict.fromkeys(changes))))
     return clauses
 
@@ -122,8 +123,8 @@ def _goal_clauses(words: str, goal: Goal) -> list[Clause]:
 
 
 def _induction_clauses(rule: rules.Induction, goal: Goal, enclosing: int) -> list[Clause]:
-    """Return the clauses that start an induction. Its function is E, or E1 inside another."""
-    name = unused_name([f"E{enclosing or ''}"], Branch(goal).letters())
+    """Return the clauses that start an induction, which lies within `enclosing` others."""
+    name = induction_name(enclosing, Branch(goal).letters())
     function, recurrence = induction_recurrence(rule, name)
     definition = Equation(function, terms_as_sum(goal.terms, goal.region))
     return [("Use induction on", definition), ("with the recurrence", recurrence)]
@@ -146,6 +147,7 @@ def _as_auxiliary(steps: Iterable[Step]) -> Iterator[Step]:
 
 
 def _indented(clauses: Iterable[Clause], margin: str) -> list[Clause]:
+    """Return the clauses with a margin before their words."""
     return [(margin + words, formula) for words, formula in clauses]
 
 

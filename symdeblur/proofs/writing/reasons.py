@@ -86,7 +86,7 @@ class Reason:
     method: str = ""  # the technique, for a summary of the proof; empty if the rule is routine
     # Whether the rule replaces terms by equal terms. Otherwise it leaves goals that suffice.
     is_equation: bool = True
-    # Whether the rule only splits a sum or puts in a value, which a reader follows untold.
+    # Whether the rule only splits a sum or puts in a value, which needs no sentence.
     is_silent: bool = False
 
     @cached_property
@@ -177,6 +177,7 @@ def _residues_reason(event: Event, term: Term, k: Symbol, modulus: int) -> Reaso
 
 
 def _telescoping_reason(event: Event, rule: rules.Telescope) -> Reason:
+    """Return "telescoping, since the summand is G(k + 1) − G(k), where …"."""
     change = TermChange.of(event)
     words = f"since {_subject_and_verb('summand', change)}"
     clauses = difference_clauses(event, words, rule.index, change.sign * rule.antidifference)
@@ -216,6 +217,7 @@ def _repeated_parts_reason(event: Event, rule: rules.RepeatedParts) -> Reason:
 
 
 def _differentiation_reason(event: Event, rule: rules.Differentiate) -> Reason:
+    """Return the reason for one differentiation, or for a formula for the jth derivative."""
     if rule.formula is None:
         return Reason(event, "carrying out one differentiation", method="differentiation")
     order, formula = derivative_formula(rule)
@@ -279,9 +281,8 @@ def induction_recurrence(rule: rules.Induction, name: str) -> tuple[Expr, Equati
         if earlier.along is not None:
             value = Derivative(value, to_sympy(earlier.along))
         terms.append(tidied(earlier.coefficient * value))
-    return function(*symbols), Equation(
-        to_sympy(rule.lead) * function(*symbols), ordered_sum(terms)
-    )
+    unshifted = function(*symbols)
+    return unshifted, Equation(to_sympy(rule.lead) * unshifted, ordered_sum(terms))
 
 
 def is_case_split(event: Event) -> bool:
@@ -331,5 +332,5 @@ def _needs_exchange(terms: Sequence[Term]) -> bool:
 
 
 def _are_shifts(a: Expr, b: Expr) -> bool:
-    """Tell whether two members belong to one sequence, with arguments that differ by integers."""
+    """Tell whether two calls, such as H(n, x) and H(n + 1, x), are shifts of one sequence."""
     return a.func == b.func and all((p - q).is_Integer for p, q in zip(a.args, b.args, strict=True))

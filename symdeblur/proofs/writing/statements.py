@@ -22,7 +22,7 @@ from .layout.paragraphs import Phrase, displayed, joined, listing, say
 from .notation import Equation, Listed, merged_cases
 
 
-class _Domain(NamedTuple):
+class _Introduction(NamedTuple):
     """How the symbols with some assumptions are introduced, as in "integers m, n ≥ 0"."""
 
     assumptions: dict[str, bool]
@@ -30,15 +30,15 @@ class _Domain(NamedTuple):
     relation_to_zero: type[Relational] | None = None
 
 
-_DOMAINS = [
-    _Domain({"integer": True, "nonnegative": True}, "integers", sympy.Ge),
-    _Domain({"integer": True, "positive": True}, "integers", sympy.Gt),
-    _Domain({"integer": True}, "integers"),
-    _Domain({"positive": True}, "real", sympy.Gt),
-    _Domain({"nonnegative": True}, "real", sympy.Ge),
-    _Domain({"real": True}, "real"),
-    _Domain({"complex": True}, "complex"),
-    _Domain({}, "complex"),
+_INTRODUCTIONS = [
+    _Introduction({"integer": True, "nonnegative": True}, "integers", sympy.Ge),
+    _Introduction({"integer": True, "positive": True}, "integers", sympy.Gt),
+    _Introduction({"integer": True}, "integers"),
+    _Introduction({"positive": True}, "real", sympy.Gt),
+    _Introduction({"nonnegative": True}, "real", sympy.Ge),
+    _Introduction({"real": True}, "real"),
+    _Introduction({"complex": True}, "complex"),
+    _Introduction({}, "complex"),
 ]
 _RELATIONS = {
     "=": "=",
@@ -102,20 +102,20 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
 def _introductions(symbols: set[Symbol]) -> Iterator[Phrase]:
     """Yield a phrase such as "real s, t > 0" for each domain that some of the symbols have."""
     remaining = sorted(symbols, key=lambda s: (s.name.lower(), s.name.isupper()))
-    for domain in _DOMAINS:
-        implied_assumptions = Symbol("x", **domain.assumptions).assumptions0
+    for introduction in _INTRODUCTIONS:
+        implied_assumptions = Symbol("x", **introduction.assumptions).assumptions0
         members = [s for s in remaining if s.assumptions0 == implied_assumptions]
         remaining = [s for s in remaining if s not in members]
-        if members and domain.relation_to_zero:
-            members[-1] = domain.relation_to_zero(members[-1], 0, evaluate=False)
+        if members and introduction.relation_to_zero:
+            members[-1] = introduction.relation_to_zero(members[-1], 0, evaluate=False)
         if members:
-            yield say("{} {}", domain.words, Listed(*members))
+            yield say("{} {}", introduction.words, Listed(*members))
     if remaining:
         yield say("{} as declared", Listed(*remaining))
 
 
 def named_equation(equation: Basic, names: Names) -> Equation:
-    """Return an equation with the names in it. If it would read D_N = D_N, the right side stays."""
+    """Return an equation with the names in it. If it would read D_N = D_N, name only the left."""
     left, right = (merged_cases(to_sympy(side)) for side in equation.args)
     named_left, named_right = names.apply(left), names.apply(right)
     return Equation(named_left, right if named_left == named_right else named_right)

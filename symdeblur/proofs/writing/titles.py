@@ -51,4 +51,5 @@ def title_and_place(name: str, place: str) -> tuple[str, str]:
 
 
 def _letters_and_digits(text: str) -> str:
+    """Return text in lower case, without spaces and punctuation."""
     return "".join(filter(str.isalnum, text.lower()))

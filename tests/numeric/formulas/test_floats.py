@@ -86,3 +86,18 @@ def test_a_float_zero_needs_no_proof():
     unproved = sympy.gamma(Rational(1, 3)) * sympy.gamma(Rational(2, 3)) * sympy.sqrt(3) / 2
     assert sd.lambdify(erf(unproved * x) - erf(sympy.pi * x))(1.0) == 0
     assert sd.lambdify(sd.blur(Heaviside(x) * sin(sympy.pi * x)))([1e4, 1e6]).tolist() == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "f",
+    [
+        exp(3 * x) * erfc(x - 1),
+        x**3 * exp(-x) * (1 + erf(2 * x)),
+        erfc(x + 1) * erfc(2 - x),
+        erf(x) ** 2 * exp(-x),
+        sd.blur(exp(-x) * cos(2 * x) * Heaviside(x)),
+    ],
+)
+def test_a_tail_with_an_exponent_of_its_own_is_right_on_its_edge_and_on_both_sides(reference, f):
+    points = np.arange(-12, 13.0)
+    np.testing.assert_allclose(sd.lambdify(f)(points), by_mpmath(reference, f, points), rtol=2e-12)

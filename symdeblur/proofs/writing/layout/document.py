@@ -71,9 +71,10 @@ def _paragraph_source(parts: Phrase, before_wide_formula: str = "") -> str:
     lines = []
     for are_displayed, run in groupby(split_words(parts), lambda word: is_displayed(word, LATEX)):
         words = list(run)
-        lines += (
-            [_display_source(words)] if are_displayed else _prose_lines(words, before_wide_formula)
-        )
+        if are_displayed:
+            lines.append(_display_source(words))
+        else:
+            lines += _prose_lines(words, before_wide_formula)
     return _REPEATED_STYLE.sub(" ", "\n".join(lines))  # \textbf{a} \textbf{b} becomes \textbf{a b}
 
 
@@ -93,8 +94,9 @@ def _prose_lines(words: Iterable[Word], before_wide_formula: str) -> list[str]:
     lines: list[str] = []
     for word in words:
         source = "".join(rf"\({p.tex}\)" if p.is_formula else _write_words(p) for p in word)
-        is_letter = 0 < LATEX.measure(word[0].tex) < _WIDEST_LETTER
-        if LATEX.measure(word[0].tex) > _WIDE_FORMULA:
+        formula_width = LATEX.measure(word[0].tex)  # This is 0 for plain words.
+        is_letter = 0 < formula_width < _WIDEST_LETTER
+        if formula_width > _WIDE_FORMULA:
             source = before_wide_formula + source
         if word == [END_OF_PROOF]:
             source, is_letter = r"\hspace*{\fill}" + source, False

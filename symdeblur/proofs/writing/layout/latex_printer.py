@@ -54,9 +54,11 @@ class _ProofPrinter(Printer):
         return rf"\frac{{{source}}}{{{integer_text(denominator)}}}"
 
     def _needs_add_brackets(self, expr: Expr) -> bool:
+        """Tell whether a term of a sum needs brackets, as a case distinction does."""
         return isinstance(expr, sympy.Piecewise) or bool(super()._needs_add_brackets(expr))
 
     def _operand(self, expr: Expr) -> str:
+        """Print what an operator acts on. A sum that stands over one bar needs no brackets."""
         is_fraction = expr.is_Add and common_denominator(expr)[1] > 1 and not self._uses_slashes
         return self._print(expr) if is_fraction else super()._operand(expr)
 
@@ -77,10 +79,9 @@ class _ProofPrinter(Printer):
         """Print i^n as (−1)^(n/2). SymPy turns the latter into the former, even where n is even."""
         if expr.base is I:
             expr = Pow(-1, expr.exp / 2, evaluate=False)
-        has_fraction_as_base = (
-            expr.base.is_Mul or expr.base.is_Rational
-        ) and not expr.exp.is_number
-        with self._with_slashes() if has_fraction_as_base else nullcontext():  # (x/2)^k stays low.
+        may_be_fraction = expr.base.is_Mul or expr.base.is_Rational
+        needs_slashes = may_be_fraction and not expr.exp.is_number  # (x/2)^k is one line high.
+        with self._with_slashes() if needs_slashes else nullcontext():
             return super()._print_Pow(expr)
 
     def _print_factorial(self, expr: Expr, exp: str | None = None) -> str:
@@ -91,7 +92,10 @@ class _ProofPrinter(Printer):
         name = self._hprint_Function(expr.call.name)
         if "^" in name or "'" in name:  # TeX allows no second superscript.
             name = f"{{{name}}}"
-        marks = "'" * expr.prime_count or f"^{{({','.join(map(self._print, expr.orders))})}}"
+        if expr.prime_count > 0:
+            marks = "'" * expr.prime_count
+        else:
+            marks = f"^{{({','.join(map(self._print, expr.orders))})}}"
         source = self._function_call(name + marks, expr.call.args, None)
         return source if exp is None else f"{source}^{{{exp}}}"
 

@@ -52,7 +52,7 @@ def printed(formula: Basic | Part) -> Part:
 
 @dataclass(frozen=True)
 class Medium:
-    """How one kind of output is written. Lengths are in columns for text, and in points else."""
+    """How one kind of output is written. Lengths are columns in text, and points in LaTeX."""
 
     is_text: bool
     line_width: float

@@ -71,6 +71,7 @@ def displayed(formula: Basic) -> Part:
 
 
 def _as_phrase(insert: Insert) -> Phrase:
+    """Return words, a formula, a part or a phrase as a phrase."""
     if isinstance(insert, str):
         return (Part("words", insert),) if insert else ()
     if isinstance(insert, Part):

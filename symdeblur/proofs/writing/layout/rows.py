@@ -100,6 +100,7 @@ class RowFiller:
         return [row.replace(FACTOR_GAP, " ") for row in rows]
 
     def _width_with(self, words: Sequence[Word]) -> float:
+        """Return the width that the last row would have after these words were added."""
         before = 0 if self.is_blank else self._rows[-1].width + self.medium.character_width
         return before + self.width_of(words)
 

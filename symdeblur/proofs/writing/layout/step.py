@@ -56,9 +56,11 @@ class Step(Readable):
 
     @cached_property
     def _printed_lines(self) -> list[tuple[str, Part | None]]:
+        """The clauses, with each formula printed as text and as LaTeX."""
         return [(words, None if f is None else printed(f)) for words, f in self.lines]
 
     def _stored(self) -> _StoredStep:
+        """Return the step as the plain data that a pickle holds."""
         clauses = [
             (words, "", "") if formula is None else (words, formula.text, formula.tex)
             for words, formula in self._printed_lines
@@ -66,6 +68,7 @@ class Step(Readable):
         return clauses, sorted(self.facts), self.method
 
     def _rows(self, medium: Medium) -> list[str]:
+        """Return the source of each row of this step in a medium."""
         layout = _StepLayout(medium)
         for line, formula in self._printed_lines:
             margin, words = _MARGIN_AND_WORDS.findall(line)[0]
@@ -98,7 +101,9 @@ class _StepLayout:
             return
 
         needs_display = filler.width_of(whole) > filler.medium.room_beside(margin)
-        if not (continues and needs_display and self.display_height == 0 and filler.fits(words)):
+        # If the formula is displayed anyway, its words may stay on the row of the last clause.
+        words_stay = continues and needs_display and self.display_height == 0 and filler.fits(words)
+        if not words_stay:
             filler.start_row(margin)
         for word in words:
             if not filler.fits([word]):
@@ -131,6 +136,7 @@ def running_text(clauses: Sequence[Clause]) -> Phrase:
 
 
 def _continues_sentence(words: str) -> bool:
+    """Tell whether a clause continues the last sentence, which its lower case shows."""
     return words.lstrip()[:1].islower()
 
 

@@ -68,11 +68,12 @@ def _best_break(ahead: list[_Break], start: int, room: float) -> _Break:
     """Choose where the row that begins at `start` ends."""
 
     def fills_enough(place: _Break) -> bool:
-        """Tell whether the row is a third full, or an eighth before the formula's own relation."""
+        """Tell whether the row would be long enough. One that ends a case always is."""
         if place.penalty == _PENALTIES["case"]:
             return True
         is_main_relation = place.depth == 0 and place.penalty == _PENALTIES["relation"]
-        return place.position - start > room / (8 if is_main_relation else 3)
+        shortest = room / 8 if is_main_relation else room / 3  # A left side is often short.
+        return place.position - start > shortest
 
     within_reach = [place for place in ahead if place.position - start <= room]
     if not within_reach:

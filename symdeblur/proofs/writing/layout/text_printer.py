@@ -197,8 +197,11 @@ class TextPrinter(PlainPrinter):
         return f"{name}({self.stringify(e.args, ', ')})"
 
     def _print_Primed(self, e: Primed) -> str:
-        with self._without_spaces():
-            marks = "′" * e.prime_count or f"^({self.stringify(e.orders, ',')})"
+        if e.prime_count > 0:
+            marks = "′" * e.prime_count
+        else:
+            with self._without_spaces():
+                marks = f"^({self.stringify(e.orders, ',')})"
         return f"{self._name(e.call.name)}{marks}({self.stringify(e.call.args, ', ')})"
 
     def _print_factorial(self, e: Expr) -> str:

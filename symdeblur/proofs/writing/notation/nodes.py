@@ -155,6 +155,7 @@ class Scaled(_PrintedNode, Expr):  # type: ignore[misc]
 
 
 def _has_slash_outside_brackets(text: str) -> bool:
+    """Tell whether a printed formula is a quotient at its outermost level."""
     depth = 0
     for character in text:
         if character in "({⌊":

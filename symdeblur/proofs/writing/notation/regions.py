@@ -13,7 +13,7 @@ from ...checker.regions import Region, is_integer_valued, linear_coefficients, t
 from .nodes import Between, Equation, Listed, Parity
 
 
-class _Bound(NamedTuple):
+class _OrderedSides(NamedTuple):
     """The inequality low ≤ high, in which neither side has a negative term."""
 
     low: Expr
@@ -30,7 +30,7 @@ def conditions(region: Region, indices: Sequence[Symbol] = ()) -> Listed:
     0 <= k <= n - 1, n >= 3
     """
     forms = [tightened(form) for form in region]
-    bounds: list[_Bound] = []
+    bounds: list[_OrderedSides] = []
     exact_conditions: list[Basic] = []
     for i, form in enumerate(forms):
         high = Add(*(c * atom for atom, c in linear_coefficients(form).items() if c > 0))
@@ -40,7 +40,7 @@ def conditions(region: Region, indices: Sequence[Symbol] = ()) -> Listed:
         elif -form in forms[i:]:  # Two opposite forms are one equation, written at the first.
             exact_conditions.append(Equation(*sorted([high, low], key=lambda side: side.is_number)))
         elif -form not in forms:
-            bounds.append(_Bound(low, high))
+            bounds.append(_OrderedSides(low, high))
 
     ranges = []
     for k in indices or sorted({bound.high for bound in bounds if bound.high.is_Symbol}, key=str):
@@ -64,7 +64,7 @@ def _parities(form: Expr) -> list[Basic]:
     return parities
 
 
-def _inequality(bound: _Bound) -> Basic:
+def _inequality(bound: _OrderedSides) -> Basic:
     """Return a bound between integers, with a number on the right, and as a < b for a + 1 ≤ b."""
     low, high = bound
     if low.is_number:

@@ -26,6 +26,7 @@ Naming = Callable[[Basic], Basic]
 
 
 def _no_names(e: Basic) -> Basic:
+    """Return a formula as it is. This is the `Naming` that names nothing."""
     return e
 
 
@@ -140,7 +141,10 @@ def _split_by_index(product: Expr, k: Symbol) -> tuple[Expr, Expr]:
                 varying = -varying  # (−1)^(−k) = (−1)^k
             outside.append(factor.base**constant)
             factor = factor.base**varying
-        (inside if factor.has(k) else outside).append(factor)
+        if factor.has(k):
+            inside.append(factor)
+        else:
+            outside.append(factor)
     return collect_powers(Mul(*outside)), Mul(*inside)
 
 

@@ -134,8 +134,10 @@ def _with_distributed_powers(product: Expr) -> Expr:
 def _is_small_sum_of_fractions(e: Expr) -> bool:
     """Tell whether this is a sum with a symbolic denominator, and cheap to factor."""
     exponents = {power.exp for power in e.atoms(sympy.Pow)}
-    is_small = exponents <= {-2, -1, 2} and e.count_ops() <= _LARGEST_FACTORED_BASE
-    return bool(e.is_Add and is_small and exponents - {2})
+    has_low_powers = exponents <= {-2, -1, 2}
+    has_denominator = -1 in exponents or -2 in exponents
+    is_small = has_low_powers and e.count_ops() <= _LARGEST_FACTORED_BASE
+    return bool(e.is_Add and is_small and has_denominator)
 
 
 def _with_fewer_powers(product: Expr) -> Expr:
@@ -168,6 +170,7 @@ def _by_primes(product: Expr, powers: Sequence[Expr]) -> Expr:
 
     sign_terms = exponents[-1].expand().as_coefficients_dict()
     if all(c.is_Integer and atom.is_integer for atom, c in sign_terms.items()):
+        # An integer exponent of −1 matters only modulo 2.
         exponents[-1] = Add(*(c % 2 * atom for atom, c in sign_terms.items()))
     numbers = (S(prime) ** exponent for prime, exponent in exponents.items())
     return Mul(*numbers, collect_powers(Mul(*others)))

@@ -98,7 +98,8 @@ def role_sentences(roles: Iterable[Role], in_parsing: bool) -> Iterator[Phrase]:
 
 def _predicate(role: Role, is_plural: bool, in_parsing: bool) -> Phrase:
     """Return the words that follow "The assumption n ≤ N"."""
-    s, be = ("", "are") if is_plural else ("s", "is")
+    s = "" if is_plural else "s"  # the ending of a verb
+    be = "are" if is_plural else "is"
     guards = conditions(role.guards)
     match role.effect:
         case Effect.GIVES_VALUE:
@@ -144,7 +145,7 @@ def _all_uses(link: Link) -> Iterator[AssumptionUse]:
     for assumption in sorted(assumptions, key=str):
         others = And(*(other for other in assumptions if other != assumption))
         try:
-            weak_goals, _ = read(link.equation, others, link.reader.closer)
+            weak_goals, _ = read(link.equation, others, link.parser.closer)
         except FAILURES as error:
             yield AssumptionUse(0, PARSING, _role_in_failure(assumption, error))
             continue

@@ -17,7 +17,7 @@ from ...checker.rules import Event
 from ..branches import Branch
 from ..layout.paragraphs import listing, say
 from ..layout.step import running_text
-from ..letters import unused_name
+from ..letters import induction_name
 from ..notation import Equation, Listed, conditions, terms_as_sum
 from ..reasons import (
     Cancellation,
@@ -53,7 +53,8 @@ class _Progress:
     def write_pending(self, draft: Draft) -> None:
         """Write the computation of the left side, then of the right. The two are independent."""
         for side in sorted(self.pending):
-            if write_computation(draft, side, self.pending[side], side == max(self.pending)):
+            is_final = side == max(self.pending)
+            if write_computation(draft, side, self.pending[side], is_final):
                 self.computed_sides.add(side)
         self.pending.clear()
 
@@ -72,7 +73,7 @@ def write_branch(draft: Draft, branch: Branch, view: View, is_stated: bool = Fal
             progress.write_pending(draft)
             draft.add_roles(closing_roles + roles)
             rest = Branch(event.before, branch.events[position:], branch.cases)
-            _write_split(draft, rest, view.past(position), not progress.has_other_work)
+            _write_split(draft, rest, view.past(position), knows_sides=not progress.has_other_work)
             return
 
         reason = reason_for(event, draft.citations.cite)
@@ -126,12 +127,14 @@ def _write_equation(draft: Draft, reason: Reason, view: View, is_first: bool) ->
     """Write an event that replaces terms by equal terms, in a sentence of its own."""
     rule, goal = reason.event.rule, reason.event.before
     sums = [term for term in goal.terms if term.indices]
+    # If all the sums of a recurrence telescope at once, their equation would be long. The reader
+    # can write it down from the recurrence, so it is left out.
     if (
         isinstance(rule, rules.Telescope)
         and view.is_fresh_recurrence
         and len(sums) == len(reason.change.removed)
         and all(term.bound == (rule.index,) for term in sums)
-    ):  # The equation would be long, and the reader can write it down from the recurrence.
+    ):
         limits = conditions(sums[0].guards, [rule.index])
         clauses = difference_clauses(reason.event, "add up to", rule.index, rule.antidifference)
         draft.add(
@@ -231,7 +234,7 @@ def _write_induction(
 ) -> None:
     """Write the induction that begins a branch: its function E, the step, and the base cases."""
     goal, enclosing = branch.goal, view.enclosing_inductions
-    name = unused_name([f"E{enclosing or ''}"], view.taken)
+    name = induction_name(enclosing, view.taken)
     function, recurrence = induction_recurrence(rule, name)
     if view.sides and knows_sides:
         draft.add("Let {} be the left side minus the right.", function)
@@ -309,4 +312,5 @@ def _case_order(case: Case) -> tuple[bool, int]:
 
 
 def _is_only_algebra(events: Sequence[Event]) -> bool:
+    """Tell whether all of these events only rewrite or cancel terms."""
     return all(isinstance(event.rule, rules.Rewrite) for event in events)

@@ -1,8 +1,10 @@
 """Write the proof of a whole claim, one equation after another, and then the lemmas that it cites.
 
-Before any rule applies, the checker's parser has already summed series, substituted variables and
-unfolded definitions. This module tells the reader of that work, and leaves each goal to
-`exposition`. `evidence` calls it.
+A claim a = b = c is a chain of two equations, and the proof of each is a `Link`. Before any rule
+applies, the checker's parser has already summed series, substituted variables and unfolded
+definitions. This module describes that work, and leaves each goal to `exposition`. It also passes
+on the `Role` of each assumption, which is what the assumption achieves at one place of the proof.
+`evidence` calls it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -158,7 +160,7 @@ def _write_rest_after_series(draft: Draft, link: Link) -> None:
 
 def _write_goals(draft: Draft, link: Link, uses: Sequence[AssumptionUse] = ()) -> None:
     """Write the parser's substitutions in an equation, and then the proof of each of its goals."""
-    parser = link.reader
+    parser = link.parser
     for name, value in link.names.items():
         draft.add("Write {}.", Equation(name, to_sympy(value)))
     for old, value in parser.substitutions:
@@ -177,8 +179,8 @@ def _write_goals(draft: Draft, link: Link, uses: Sequence[AssumptionUse] = ()) -
 def _write_goal(
     draft: Draft, link: Link, number: int, case_count: int, uses: Sequence[AssumptionUse]
 ) -> None:
-    """Write one goal of an equation: how it reads after parsing, if that is news, and its proof."""
-    parser = link.reader
+    """Write one goal of an equation: its parsed form, if parsing changed it, and its proof."""
+    parser = link.parser
     letters = plain_letters(link.branches[number], draft.names.taken)
     branch = renamed(link.branches[number], letters)
     left_count = parser.left_terms[number]
@@ -224,9 +226,8 @@ def _remark_on_divisors(draft: Draft, equation: Basic, branch: Branch, is_in_cas
     divisors = sorted((d for d in generic_divisors(branch) if str(d) not in in_claim), key=str)
     if not divisors:
         return
-    if (
-        draft.paragraphs[-1].margin and not is_in_case
-    ):  # The remark is not about the last case only.
+    ends_in_inner_case = bool(draft.paragraphs[-1].margin) and not is_in_case
+    if ends_in_inner_case:  # The remark is about all the cases, so it leaves the last one.
         draft.start_paragraph()
     zeros = listing(map(_vanishing, divisors), " or ")
     draft.add("If the claim allows {}, it holds there by continuity.", zeros)
@@ -273,4 +274,5 @@ def _has_unfolded(claimed: Basic, parsed: Basic) -> bool:
 
 
 def _lemma_statement(lemma: Lemma, names: Names) -> Phrase:
+    """Return the sentence "For all …, left = right" of a lemma, without its full stop."""
     return say("{} {}", quantifiers(lemma.statement), _as_claimed(lemma.statement, names))

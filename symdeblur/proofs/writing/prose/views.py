@@ -75,6 +75,7 @@ class View:
         return self._roles(Place(self.path))
 
     def _roles(self, place: Place) -> list[Role]:
+        """Return the roles at a place, in the letters that the reader sees."""
         return [role.with_letters(self.letters) for role in self.roles.get(place, ())]
 
     def side_changed_by(self, reason: Reason) -> Side | None:
@@ -87,9 +88,8 @@ class View:
     def after(self, reason: Reason, goal_number: int = 0) -> "View":
         """Return the view of one of the goals that an event leaves."""
         only_splits = reason.is_silent or is_case_split(reason.event)
-        cancels_no_sum = reason.is_cancellation and not any(
-            t.indices for t in reason.change.removed
-        )
+        removes_sum = any(term.indices for term in reason.change.removed)
+        cancels_no_sum = reason.is_cancellation and not removes_sum
         return replace(
             self,
             sides=self._sides_after(reason, goal_number, only_splits),
@@ -97,6 +97,7 @@ class View:
         )
 
     def _sides_after(self, reason: Reason, goal_number: int, only_splits: bool) -> Sides | None:
+        """Return the two sides after an event, or None if the event mixes them."""
         event = reason.event
         side = self.side_changed_by(reason)
         if self.sides and side is not None:
@@ -221,4 +222,5 @@ def _without(terms: Sequence[Term], removed: Sequence[Term]) -> list[Term]:
 
 
 def _substituted(region: Region, n: Symbol, value: Expr) -> Region:
+    """Return a region with a value in place of the symbol n."""
     return tuple(tightened(instantiate(form, {n: value})) for form in region)
