@@ -8,7 +8,7 @@ since they do not affect a blur. `decomposition` builds every piecewise input fr
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cmp_to_key, partial, reduce
+from functools import partial, reduce
 from itertools import combinations
 from typing import Any, TypeAlias
 
@@ -211,7 +211,7 @@ def envelope(lines: Sequence[Expr], kind: type[Max | Min], space: Space) -> Ridg
     limits.enforce("the number of lines with symbolic offsets", len(offsets), limits.SYMBOLIC_LINES)
     if any(not space.sign(a - b) for a, b in combinations(offsets, 2)):
         return None
-    slopes = sorted(offsets, key=cmp_to_key(lambda a, b: space.sign(a - b) or 0))
+    slopes = sorted(offsets, key=lambda a: sum(space.sign(a - b) == 1 for b in offsets))
 
     parts = [from_smooth(slopes[0] * x + offsets[slopes[0]])]
     for k in range(1, len(slopes)):
