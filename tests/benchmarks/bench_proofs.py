@@ -19,6 +19,7 @@ import symdeblur as sd
 
 sys.path.append(str(Path(__file__).parents[1] / "proofs"))
 from corpus import FAMILIES, spoiled
+from inequality_corpus import FAMILIES as INEQUALITY_FAMILIES
 from paper_lines import LINES
 
 LEAST_REACH = 5 / 6
@@ -80,6 +81,23 @@ def corpus(with_peer):
     return bool(slow or wrong or 1 - len(missed) / len(results) < LEAST_REACH), notes
 
 
+def inequalities():
+    results, twins = {}, []
+    for title, family in INEQUALITY_FAMILIES.items():
+        own = {}
+        for name, (true, false, *assuming) in family.items():
+            own[name] = timed(true, assuming=assuming)
+            if timed(false, assuming=assuming)[0] == "proved":
+                twins.append(name)
+        row(title, own)
+        results |= own
+    slow = row("All inequalities", results)
+    missed = {name: status for name, (status, _) in results.items() if status != "proved"}
+    notes = [f"Inequalities not proved: {missed or 'none'}", f"Twins proved: {twins or 'none'}"]
+    wrong = twins or "refuted" in missed.values()
+    return bool(slow or wrong or 1 - len(missed) / len(results) < LEAST_REACH), notes
+
+
 def paper():
     claims = {name: timed(name) for name in sd.claims}
     lines = {name: timed(*sides, assuming=given) for name, (sides, given) in LINES.items()}
@@ -108,9 +126,10 @@ def main():
     print("| Claims | Proved | By SymPy alone | Median verdict | Slowest proof |")
     print("| --- | --- | --- | --- | --- |")
     failed, notes = corpus("--peer" in sys.argv)
+    signs_failed, signs_notes = inequalities()
     paper_failed, paper_notes = paper()
-    print("", *notes, *paper_notes, "", sep="\n")
-    return int(commands() or failed or paper_failed)
+    print("", *notes, *signs_notes, *paper_notes, "", sep="\n")
+    return int(commands() or failed or signs_failed or paper_failed)
 
 
 if __name__ == "__main__":

@@ -234,7 +234,7 @@ def test_instances_are_no_proof_and_their_range_is_stated(name, monkeypatch):
 
 
 def test_an_inequality_is_tried_on_instances():
-    assert sd.check(2**n > n).status == "checked"
+    assert sd.check(Product(k, (k, 1, n)) >= n).status == "checked"
     assert sd.check(2**n > n**2).counterexample == {n: 2}
 
 

@@ -26,7 +26,7 @@ from .kernels import Names
 from .layout.paragraphs import Paragraph, Phrase, listing, say
 from .layout.step import Clause, Step, Steps
 from .letters import unused_name
-from .notation import Equation, Listed, tidied
+from .notation import Equation, Listed, ordered_sum, tidied
 from .numbered_steps import StepWriter
 from .prose.draft import Draft
 from .prose.links import finish_proof, is_routine, write_link
@@ -64,7 +64,8 @@ def proof_with_inequalities(links: Sequence[Link | InequalityLink], lemmas: Lemm
 
 
 def _write_proof(links: Sequence[Link | InequalityLink], lemmas: Lemmas, names: Names) -> Steps:
-    writer, steps = StepWriter(Citations(lemmas)), []
+    writer = StepWriter(Citations(lemmas))
+    steps: list[Step] = []
     for link in links:
         if isinstance(link, Link):
             steps += writer.link_steps(link, names.taken)
@@ -97,6 +98,8 @@ def _numbered_steps(
         clauses += [(f"By {name}, it suffices that", needed[0]), *(("and", f) for f in needed[1:])]
     else:
         clauses.append((f"This holds by {name}.", None))
+    if isinstance(node.rule, rules.Abbreviate):
+        clauses.append(("where", Equation(node.rule.symbol, _plain(node.rule.value))))
     yield writer.step(clauses, node.facts, method, depth)
     for _, proved in node.identities:
         if proved:
@@ -109,7 +112,9 @@ def _numbered_steps(
 
 def _plain(expr: Expr) -> Expr:
     """Return an expression of the checker as users write it. It has been shown to have a value."""
-    return to_sympy(with_arithmetic_evaluated(expr))
+    formula = to_sympy(with_arithmetic_evaluated(expr))
+    # `tidied` writes Γ as a factorial, but it also moves signs that were placed to be seen.
+    return tidied(formula) if formula.has(sympy.gamma) else formula
 
 
 def _larger_comes_first(goal: Inequality) -> bool:
@@ -119,7 +124,7 @@ def _larger_comes_first(goal: Inequality) -> bool:
 
 def _relation(goal: Inequality, names: Names | None = None, flipped: bool | None = None) -> Basic:
     """Return a goal as a relation, with its larger side first if it is `flipped`."""
-    smaller, larger = (tidied(_plain(side)) for side in (goal.smaller, goal.larger))
+    smaller, larger = (_plain(side) for side in (goal.smaller, goal.larger))
     if names is not None:
         smaller, larger = names.apply(smaller), names.apply(larger)
     if _larger_comes_first(goal) if flipped is None else flipped:
@@ -135,6 +140,12 @@ def _as_strict_as_evident(node: ProvedInequality) -> ProvedInequality:
     """Return an evident goal as a strict one if that is evident too: exp(x) is called positive."""
     is_positive = node.goal.domain.has_sign(node.goal.difference, strict=True)
     return replace(node, goal=replace(node.goal, strict=is_positive))
+
+
+def _outline(node: ProvedInequality) -> tuple[object, ...]:
+    """Return a proof without its conditions, by which a repeated argument is recognised."""
+    goal = node.goal
+    return goal.smaller, goal.larger, goal.strict, node.rule, *map(_outline, node.branches)
 
 
 def _sign_word(goal: Inequality) -> str:
@@ -176,6 +187,7 @@ class _Prose:
 
     draft: Draft
     identities: list[Link] = field(default_factory=list)
+    written: set[tuple[object, ...]] = field(default_factory=set)  # the outline of each proof
 
     def write_part(self, link: Link | InequalityLink) -> None:
         """Write the proof of one relation of the claim, under its label if it has one."""
@@ -203,7 +215,7 @@ class _Prose:
     # Phrases
 
     def _formula(self, expr: Expr) -> Basic:
-        return self.draft.names.apply(tidied(_plain(expr)))
+        return self.draft.names.apply(_plain(expr))
 
     def _stated(self, goal: Inequality, flipped: bool | None = None) -> Basic:
         return _relation(goal, self.draft.names, flipped)
@@ -238,6 +250,10 @@ class _Prose:
         """Write the proof of a goal that stands with its larger side first if it is `flipped`."""
         goal, rule = node.goal, node.rule
         subject = _subject(goal, flipped)
+        if node.branches and _outline(node) in self.written:
+            self.draft.add("That follows as above.")
+            return
+        self.written.add(_outline(node))
         match rule:
             case rules.Evident():
                 self._write_evident(node, flipped)
@@ -297,6 +313,16 @@ class _Prose:
                 self._write_remaining([branch], depth)
             return
         formulas = [self._formula(part) for part in parts]
+        if kind == "product" and len(parts) == 2 and _is_evident(node.branches[0]):
+            divisor, quotient = _as_strict_as_evident(node.branches[0]), node.branches[1]
+            if divisor.goal.strict and not _is_evident(quotient):
+                sentence = (
+                    f"After division by {{}}, which is positive{{}}, the claim is {{}}{citation}."
+                )
+                stated = self._stated(quotient.goal)
+                self.draft.add(sentence, formulas[0], self._since(divisor), stated)
+                self._write(quotient, True, depth)
+                return
         self.draft.add(f"{opening} the {kind} of {{}}{citation}.", listing(formulas))
         noun = "term" if kind == "sum" else "factor"
         evident = [branch for branch in node.branches if _is_evident(branch)]
@@ -324,7 +350,7 @@ class _Prose:
         range_of_variable = _new_conditions(node, branch)
         where = say(" for {}", listing(range_of_variable)) if range_of_variable else ()
         opening = "The ends are in order, so it" if len(range_of_variable) == 2 else "It"
-        self._write_sufficient(opening, branch, where, depth, known=range_of_variable)
+        self._write_sufficient(say(opening), branch, where, depth, known=range_of_variable)
 
     def _write_cases(self, node: ProvedInequality, flipped: bool, depth: int) -> None:
         for branch in node.branches:
@@ -332,9 +358,7 @@ class _Prose:
             if len(node.branches) > 1:
                 inner = depth + 1
                 self.draft.start_paragraph("Case", inner)
-                pivot = self._formula(node.rule.pivot)  # type: ignore[attr-defined]
-                order = sympy.Ge if branch is node.branches[0] else sympy.Le
-                self.draft.add("{}.", order(pivot, 0, evaluate=False))
+                self.draft.add("{}.", _balanced(branch.goal.domain.conditions[-1]))
             if (branch.goal.smaller, branch.goal.larger) != (node.goal.smaller, node.goal.larger):
                 opening = "Here" if len(node.branches) > 1 else "By the signs of the arguments,"
                 self.draft.add(f"{opening} the claim is {{}}.", self._stated(branch.goal, flipped))
@@ -371,23 +395,28 @@ class _Prose:
         rule, goal, (main, *conditions) = node.rule, node.goal, node.branches
         assert isinstance(rule, rules.Increasing | rules.Powers | rules.Squares)
         sides = [_plain(rule.low), _plain(rule.high)]
+        reasons: list[Basic | str] = [
+            self._stated(condition.goal)
+            for condition in conditions
+            if _is_evident(condition) and not condition.goal.difference.is_Rational
+        ]
         if isinstance(rule, rules.Increasing):
             sides = [rule.function(side) for side in sides]
-            opening = f"Since {rule.function.__name__} is increasing, it"
+            reasons.append(f"{rule.function.__name__} is increasing")
         elif isinstance(rule, rules.Powers):
             sides = [side ** _plain(rule.exponent) for side in sides]
-            opening = "Since a power increases with its base, it"
-        else:
-            opening = "So the two may be squared, and it"
+            reasons.append("a power increases with its base")
         if sides[1] - sides[0] != goal.difference:
             sentence = f"{subject.capitalize()} equals {{}} minus {{}}{self._citation(node)}."
             self.draft.add(sentence, *map(self._formula, sides[::-1]))
-        self._write_evident_goals(list(filter(_is_evident, conditions)))
+        opening = say("Since {}, it", listing(reasons)) if reasons else say("It")
+        if isinstance(rule, rules.Squares):
+            self.draft.add("We compare the squares.")
         if all(map(_is_evident, conditions)):
             self._write_sufficient(opening, main, (), depth)
         else:
-            self.draft.add(f"{opening} suffices to show the following.")
-            self._write_each([b for b in node.branches if b is main or not _is_evident(b)], depth)
+            self.draft.add("{} suffices to show the following.", opening)
+            self._write_each([main, *(c for c in conditions if not _is_evident(c))], depth)
 
     def _write_monotone(
         self, node: ProvedInequality, rule: rules.Monotone, subject: str, depth: int
@@ -422,7 +451,7 @@ class _Prose:
         n, d = rule.index, Function(unused_name("dgh", self.draft.names.taken))
         self.draft.add(f"Write {{}} for {subject}, and use induction on {{}}.", d(n), n)
         first = Equation(d(_plain(rule.start)), self._formula(rule.value))
-        step = Add(_plain(rule.ratio) * d(n), self._formula(rule.excess), evaluate=False)
+        step = ordered_sum([_plain(rule.ratio) * d(n), *Add.make_args(self._formula(rule.excess))])
         self.draft.add(
             f"We have {{}}{self._citation(node)}, and {{}}{self._citation(node, 1)}.",
             first,
@@ -444,7 +473,7 @@ class _Prose:
 
     def _write_sufficient(
         self,
-        opening: str,
+        opening: Phrase,
         node: ProvedInequality,
         where: Phrase,
         depth: int,
@@ -452,14 +481,12 @@ class _Prose:
     ) -> None:
         """Write that one goal suffices, and prove it."""
         goal = node.goal
-        sentence, stated = f"{opening} suffices that {{}}{{}}", self._stated(goal)
+        suffices = say("{} suffices that {}{}", opening, self._stated(goal), where)
         if _is_evident(node) and (0 in (goal.smaller, goal.larger) or goal.difference.is_number):
             why = self._since(node, known=known)
-            self.draft.add(
-                sentence + ", which {}.", stated, where, say("holds{}", why) if why else "is clear"
-            )
+            self.draft.add("{}, which {}.", suffices, say("holds{}", why) if why else "is clear")
             return
-        self.draft.add(sentence + ".", stated, where)
+        self.draft.add("{}.", suffices)
         self._write(node, _larger_comes_first(goal), depth)
 
     def _write_remaining(
@@ -498,6 +525,15 @@ def _subject(goal: Inequality, flipped: bool) -> str:
     if goal.larger == 0:
         return f"minus the {smaller} side"
     return f"the {larger} side minus the {smaller}"
+
+
+def _balanced(relation: Basic) -> Basic:
+    """Return a relation such as x − 1 ≥ 0 as x ≥ 1, with its subtracted terms on the right."""
+    terms = Add.make_args(_plain(relation.lhs))
+    subtracted = Add(*(-term for term in terms if term.could_extract_minus_sign()))
+    if len(terms) == 1:
+        return relation.func(*terms, 0, evaluate=False)
+    return relation.func(Add(*terms) + subtracted, subtracted, evaluate=False)
 
 
 def _new_conditions(node: ProvedInequality, branch: ProvedInequality) -> list[Basic]:

@@ -221,7 +221,7 @@ def groupings(goal: Inequality) -> Iterator[SignRule]:
         return
     for size in range(1, min(2, len(terms) // 2) + 1):
         for group in itertools.combinations(terms, size):
-            if size == 2 or goal.domain.has_sign(*group, strict=False):
+            if size == 2 or goal.domain.has_sign(group[0], strict=False):
                 yield from sums_of(goal, Add(*terms) - Add(*group), Add(*group))
 
 
@@ -349,7 +349,7 @@ def complements(goal: Inequality) -> Iterator[SignRule]:
     If no argument has a known sign, yield the cases for one.
     """
     calls = goal.difference.atoms(sympy.erf)
-    values = {f: 1 - sympy.erfc(*f.args) for f in calls if goal.domain.has_sign(*f.args, False)}
+    values = {f: 1 - sympy.erfc(*f.args) for f in calls if goal.domain.has_sign(f.args[0], False)}
     if values:
         yield Summands((multiplied_out(goal.difference.xreplace(values)),))
     elif calls:

@@ -25,9 +25,7 @@ def derivatives(goal: Inequality) -> Iterator[SignRule]:
     variables = [x for x in in_fixed_order(difference.free_symbols) if not x.is_integer]
     # The variable that is tried first is one without a sign, as a position or a frequency is.
     for x in sorted(variables, key=lambda x: bool(x.is_positive)):
-        twin = signed_twin(x, domain)
-        slope = with_known_signs(lambda e, v=twin: telescoped(e.diff(v)), difference, domain)
-        slope = tidy(slope, domain)
+        slope = _derivative(difference, x, domain)
         starts = _starting_points(x, slope, goal)
         for start in starts:
             yield from _growth_from(start, x, slope, goal)
@@ -35,6 +33,12 @@ def derivatives(goal: Inequality) -> Iterator[SignRule]:
         for point in starts if {-1, 1} <= sampled_signs(slope, domain) else ():
             if not point.is_infinite and 1 not in sampled_signs((x - point) * slope, domain):
                 yield EitherSign(x - point)
+
+
+def _derivative(expr: Expr, x: Symbol, domain: Domain) -> Expr:
+    """Return the derivative of an expression, in a form that shows its sign if one is found."""
+    twin = signed_twin(x, domain)
+    return tidy(with_known_signs(lambda e: telescoped(e.diff(twin)), expr, domain), domain)
 
 
 def _starting_points(x: Symbol, slope: Expr, goal: Inequality) -> list[Expr]:
