@@ -116,9 +116,8 @@ def _is_built_from(operations: tuple[type, ...], e: Expr, x: Symbol, region: Reg
         return True
     if e.is_Pow:
         return _is_natural(e.exp, region) and _is_built_from(operations, e.base, x, region)
-    return isinstance(e, operations) and all(
-        _is_built_from(operations, a, x, region) for a in e.args
-    )
+    allowed = isinstance(e, operations)
+    return allowed and all(_is_built_from(operations, a, x, region) for a in e.args)
 
 
 def _is_natural(exponent: Expr, region: Region) -> bool:

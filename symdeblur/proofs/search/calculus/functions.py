@@ -8,6 +8,8 @@ steps:
    integrated out as usual: f(x − u − v) becomes f(x − u), and Gauss's integral removes v.
 2. `align_arguments` substitutes, so that all the integrals have f at the same argument.
 3. `lower_orders` integrates by parts, so that they all have the same derivative of f.
+
+The other tactics here serve integrals that are symmetric, and integrals of blurs over the time.
 """
 
 from collections import Counter
@@ -252,9 +254,8 @@ def _least_order(goal: Goal, call: ArbitraryFunction, position: int) -> Expr:
 def _collected(integrand: Expr, x: Symbol) -> tuple[Expr, ...]:
     """Multiply out an integrand, and add up the products that differ in a rational factor only."""
     constant, varying = integrand.as_independent(x, as_Add=False)
-    sums, others = [], []
-    for factor in Mul.make_args(varying):
-        (sums if factor.is_Add and not factor.is_rational_function() else others).append(factor)
+    sums = [f for f in Mul.make_args(varying) if f.is_Add and not f.is_rational_function()]
+    others = [f for f in Mul.make_args(varying) if f not in sums]
     totals: dict[Expr, Expr] = {}
     for choice in product(*map(Add.make_args, sums)):
         factors = Mul.make_args(Mul(constant, *others, *choice))
