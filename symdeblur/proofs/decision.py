@@ -24,8 +24,10 @@ from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
 from .checker.reductions.recurrences import Definition
 from .claim import Claim
 from .declarations import (
+    advice_on_functions,
     advice_on_strays,
     advice_to_declare,
+    assumed_at_one_point,
     candidates,
     likeliest,
     redeclared,
@@ -39,6 +41,7 @@ from .statements import TOO_LARGE, Conditions, Side, claim_from
 from .verdict import Status, Verdict
 from .watchdog import Overtime, within
 from .writing import evidence
+from .writing.statements import declared_functions
 
 _HOLDS = "it holds for all admissible values"
 _TOO_LATE = "the time allowed ran out"
@@ -109,7 +112,9 @@ def check(
 
     An undefined function of real variables, such as ``f(x)``, stands for every smooth function
     whose derivatives all grow at most like polynomials, and the symbols in its arguments are taken
-    to be real. One of integers, such as ``a(k)``, stands for every sequence.
+    to be real. Its values may be complex, unless it is declared as ``Function("f", real=True)`` or
+    with a sign. An assumption such as ``f(x) > 0`` speaks of the claim's own x alone. An undefined
+    function of integers, such as ``a(k)``, stands for every sequence.
 
     The statement is read as SymPy holds it, after SymPy's automatic evaluation. A float, or two
     different symbols of one name, make it ``"undecided"``. One call takes at most about 20 seconds
@@ -203,7 +208,10 @@ def _decide(claim: Claim) -> _Finding:
         return _Finding("undecided", str(doubt))
     if found.status != "proved":
         with suppress(*FAILURES):
-            return replace(found, reason=found.reason + _advice(claim, found, deadline))
+            advice = _advice(claim, found, deadline)
+            if found.status != "refuted":
+                advice += advice_on_functions(claim)
+            return replace(found, reason=found.reason + advice)
     return found
 
 
@@ -281,7 +289,7 @@ class _Inquiry:
         with time_limit(seconds * _SHARE_OF_FIRST_BOX):
             survey.grow(_FIRST_BOX)
         if survey.counterexample:
-            return _refuted(part, survey.counterexample)
+            return _finding_at(survey.counterexample, part, typed)
         try:
             with time_limit(seconds * _SHARE_OF_PROOF):
                 return self._argue(part, typed)
@@ -293,7 +301,7 @@ class _Inquiry:
             with time_limit(seconds * _SHARE_OF_FAR_POINTS):
                 survey.probe()
         if survey.counterexample:
-            return _refuted(part, survey.counterexample)
+            return _finding_at(survey.counterexample, part, typed)
         if survey.obstacle or not survey.count:
             obstacle = survey.obstacle or "the first instance is too large"
             return _Finding("undecided", ", and ".join(dict.fromkeys([unproved, obstacle])))
@@ -321,7 +329,7 @@ def _definitions(part: Part) -> tuple[Definition, ...]:
 
 
 def _note_on_functions(parts: list[Part]) -> str:
-    """Return the words by which a reason tells what an undefined function of reals stands for."""
+    """Return the words by which a reason tells what each undefined function stands for."""
     admitted = [part.admitted for part in parts if isinstance(part.admitted, Admitted)]
     calls = sympy.Tuple(*(a.relation for a in admitted)).atoms(ArbitraryFunction)
     functions = sorted({call.func.__name__ for call in calls})
@@ -332,6 +340,8 @@ def _note_on_functions(parts: list[Part]) -> str:
             f", and for all smooth functions {' and '.join(functions)} whose derivatives all grow "
             "at most like polynomials"
         )
+    for name, kind in declared_functions(sympy.Tuple(*(part.typed for part in parts))):
+        note += f", where {name} is {kind}"
     if reals:
         note += f"; only real values of {' and '.join(reals)} are admissible"
     return note
@@ -342,6 +352,19 @@ def _note_on(definition: Definition) -> str:
     members = definition.recurrence.atoms(AppliedUndef)
     name, index = min(member.name for member in members), definition.index
     return f"; the recurrence for {name} is taken to hold for all {index} ≥ {definition.start}"
+
+
+def _finding_at(counterexample: Instance, part: Part, typed: Claim) -> _Finding:
+    """Return a refutation, unless it may rest on a narrow reading of an assumption."""
+    for function, value in counterexample.point.items():
+        if isinstance(value, sympy.Lambda) and assumed_at_one_point(typed, function):
+            reason = (
+                f"it fails at {described(counterexample.point)}, but an assumption on {function} "
+                "is read at that one point, and may be meant for all; build it into the claim, as "
+                "in f(x) + f(-x) for an even function or Function('f', nonnegative=True)"
+            )
+            return _Finding("undecided", reason)
+    return _refuted(part, counterexample)
 
 
 def _refuted(part: Part, instance: Instance) -> _Finding:

@@ -3,6 +3,8 @@
 A symbol from `sympy.abc` stands for any complex number, so a sum up to it has no value. This module
 guesses from where each symbol occurs whether it is meant as an index, a scale or a real number.
 `decision` tries the guesses and appends the advice to its reason. No status depends on them.
+
+It also finds where the assumptions on an undefined function may say less than their author meant.
 """
 
 import keyword
@@ -14,9 +16,11 @@ from itertools import groupby
 import sympy
 from sympy import Basic, Expr, Symbol, Tuple
 from sympy.core.assumptions import check_assumptions
+from sympy.core.function import UndefinedFunction
 from sympy.functions.special.polynomials import OrthogonalPolynomial
 
-from .checker.binders import substitute
+from .checker.arbitrary import functions_of_reals
+from .checker.binders import BINDERS, substitute
 from .checker.gate import relations
 from .checker.ranges import Declaration, impossible, strays
 from .claim import Claim
@@ -100,6 +104,20 @@ def advice_to_declare(declarations: Declarations) -> str:
     return f"; to use {uses}, declare {_code(declarations)}"
 
 
+def advice_on_functions(claim: Claim) -> str:
+    """Return the advice to declare as real the undefined functions in a claim's inequalities."""
+    inequalities = [r for r in relations(claim.statement) if r.rel_op not in ("==", "!=")]
+    names = [
+        function.__name__
+        for function in functions_of_reals(Tuple(*inequalities))
+        if "real" not in function.default_assumptions
+    ]
+    if not names:
+        return ""
+    code = " and ".join(f"Function({name!r}, real=True)" for name in names)
+    return f"; an undefined function may have complex values, unless it is declared as {code}"
+
+
 def advice_on_strays(claim: Claim) -> str:
     """Return the reason for a claim in which a bound variable may leave its own assumptions."""
     found = strays(claim.statement, claim.assuming)
@@ -119,6 +137,26 @@ def advice_on_strays(claim: Claim) -> str:
         f"{variable.name} may run beyond its assumptions in the {binder.__name__}, so SymPy may "
         f"have changed the claim as it was typed; {remedy}declare {_code(declarations)}"
     )
+
+
+def assumed_at_one_point(claim: Claim, function: UndefinedFunction) -> bool:
+    """Return whether an assumption such as f(−x) = f(x) may be meant for all x, and that matters.
+
+    It is read for the x of the claim alone. That matters if the statement uses any value of the
+    function that the assumptions do not mention, as an integral of it does.
+    """
+    assumed = set(_values_of(function, claim.assuming))
+    used = set(_values_of(function, claim.statement))
+    return any(value.free_symbols for value in assumed) and not used <= assumed
+
+
+def _values_of(function: UndefinedFunction, formula: Basic) -> Iterator[Basic]:
+    """Yield the outermost calls, integrals, derivatives and sums of a function in a formula."""
+    if formula.func == function or (isinstance(formula, BINDERS) and formula.has(function)):
+        yield formula
+    else:
+        for part in formula.args:
+            yield from _values_of(function, part)
 
 
 def _code(declarations: Declarations) -> str:

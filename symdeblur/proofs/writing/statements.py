@@ -40,6 +40,8 @@ _INTRODUCTIONS = [
     _Introduction({"complex": True}, "complex"),
     _Introduction({}, "complex"),
 ]
+# The declarations of an undefined function or a sequence that a statement names by one word.
+_KINDS = ("real", "positive", "nonnegative", "negative", "nonpositive")
 _RELATIONS = {
     "=": "=",
     "<": "<",
@@ -83,9 +85,10 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
     symbols = {s for s in claimed.free_symbols | assuming.free_symbols if s.is_Symbol}
     domains = []
     if not claimed.is_Symbol:  # A claim that is no formula at all is held as one symbol.
-        # A function in an assumed equation may be a sequence with parameters, which that defines.
-        is_defined = any(c.has(AppliedUndef) for c in assuming.atoms(sympy.Eq))
-        functions = [] if is_defined else functions_of_reals(claimed)
+        # An assumed equation with an index may define a sequence that has real parameters.
+        calls = sympy.Tuple(*assuming.atoms(sympy.Eq)).atoms(AppliedUndef)
+        defined = {call.func for call in calls if any(s.is_integer for s in call.free_symbols)}
+        functions = [f for f in functions_of_reals(claimed) if f not in defined]
         reals = real_arguments(claimed) if functions else []
         symbols = {Symbol(s.name, real=True) if s in reals else s for s in symbols - sequence_names}
         domains = list(_introductions(symbols))
@@ -93,10 +96,28 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
             names = Listed(*(Symbol(f.__name__) for f in functions))
             domains.append(say("smooth {} with all derivatives of polynomial growth", names))
     opening = say("For all {},", listing(domains)) if domains else ()
-    if assuming is sympy.true:
+    conditions = [] if assuming is sympy.true else sorted(sympy.And.make_args(assuming), key=str)
+    declared = [say("{} is {}", Symbol(name), kind) for name, kind in declared_functions(claimed)]
+    if not (conditions or declared):
         return opening
-    assumptions = listing(sorted(sympy.And.make_args(assuming), key=str))
+    assumptions = listing([*declared, *conditions])
     return opening + say(" assuming {}," if domains else "Assuming {},", assumptions)
+
+
+def declared_functions(claimed: Basic) -> list[tuple[str, str]]:
+    """Return the name of each function or sequence that has assumptions, and those in words.
+
+    >>> from sympy import Function
+    >>> declared_functions(Function("f", positive=True)(0) + Function("g")(0))
+    [('f', 'positive')]
+    """
+    heads = [(call.name, call.func.default_assumptions) for call in claimed.atoms(AppliedUndef)]
+    heads += [(base.name, base.assumptions0) for base in claimed.atoms(sympy.IndexedBase)]
+    kinds = {Symbol("x", **{kind: True}): kind for kind in _KINDS}
+    values = {(name, Symbol("x", **assumptions)) for name, assumptions in heads}
+    return sorted(
+        (name, kinds.get(value, "as declared")) for name, value in values if value != Symbol("x")
+    )
 
 
 def _introductions(symbols: set[Symbol]) -> Iterator[Phrase]:
