@@ -18,6 +18,7 @@ from .. import limits
 from ..arguments import shown
 from ..exact.kernel import Kernel
 from ..parameters import Scalar, exact
+from .checker.binders import with_distinct_subs
 from .checker.gate import relations
 from .claim import Claim
 
@@ -50,7 +51,16 @@ def claim_from(arguments: Sequence[object], assuming: Conditions) -> Claim:
         return replace(claim, statement=TOO_LARGE, assuming=S.true)
     for condition in given:
         _require_condition(condition)
-    return replace(claim, assuming=sympy.And(*given))
+    return replace(claim, assuming=_conjunction([S(condition) for condition in given]))
+
+
+def _conjunction(conditions: list[Boolean]) -> Boolean:
+    """Return the And of some conditions, and keep two that SymPy wrongly takes for the same."""
+    if sum(condition.has(sympy.Subs) for condition in conditions) > 1:
+        distinct = [with_distinct_subs(condition) for condition in conditions]
+        if len(Tuple(*distinct).atoms(sympy.Subs)) > len(Tuple(*conditions).atoms(sympy.Subs)):
+            return sympy.And(*distinct)
+    return sympy.And(*conditions)
 
 
 def _is_relation_or_conjunction(value: object) -> bool:

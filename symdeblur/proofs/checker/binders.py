@@ -10,16 +10,37 @@ have values, so that the rules may evaluate them freely.
 from collections.abc import Collection, Mapping, Sequence
 
 import sympy
-from sympy import Basic, Derivative, Dummy, Expr, Limit, Subs, Symbol, Tuple
-from sympy.core.function import Application
+from sympy import Basic, Derivative, Dummy, Expr, Limit, Symbol, Tuple
+from sympy.core.function import Application, AppliedUndef
 from sympy.core.operations import LatticeOp
 
 from .effort import build
+from .sequences import Recurrent
+
+
+class Subs(sympy.Subs):  # type: ignore[misc]
+    """SymPy's Subs, which here equals another only if their arguments are the same.
+
+    SymPy compares what is left once each variable is named after the printed form of its point. So
+    it takes the two partial derivatives of xy² at (1, 1) for equal, and also the values at a real x
+    and at a positive x. Its cache may then return one for the other.
+    """
+
+    def _hashable_content(self) -> tuple[Basic, ...]:
+        return tuple(self.args)
+
 
 # The nodes whose arguments are a body and then limits, from the innermost to the outermost.
 WITH_LIMITS = (sympy.Sum, sympy.Product, sympy.Integral)
 # The nodes that have variables. That of a derivative is also free, as the point of evaluation.
-BINDERS = (*WITH_LIMITS, Limit, Derivative, Subs)
+BINDERS = (*WITH_LIMITS, Limit, Derivative, sympy.Subs, Subs)
+
+# The functions whose automatic evaluation is trusted not to change a value.
+_SAFE_TO_EVALUATE = (
+    *(sympy.exp, sympy.log, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.atan, sympy.erf),
+    *(sympy.Abs, sympy.re, sympy.im, sympy.floor, sympy.gamma, sympy.factorial, sympy.hermite),
+    *(AppliedUndef, Recurrent),
+)
 
 
 def bound_variables(expr: Basic) -> tuple[Symbol, ...]:
@@ -28,18 +49,39 @@ def bound_variables(expr: Basic) -> tuple[Symbol, ...]:
         return tuple(limit[0] for limit in expr.args[1:])
     if isinstance(expr, Limit):
         return (expr.args[1],)
-    return tuple(expr.variables) if isinstance(expr, Subs) else ()
+    return tuple(expr.variables) if isinstance(expr, sympy.Subs) else ()
+
+
+def overlooked_symbols(expr: Basic) -> set[Symbol]:
+    """Return the symbols that are free in a sum, a product or an integral, but not for SymPy.
+
+    SymPy evaluates the body before it lists the free symbols. So it overlooks the x of a factor
+    x/x, and that x would then get no value, or be captured by a variable of the same name.
+    """
+    overlooked: set[Basic] = set()
+    for binder in expr.atoms(*WITH_LIMITS):
+        overlooked |= binder.function.free_symbols - set(binder.variables) - binder.free_symbols
+    return {symbol for symbol in overlooked if isinstance(symbol, Symbol)}
+
+
+def is_safe_to_evaluate(expr: Basic) -> bool:
+    """Return whether ``expand``, ``cancel`` and the like keep the value of an unparsed expression.
+
+    They evaluate each function whose arguments they change, and SymPy has wrong special values. For
+    example, it makes 0 of gegenbauer(2, −1, x), which is 1.
+    """
+    return all(isinstance(call, _SAFE_TO_EVALUATE) for call in expr.atoms(Application))
 
 
 def rebuilt(expr: Basic, arguments: Sequence[Basic]) -> Basic:
     """Return a node of the same kind with other arguments, and evaluate nothing."""
+    if type(expr) is sympy.Subs:
+        return Subs(*arguments)
     unchanged = len(arguments) == len(expr.args) and all(
         new is old for new, old in zip(arguments, expr.args, strict=True)
     )
     if unchanged:
         return expr
-    if isinstance(expr, Subs):
-        return _subs(*arguments)
     if isinstance(expr, LatticeOp) and not isinstance(expr, Expr):
         return connective(expr.func, arguments)
     if isinstance(expr, Application | sympy.Add | sympy.Mul | sympy.Pow | sympy.Rel):
@@ -49,17 +91,6 @@ def rebuilt(expr: Basic, arguments: Sequence[Basic]) -> Basic:
     if isinstance(expr, WITH_LIMITS):
         node.is_commutative = expr.is_commutative
     return node
-
-
-def _subs(body: Basic, variables: Basic, points: Basic) -> Subs:
-    """Return a Subs that is equal to no other with different points.
-
-    SymPy compares the points of two Subs by their printed form. So its cache could hand back the
-    Subs at a real x in place of that at a positive x.
-    """
-    subs = Subs(body, variables, points)
-    subs._expr = Tuple(subs._expr, points)
-    return subs
 
 
 def connective(function: type[Basic], conditions: Sequence[Basic]) -> Basic:
@@ -135,7 +166,7 @@ def _opened(binder: Basic) -> tuple[Basic, tuple[Symbol, ...], Tuple]:
     if isinstance(binder, Limit):
         body, variable, end, _ = binder.args
         return body, (variable,), Tuple(end)
-    if isinstance(binder, Subs):
+    if isinstance(binder, sympy.Subs):
         return binder.expr, tuple(binder.variables), binder.point
     body, (variable, *ends) = peel(binder)
     return body, (variable,), Tuple(*ends)
@@ -145,7 +176,7 @@ def _bound_anew(binder: Basic, body: Basic, variables: Sequence[Symbol], outside
     """Return a binder of the same kind from parts such as `_opened` returns."""
     if isinstance(binder, Limit):
         return rebuilt(binder, [body, *variables, *outside, binder.args[3]])
-    if isinstance(binder, Subs):
+    if isinstance(binder, sympy.Subs):
         return rebuilt(binder, [body, Tuple(*variables), outside])
     # As SymPy does, write a sum of a sum as one node.
     inner = body.args if body.func is binder.func else [body]
@@ -174,7 +205,7 @@ def _substitute_in_derivative(derivative: Derivative, values: Mapping[Basic, Bas
         for variable, order in derivative.variable_count
     ]
     result = rebuilt(derivative, [substitute(function, inner), *orders])
-    return _subs(result, Tuple(*points), Tuple(*points.values())) if points else result
+    return Subs(result, Tuple(*points), Tuple(*points.values())) if points else result
 
 
 def _twin(variable: Symbol) -> Dummy:
@@ -194,6 +225,11 @@ def renamed_apart(expr: Basic, taken: Collection[Symbol]) -> Basic:
     renamed = [twins.get(variable, variable) for variable in variables]
     body = renamed_apart(substitute(body, twins), {*taken, *renamed})
     return _bound_anew(expr, body, renamed, renamed_apart(outside, taken))
+
+
+def with_distinct_subs(expr: Basic) -> Basic:
+    """Return an expression in which each of SymPy's Subs is the `Subs` of this module."""
+    return rebuilt(expr, [with_distinct_subs(part) for part in expr.args])
 
 
 def with_arithmetic_evaluated(expr: Basic) -> Basic:

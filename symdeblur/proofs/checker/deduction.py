@@ -108,12 +108,14 @@ def refute_bound(
     quantity, variable = bounded_quantity(relation)
     values = {symbol: value for symbol, value in point.items() if symbol != variable}
     quantity = substitute(quantity, values)
-    # Each factor must have a value before arithmetic may cancel it against another. `diverges`
-    # itself shows that a denominator is not zero, unless it is a number.
-    for factor in Mul.make_args(quantity):
+    typed_factors, quantity = Mul.make_args(quantity), with_arithmetic_evaluated(quantity)
+    # Each factor must have a value, even if arithmetic has cancelled it against another. For a
+    # denominator that remains, `verify_divergence` shows that it is not zero.
+    denominators = [f for f in Mul.make_args(quantity) if f.is_Pow and f.exp == -1]
+    for factor in typed_factors:
         is_denominator = factor.is_Pow and factor.exp == -1 and factor.has(variable)
-        read(Eq(factor.base if is_denominator else factor, 0, evaluate=False))
-    quantity = with_arithmetic_evaluated(quantity)
+        remains = is_denominator and with_arithmetic_evaluated(factor) in denominators
+        read(Eq(factor.base if remains else factor, 0, evaluate=False))
     certificate = search.divergence(quantity)
     proofs, rate = verify_divergence(quantity, variable, certificate, lemmas)
     return ProvedDivergence(quantity, variable, certificate, proofs, rate)

@@ -24,7 +24,7 @@ from sympy.logic.boolalg import Boolean
 
 from ...arguments import shown
 from .arbitrary import real_arguments, with_arbitrary_functions
-from .binders import WITH_LIMITS, bound_variables, connective, renamed_apart
+from .binders import WITH_LIMITS, bound_variables, connective, overlooked_symbols, renamed_apart
 from .effort import Rejected, check_budget, require
 from .grammar import standard_conditions, standard_form
 from .ranges import strays
@@ -160,6 +160,11 @@ def _doubts(statement: Basic, assuming: Boolean) -> Iterator[str]:
             if not isinstance(variable, Symbol):
                 kind = type(binder).__name__
                 yield f"{shown(variable)} is the variable of the {kind}, so it must be a Symbol"
+    for symbol in sympy.ordered(overlooked_symbols(both)):
+        yield (
+            f"SymPy overlooks {shown(symbol)} in a sum, a product or an integral, since it "
+            "vanishes there on evaluation; write that part without evaluate=False"
+        )
 
 
 def _are_comparable(relation: Basic) -> bool:

@@ -11,7 +11,13 @@ import sympy
 from sympy import Basic, Expr, Mul, S, Symbol, Tuple
 from sympy.logic.boolalg import Boolean
 
-from ..binders import BINDERS, substitute, with_arithmetic_evaluated
+from ..binders import (
+    BINDERS,
+    is_safe_to_evaluate,
+    overlooked_symbols,
+    substitute,
+    with_arithmetic_evaluated,
+)
 from ..effort import Rejected, TooCostly, factored, passes, require
 from ..goals import Goal
 from ..grammar import standard_conditions, standard_form
@@ -33,6 +39,7 @@ def read(
     require(isinstance(equation, sympy.Eq), "only equations are proved")
     # The equation may come from a certificate, and not from a claim that has passed the gate.
     equation, (given, _) = standard_form(equation), standard_conditions(assuming)
+    require(not overlooked_symbols(equation), "SymPy overlooks a symbol of {}", equation)
     symbols = sorted(Tuple(equation, *given).free_symbols, key=sympy.default_sort_key)
     given += [condition for symbol in symbols for condition in declared_conditions(symbol)]
     relations = _plain_relations(given)
@@ -195,17 +202,12 @@ def _parametrised_interval(symbol: Symbol, name: str, inequalities: list[Boolean
     """
     lows: list[Expr] = []
     highs: list[Expr] = []
-    for inequality in inequalities:
+    for inequality in filter(is_safe_to_evaluate, inequalities):
         for gap in _nonnegative_gaps(inequality):
-            if not (
-                passes(linear_coefficients, gap)
-                and linear_coefficients(gap).keys() - {S.One} == {symbol}
-            ):
+            coefficients = linear_coefficients(gap) if passes(linear_coefficients, gap) else {}
+            if coefficients.keys() - {S.One} != {symbol}:
                 continue
-            slope, constant = (
-                linear_coefficients(gap)[symbol],
-                linear_coefficients(gap).get(S.One, 0),
-            )
+            slope, constant = coefficients[symbol], coefficients.get(S.One, 0)
             # A closed end is moved outward by 1, since the range of a generic symbol is open.
             margin = 0 if _is_strict(inequality) else 1
             if slope > 0:

@@ -18,7 +18,14 @@ from sympy.functions.special.polynomials import OrthogonalPolynomial
 
 from ..algebra import vanishes
 from ..arbitrary import ArbitraryFunction
-from ..binders import BINDERS, peel, rebuilt, substitute, with_arithmetic_evaluated
+from ..binders import (
+    BINDERS,
+    is_safe_to_evaluate,
+    peel,
+    rebuilt,
+    substitute,
+    with_arithmetic_evaluated,
+)
 from ..effort import (
     Rejected,
     TooCostly,
@@ -521,6 +528,8 @@ class Parser(CaseSplitter):
         There must be at least two of them, and each must move with a variable of integration.
         """
         _, *parameter, argument = laguerre.args
+        if not is_safe_to_evaluate(argument):
+            return []
         summands = Add.make_args(sympy.expand_mul(argument))
         coordinates = []
         for summand in summands:

@@ -13,7 +13,7 @@ import sympy
 from sympy import Abs, Add, And, Dummy, Expr, Mul, Poly, S, Symbol, exp, oo
 from sympy.logic.boolalg import Boolean
 
-from ..binders import substitute, with_arithmetic_evaluated
+from ..binders import is_safe_to_evaluate, substitute, with_arithmetic_evaluated
 from ..effort import check_budget, expanded, factored, require
 from ..intervals import enclosure, misses_zero
 from ..signs import is_positive
@@ -75,7 +75,7 @@ hazards = singularities  # TEMPORARY-ALIAS
 
 def is_outside_disc(base: Expr, has_cut: bool, s: Symbol, radius: Expr, assuming: Boolean) -> bool:
     """Return True only if the `Singularity` with these fields has no point with |s| < radius."""
-    if radius == oo or not base.is_rational_function(s):
+    if radius == oo or not (base.is_rational_function(s) and is_safe_to_evaluate(base)):
         return False
     top, bottom = (_coefficients(part, s) for part in base.as_numer_denom())
     is_palindrome = len(top) == 3 and top[0] == top[2] == 1
@@ -104,7 +104,11 @@ def _coefficients(polynomial: Expr, s: Symbol) -> list[Expr]:
 
 def is_inside_disc(z: Expr, radius: Expr, assuming: Boolean) -> bool:
     """Return True only if the assumptions make |z| less than the radius."""
-    if radius == oo or _is_between(z, radius, assuming):
+    if radius == oo:
+        return True
+    if not is_safe_to_evaluate(z):
+        return False
+    if _is_between(z, radius, assuming):
         return True
     if z.is_number:
         return _is_positive(radius - Abs(z))
@@ -132,8 +136,12 @@ def _modulus(z: Expr) -> Expr:
 
 
 def _inequalities(assuming: Boolean) -> list[Boolean]:
-    """Return those assumptions that have a greater side `gts` and a lesser side `lts`."""
-    relations = (c for c in sympy.ordered(And.make_args(assuming)) if c.is_Relational)
+    """Return those assumptions that have a greater side `gts` and a lesser side `lts`.
+
+    One that SymPy might evaluate wrongly is left out.
+    """
+    conditions = sympy.ordered(And.make_args(assuming))
+    relations = (c for c in conditions if c.is_Relational and is_safe_to_evaluate(c))
     return [relation for relation in relations if relation.rel_op not in ("==", "!=")]
 
 

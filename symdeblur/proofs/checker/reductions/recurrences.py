@@ -70,7 +70,10 @@ def with_sequences_defined(
     """
     definitions = []
     calls = sympy.ordered(Tuple(*conditions).atoms(AppliedUndef))
-    for f in dict.fromkeys(call.func for call in calls if call.args):
+    constants = {
+        call.func for call in Tuple(relation, *conditions).atoms(AppliedUndef) if not call.args
+    }
+    for f in dict.fromkeys(call.func for call in calls if call.func not in constants):
         equations = [c for c in conditions if isinstance(c, Eq) and c.has(f)]
         given = _given_values(f, equations)
         if not given:
@@ -157,7 +160,8 @@ def _sequence(
     require(not Tuple(*first_values, *further_arguments).has(n), _MALFORMED, recurrence)
 
     # One step, in a symbol for the index of its lowest member and a symbol for each member.
-    index, slots = Dummy("n", integer=True), [Dummy() for _ in range(order + 1)]
+    index = Dummy("n", integer=True)
+    slots = [Dummy(str(f(n + least_shift + j))) for j in range(order + 1)]  # named for messages
     region = (index - lowest,)
     slot_of = {m: slots[shift - least_shift] for m, shift in zip(members, shifts, strict=True)}
     scope = {n: index - least_shift}

@@ -15,7 +15,7 @@ import sympy
 from sympy import Add, And, Basic, Dummy, Eq, Expr, Ne, Poly, S, Sum, Symbol, Tuple, oo
 from sympy.logic.boolalg import Boolean
 
-from ..binders import peel, rebuilt, substitute, with_arithmetic_evaluated
+from ..binders import is_safe_to_evaluate, peel, rebuilt, substitute, with_arithmetic_evaluated
 from ..effort import build, check_budget, expanded, instantiate, require
 from ..grammar import standard_form
 from ..reading import read
@@ -324,7 +324,7 @@ def _abbreviations(
         u = first_spelling.setdefault(_lowest_terms(u), u)
         if call.is_Pow:
             # Powers whose exponents differ by an integer share a symbol.
-            exponent = expanded(call.exp)
+            exponent = expanded(call.exp) if is_safe_to_evaluate(call.exp) else call.exp
             whole_part = exponent.as_coeff_Add(rational=True)[0] // 1
             replacements[call] = u**whole_part * symbol_for[u ** (exponent - whole_part)]
         else:
@@ -333,7 +333,9 @@ def _abbreviations(
 
 
 def _lowest_terms(expr: Expr) -> Expr:
-    return sympy.cancel(expanded(expr)) if expr.is_rational_function() else expr
+    """Return a rational function in lowest terms, and any other expression as it is."""
+    is_rational = expr.is_rational_function() and is_safe_to_evaluate(expr)
+    return sympy.cancel(expanded(expr)) if is_rational else expr
 
 
 def _symbol_names(expr: Basic) -> set[str]:
