@@ -66,10 +66,7 @@ def integral(expr, point):
 def points(relation, assuming, count):
     """Yield admissible points. In the first, each symbol is as close to 0 as it may be."""
     symbols = sorted(relation.free_symbols | And(*assuming).free_symbols, key=str)
-    allowed = {
-        s: [v for v in VALUES if sympy.check_assumptions(v, against=s)]
-        for s in symbols
-    }
+    allowed = {s: [v for v in VALUES if sympy.check_assumptions(v, against=s)] for s in symbols}
     rng = random.Random(0)
     for attempt in range(count if symbols else 1):
         point = {s: rng.choice(vs) if attempt else vs[0] for s, vs in allowed.items()}
@@ -166,3 +163,12 @@ def test_an_inequality_about_a_divergent_integral_is_not_proved():
 
 def test_no_inequality_is_proved_from_a_contradiction():
     assert sd.check(w > 1, assuming=[w > 2, w < 1, Ne(w, 0)]).status == "undecided"
+
+
+def test_blur_keeps_the_declared_sign_of_any_function():
+    x = corpus.x
+    f, g = sympy.Function("f", real=True)(x), sympy.Function("g", negative=True)(x)
+    assert sd.check(corpus.lt(corpus.blurred(g), 0))
+    assert sd.check(corpus.le(2 * corpus.blurred(f * g), corpus.blurred(f**2 + g**2)))
+    assert sd.check(corpus.le(corpus.blurred(f), 0)).status != "proved"
+    assert sd.check(corpus.le(sympy.Derivative(g, x), 0)).status != "proved"

@@ -20,6 +20,7 @@ from sympy import Add, And, Basic, Eq, Expr, S, Symbol, Tuple, floor, oo, pi
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from ..arbitrary import ArbitraryFunction
 from ..binders import connective, peel, substitute, with_arithmetic_evaluated
 from ..effort import Rejected, Undefined, check_budget, passes, require
 from ..goals import Goal
@@ -180,6 +181,10 @@ class Domain:
         if isinstance(expr, AppliedUndef) and expr.is_real:
             self._parse(expr)
             return self._declared_signs(expr)
+        if isinstance(expr, ArbitraryFunction) and expr.is_declared("real"):
+            self._parse(expr)  # which rejects a point that may not be real
+            ruled_out = {-1: "nonnegative", 0: "nonzero", 1: "nonpositive"}
+            return frozenset(sign for sign, by in ruled_out.items() if not expr.is_declared(by))
         if expr.is_Add:
             return _sum_of(map(self.signs, expr.args))
         if expr.is_Mul:

@@ -8,6 +8,7 @@ from sympy import Add, Basic, Derivative, Dummy, Eq, Expr, Integral, Mul, S, Sum
 from sympy.concrete.gosper import gosper_sum
 from sympy.core.function import AppliedUndef
 
+from ...checker.arbitrary import ArbitraryFunction
 from ...checker.binders import BINDERS, peel, substitute
 from ...checker.effort import FAILURES, check_budget, expanded
 from ...checker.inequalities.domains import Domain
@@ -25,7 +26,7 @@ _MOST_TERMS_WRITTEN_OUT = 4
 def closed_forms(goal: Inequality) -> Iterator[SignRule]:
     """Yield a closed form for each integral, derivative, limit or series that has one."""
     for binder in _outermost_binders(Tuple(goal.smaller, goal.larger)):
-        integrates_unknown = binder.has(Integral) and binder.has(AppliedUndef)
+        integrates_unknown = binder.has(Integral) and binder.has(AppliedUndef, ArbitraryFunction)
         if not (_is_finite_sum(binder) or integrates_unknown):
             yield from _replacements(binder, goal.domain)
 
@@ -79,7 +80,9 @@ def _by_prover(binder: Expr) -> Expr:
 
 def _by_sympy(binder: Expr) -> Expr:
     """Return SymPy's value of an expression, and of a Piecewise the first and most general one."""
-    if binder.has(AppliedUndef) or (binder.has(Integral) and binder.has(Sum)):
+    divides_by_sum = any(p.base.is_Add and p.exp.is_negative for p in binder.atoms(sympy.Pow))
+    is_slow = binder.has(Integral) and (binder.has(Sum) or divides_by_sum)
+    if is_slow or binder.has(AppliedUndef, ArbitraryFunction):
         return binder
     if isinstance(binder, Sum) and binder.limits[-1][1].free_symbols and binder.has(oo):
         whole, head = extended(binder, S.Zero)
