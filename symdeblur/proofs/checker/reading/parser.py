@@ -304,6 +304,13 @@ class Parser(CaseSplitter):
         crossings = int(above[1]) - int(above[0])  # −1 if the integral runs downward over the root
 
         inside = _generic_assumptions(root, region) if crossings else {"real": True}
+        if order != 0:
+            # Where the root meets an end or a kink, a derivative leaves an impulse in the outer
+            # variables. That may be at a cut of their range, which the pieces would miss.
+            distances = [end - root for end in (a, b) if end not in _INFINITIES]
+            require(not sympy.Tuple(*distances).has(*self.variables), failure, summand.delta)
+            if root.has(*self.variables):
+                inside = {"real": True}
         v = Dummy(x.name, **inside)
         request = Basic.__new__(sympy.Derivative, summand.cofactor, sympy.Tuple(x, order))
         terms = self._derivative_by(v, request, summand.cofactor, {**scope, x: v}, scope, region)
