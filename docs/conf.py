@@ -62,10 +62,12 @@ def copy_outside_pages(app: Sphinx, config: object) -> None:
 
 
 def adapt_page(app: Sphinx, name: str, source: list[str]) -> None:
-    """Point links at those copies, and give the index page a table of contents for each section."""
+    """Point links at those copies, and add the tables of contents that the sidebar shows."""
     if name.startswith("notebooks/"):
         return
     source[0] = re.sub(r"\]\((?:\.\./)+(notebooks/|CHANGELOG\.md)", r"](/\1", source[0])
+    if name == "background/paper-map":
+        source[0] += "\n```{toctree}\n:hidden:\n:glob:\n\n/notebooks/*\n```\n"
     if name == "index":
         for section in source[0].split("\n## ")[1:]:
             caption = section.partition("\n")[0]
