@@ -81,7 +81,11 @@ def link_public_names(app: Sphinx, document: nodes.document) -> None:
         match = re.fullmatch(r"sd\.([\w.]+)", literal.astext())
         if match and match[1] in PUBLIC_NAMES:
             link = addnodes.pending_xref(
-                "", literal.deepcopy(), refdomain="py", reftype="obj", reftarget=f"symdeblur.{match[1]}"
+                "",
+                literal.deepcopy(),
+                refdomain="py",
+                reftype="obj",
+                reftarget=f"symdeblur.{match[1]}",
             )
             literal.replace_self(link)
 
