@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from .pickles import forward_moved_modules as _forward_moved_modules
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BlurEstimate",

@@ -326,8 +326,8 @@ def deblur_image(
     Notes
     -----
     In one dimension, with σ² = 2t and a window of 1, the continuous kernel has the transfer
-    function exp(−tω²) Σ (2tω²)^k / k!, summed over 0 ≤ k ≤ N/2. The product kernel applies it
-    along each axis in turn, and the isotropic kernel has |ω|² in place of ω². With ``"lattice"``
+    function exp(−tω²) Σ (2tω²)^k / k!, summed over 0 ≤ k ≤ N/2. The product kernel applies it along
+    each axis in turn, and the isotropic kernel has ``|ω|²`` in place of ω². With ``"lattice"``
     sampling the taps are fitted to the discrete blur, so that polynomials come back exactly on the
     grid too, wherever the kernel does not reach a border.
 

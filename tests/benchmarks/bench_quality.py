@@ -1,7 +1,7 @@
 """PSNR of the untuned methods on photographs, beside restorations that are tuned on the truth.
 
-Prints the tables of docs/restoration.md, and exits with 1 if a floor is missed. `--only white` is
-for a known blur and white noise, on the photographs of `skimage.data` that are named, and
+Prints the tables of docs/reference/image-quality.md, and exits with 1 if a floor is missed. `--only
+white` is for a known blur and white noise, on the photographs of `skimage.data` that are named, and
 `--only rough` for real noise, cut blurs and saturation. bench_width.py is for an unknown sigma.
 """
 

@@ -1,6 +1,6 @@
 """How well an unknown sigma is estimated and a wrong one caught, and what "auto" costs in time.
 
-Prints the tables of docs/restoration.md, and exits with 1 if a floor is missed.
+Prints the tables of docs/reference/image-quality.md, and exits with 1 if a floor is missed.
 """
 
 import ast

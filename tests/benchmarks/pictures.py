@@ -12,7 +12,7 @@ from PIL import Image
 from scipy.ndimage import convolve, gaussian_filter, zoom
 from skimage import color, data, util
 
-# The estimates were not tuned on these, but for the settings that docs/restoration.md names.
+# The estimates were not tuned on these, but for the settings that the manual names.
 HELD_OUT = [
     "grace_hopper",
     "gravel",

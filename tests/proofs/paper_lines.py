@@ -1,7 +1,7 @@
 """The paper's section 4, and the sine of section 2.2, line by line as readers would type them.
 
 Each entry of `LINES` is the arguments of `check`: a chain of equal sides, and what is assumed.
-The misprints that docs/errata.md lists are corrected.
+The misprints that docs/background/errata.md lists are corrected.
 """
 
 from typing import NamedTuple

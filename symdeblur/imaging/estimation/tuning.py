@@ -1,8 +1,8 @@
 """The priors and thresholds of the estimators, in the order of the modules that use them.
 
-These numbers were set by experiment, on the pictures that docs/restoration.md names. After changing
-one, run bench_quality.py and bench_width.py in tests/benchmarks. Numbers that follow from the
-mathematics, or that only steer a solver, stand beside the code that uses them.
+These numbers were set by experiment, on the pictures that docs/reference/image-quality.md names.
+After changing one, run bench_quality.py and bench_width.py in tests/benchmarks. Numbers that follow
+from the mathematics, or that only steer a solver, stand beside the code that uses them.
 
 Frequencies ω are in radians per pixel, widths σ in pixels, and logarithms are natural. A *penalty*
 is minus the logarithm of a hypothesis's prior odds.

@@ -1,7 +1,8 @@
 """The proof checker: all the code that a ``proved`` verdict trusts.
 
 The checker imports nothing from the search for proofs. The search proposes certificates, and the
-checker verifies each one by exact algebra. docs/soundness.md explains why that is enough.
+checker verifies each one by exact algebra. docs/background/soundness.md explains why that is
+enough.
 
 The modules, from the claim downward:
 

@@ -75,7 +75,7 @@ def test_a_claim_shows_its_assumptions():
 
 
 def test_the_manual_lists_every_assumed_fact():
-    manual = (Path(__file__).parents[3] / "docs" / "soundness.md").read_text("utf-8")
+    manual = (Path(__file__).parents[3] / "docs/background/soundness.md").read_text("utf-8")
     in_use = (sentence for key, sentence in FACTS.items() if key not in STORED_ONLY)
     assert "".join(f"- {sentence}\n" for sentence in in_use) in manual
 
