@@ -46,14 +46,14 @@ class _Unknown(NamedTuple):
     degree: int
 
 
-class _Equation(NamedTuple):
+class _DifferenceEquation(NamedTuple):
     """The jth equation of a system: Σ_i `shifted`[i]·X_i(k + 1) − `unshifted`·X_j(k) = 0."""
 
     shifted: list[fmpq_mpoly]
     unshifted: fmpq_mpoly
 
     @classmethod
-    def of(cls, shifted: list[Ratio], unshifted: Ratio) -> "_Equation":
+    def of(cls, shifted: list[Ratio], unshifted: Ratio) -> "_DifferenceEquation":
         """Return the equation with these rational coefficients, with its denominators cleared."""
         ratios = [*shifted, unshifted]
         scale = common_denominator([ratios])
@@ -71,8 +71,10 @@ def gosper(
     size = len(terms)
     # The rows of M followed by the summands, and the same in the basis of the shifted terms.
     forward = coordinates(terms, [*shifted_terms, *summands])
-    backward = forward and coordinates(shifted_terms, [*terms, *summands])
-    if not (forward and backward):
+    if not forward:
+        return None
+    backward = coordinates(shifted_terms, [*terms, *summands])
+    if not backward:
         return None
     step, summand_rows = forward[:size], forward[size:]
     denominator = _universal_denominator(
@@ -86,7 +88,7 @@ def gosper(
     reciprocal = Ratio(ring.constant(1), denominator)
     shifted_reciprocal = Ratio(ring.constant(1), _shift(denominator, k, 1))
     equations = [
-        _Equation.of(
+        _DifferenceEquation.of(
             [*(row[j] * shifted_reciprocal for row in step), *(row[j] for row in summand_rows)],
             reciprocal,
         )
@@ -111,7 +113,9 @@ def polynomial_relation(vectors: Sequence[Vector[Key]], degree: int, k: int) -> 
     ring = next(iter(vectors[0].values())).numerator.context()
     zero = Ratio.of(ring.constant(0))
     keys = dict.fromkeys(key for vector in vectors for key in vector)
-    equations = [_Equation.of([vector.get(key, zero) for vector in vectors], zero) for key in keys]
+    equations = [
+        _DifferenceEquation.of([vector.get(key, zero) for vector in vectors], zero) for key in keys
+    ]
     others = [_Unknown(i, d) for d in range(degree + 1) for i in range(1, len(vectors))]
     shifted_index = Ratio.of(ring.gen(k) + 1)  # The equations hold X_i(k + 1), which is p_i(k).
     for leading in range(degree + 1):
@@ -174,7 +178,8 @@ def _degree_bound(step: Matrix, inverse_step: Matrix, summands: Matrix, k: int) 
     bound = degree(summands) + 1
     if len(step) > 1:
         return bound + degree(step) + degree(inverse_step) + 1
-    # A term that falls like k^(−h) has a multiple of degree h whose difference is much smaller.
+    # This is the exceptional case of Gosper's bound. If the term falls like k^(−h), then k^h times
+    # the term is nearly constant. So the leading terms of its difference cancel.
     ratio = step[0][0]
     h = _as_natural(
         _second_coefficient(ratio.denominator, k) - _second_coefficient(ratio.numerator, k)
@@ -183,7 +188,7 @@ def _degree_bound(step: Matrix, inverse_step: Matrix, summands: Matrix, k: int) 
 
 
 def _solve(
-    equations: list[_Equation], unknowns: list[_Unknown], target: _Unknown, k: int
+    equations: list[_DifferenceEquation], unknowns: list[_Unknown], target: _Unknown, k: int
 ) -> dict[_Unknown, Ratio] | None:
     """Write the column of the target as a combination of those of the unknowns, or return None.
 
@@ -191,12 +196,15 @@ def _solve(
     for the parameters, modulo a prime. That shows whether there is a solution, and which rows and
     columns it needs. Only those are then solved exactly.
     """
-    ring, generator = equations[0].unshifted.context(), random.Random(0)
+    ring = equations[0].unshifted.context()
+    random_numbers = random.Random(0)  # seeded, so that every run finds the same proof
     point: dict[str | int, int] = {
-        i: generator.randrange(_MAX_SAMPLE) for i in range(ring.nvars()) if i != k
+        i: random_numbers.randrange(_MAX_SAMPLE) for i in range(ring.nvars()) if i != k
     }
     sample = [
-        _Equation([p.subs(point) for p in equation.shifted], equation.unshifted.subs(point))
+        _DifferenceEquation(
+            [p.subs(point) for p in equation.shifted], equation.unshifted.subs(point)
+        )
         for equation in equations
     ]
     columns = [_column(sample, unknown, k) for unknown in (*unknowns, target)]
@@ -218,7 +226,7 @@ def _solve(
 
 
 def _column(
-    equations: list[_Equation], unknown: _Unknown, k: int
+    equations: list[_DifferenceEquation], unknown: _Unknown, k: int
 ) -> dict[tuple[int, int], fmpq_mpoly]:
     """Return the factor of an unknown, by the number of the equation and the power of the index."""
     check_budget()

@@ -19,7 +19,7 @@ Key = TypeVar("Key", bound=Hashable)
 Vector = Mapping[Key, Ratio]
 Matrix = list[list[Ratio]]
 
-_Equation = dict[int, Ratio]  # the nonzero entries of one row, by the number of their column
+_SparseRow = dict[int, Ratio]  # the nonzero entries of one row, by the number of their column
 
 
 def coordinates(basis: Sequence[Vector[Key]], targets: Sequence[Vector[Key]]) -> Matrix | None:
@@ -48,7 +48,7 @@ def coordinates(basis: Sequence[Vector[Key]], targets: Sequence[Vector[Key]]) ->
     return solutions
 
 
-def _eliminate(equations: list[_Equation], size: int, zero: Ratio) -> list[tuple[int, _Equation]]:
+def _eliminate(equations: list[_SparseRow], size: int, zero: Ratio) -> list[tuple[int, _SparseRow]]:
     """Eliminate the first `size` columns from the equations, in place.
 
     Return each pivot's column, with that column written as a combination of the others.
@@ -69,7 +69,7 @@ def _eliminate(equations: list[_Equation], size: int, zero: Ratio) -> list[tuple
     return solved
 
 
-def _cheapest_pivot(equations: list[_Equation], size: int) -> tuple[int, int] | None:
+def _cheapest_pivot(equations: list[_SparseRow], size: int) -> tuple[int, int] | None:
     """Return the row and column of the next pivot, or None if the first columns are all zero.
 
     The entry with the fewest terms is best, since it keeps the rational functions short. Ties go

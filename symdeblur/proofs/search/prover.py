@@ -104,7 +104,7 @@ def prove(goal: Goal, inductions: int = 0) -> Proof:
 
     The search is that of a goal inside so many `inductions`. A larger number makes it fail sooner.
     """
-    search, opening = _Search(inductions=inductions), []
+    search, opening = _SearchState(inductions=inductions), []
     # Explicit sums are collected only at the start, since later steps may write them out again.
     while move := next(search.accepted(explicit_sums.collect, goal), None):
         opening.append(_with_lemma_proved(move.rule))
@@ -118,14 +118,14 @@ def simplified_terms(goal: Goal) -> Sequence[Term]:
 
     This is how the search evaluates an integral or a sum whose value it has not been told.
     """
-    search = _Search()
+    search = _SearchState()
     while goal.terms and (move := next(search.steps(goal), None)) and len(move.goals) == 1:
         (goal,) = move.goals
     return goal.terms
 
 
 @dataclass(frozen=True)
-class _Search:
+class _SearchState:
     """The state of the search at one node of the proof.
 
     Attributes
@@ -240,11 +240,8 @@ def _with_lemma_proved(rule: Rule) -> Rule:
 def _proved(lemma: Lemma) -> Lemma:
     """Complete the proof of a lemma. Only this search is cached; the checker verifies it anew."""
     (goal,), _ = read(lemma.statement)
-    search = _Search(lemma.key)
+    search = _SearchState(lemma.key)
     if not lemma.proof.rules:
         return replace(lemma, proof=search.prove(goal))
     (opening,) = lemma.proof.rules
     return replace(lemma, proof=search.prove_after(_Move(opening, opening.apply(goal))))
-
-
-closed = simplified_terms  # TEMPORARY-ALIAS

@@ -231,7 +231,8 @@ def _from_value_at_one(draft: Taylor, value: Expr) -> Expr:
         for j in range(_COMPARED_COEFFICIENTS)
     )
     partial_sum = Add(*first_terms).doit()
-    for powers in map(iter, product((s, s**2), repeat=count)):
+    for choice in product((s, s**2), repeat=count):
+        powers = iter(choice)  # one for each term of each function, in turn
         replacements = {}
         for f, parts in terms.items():
             argument = Add(*(part * next(powers) for part in parts))

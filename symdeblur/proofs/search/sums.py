@@ -85,12 +85,9 @@ def rewrite_alternating_signs(goal: Goal) -> Iterator[Rewrite]:
 
 def reindex_to_cancel(goal: Goal) -> Iterator[Change | Rewrite]:
     """Shift or reverse a single sum, if it then cancels another sum or itself."""
-    sums = [
-        (i, term, k)
-        for i, term in enumerate(goal.terms)
-        if len(term.bound) == 1
-        for k in indices_with_range(term)
-    ][:_MAX_SUMS_TO_REINDEX]
+    with_one_symbol = [(i, term) for i, term in enumerate(goal.terms) if len(term.bound) == 1]
+    sums = [(i, term, k) for i, term in with_one_symbol for k in indices_with_range(term)]
+    sums = sums[:_MAX_SUMS_TO_REINDEX]
     for (_, fixed, j), (i, term, k) in combinations(sums, 2):
         fixed_first, fixed_last = index_range(fixed, j)
         first, last = index_range(term, k)
@@ -231,13 +228,11 @@ def _in_lowest_terms(coefficients: list[Expr]) -> list[Expr]:
     """Divide some factored polynomials by their common factors, and clear their denominators."""
     numbers, products = zip(*(c.as_coeff_Mul() for c in coefficients if c != 0), strict=True)
     first, *others = (p.as_powers_dict() for p in products)
-    common = Mul(
-        *(
-            base ** min([exponent, *(other.get(base, 0) for other in others)])
-            for base, exponent in first.items()
-            if base.is_polynomial()
-            and all(p.get(base, S.Zero).is_Integer for p in (first, *others))
-        )
-    )
+    common_powers = []
+    for base in first:
+        exponents = [powers.get(base, S.Zero) for powers in (first, *others)]
+        if base.is_polynomial() and all(exponent.is_Integer for exponent in exponents):
+            common_powers.append(base ** min(exponents))
+    common = Mul(*common_powers)
     scale = math.lcm(*(number.q for number in numbers))
     return [Mul(scale, c, 1 / common) for c in coefficients]

@@ -1,7 +1,7 @@
 """How the tactics pick symbols from a goal, and name new ones."""
 
 from collections.abc import Iterable
-from itertools import count
+from itertools import chain, count
 
 from sympy import Expr, Symbol, default_sort_key
 
@@ -27,7 +27,8 @@ def has_index(e: Expr) -> bool:
 
 def unused_name(stems: Iterable[str], taken: set[str]) -> str:
     """Return the first of the stems that is not taken, or failing that, one with a number."""
-    names = (f"{stem}{i or ''}" for i in count() for stem in stems)
+    suffixes = chain([""], count(1))
+    names = (f"{stem}{suffix}" for suffix in suffixes for stem in stems)
     return next(name for name in names if name not in taken)
 
 

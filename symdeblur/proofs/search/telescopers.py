@@ -215,7 +215,7 @@ def _absorb_into_gammas(algebra: Algebra, ratio: Ratio, hypergeometric: Expr) ->
     constant, factors = algebra.factors(ratio)
     exponents = dict(factors)
 
-    def take(z: Expr, sign: int) -> bool:
+    def remove_factor(z: Expr, sign: int) -> bool:
         """Remove a multiple of z from the numerator (sign 1) or denominator (−1), if present."""
         nonlocal constant
         for factor, exponent in exponents.items():
@@ -234,9 +234,9 @@ def _absorb_into_gammas(algebra: Algebra, ratio: Ratio, hypergeometric: Expr) ->
         sign = 1 if exponent > 0 else -1
         for _ in range(abs(exponent)):
             z = base.args[0]
-            while take(z, sign):
+            while remove_factor(z, sign):
                 z += 1
-            while sign > 0 and take(z - 1, -1):
+            while sign > 0 and remove_factor(z - 1, -1):
                 z -= 1
             parts.append(gamma(z) ** sign)
     return Mul(constant, *(factor**exponent for factor, exponent in exponents.items()), *parts)

@@ -4,6 +4,9 @@ An integrand and its shifts in the indices lie in a space of small dimension, si
 Laguerre polynomial is a combination of two neighbours. The antiderivative is sought in the same
 space, with polynomials as coefficients, by solving a linear system. That is creative telescoping
 for integrals, as in the algorithm of Almkvist and Zeilberger. `telescopers` does the same for sums.
+
+An integrand is a polynomial, times *members* of sequences such as H(n, x), times a *weight* such as
+exp(−x²) that holds all other factors. A *family* is a group of terms that run over the same set.
 """
 
 from collections.abc import Iterator, Sequence
@@ -118,9 +121,9 @@ def combination(f: Expr, parts: Sequence[Expr], x: Symbol) -> Combination | None
     if not target:
         return None
     denominator = common_denominator(form.values() for form in (target, *columns))
-    generator = algebra.symbols.index(x)
-    basis = [_by_powers(column, denominator, generator) for column in columns]
-    rows = coordinates(basis, [_by_powers(target, denominator, generator)])
+    x_index = algebra.symbols.index(x)
+    basis = [_by_powers(column, denominator, x_index) for column in columns]
+    rows = coordinates(basis, [_by_powers(target, denominator, x_index)])
     if not rows:
         return None
     lead, numerators = without_denominators(algebra, rows[0])
@@ -140,13 +143,13 @@ def _square_roots(forms: list[Form], x: Symbol) -> list[Expr]:
 
 
 def _by_powers(
-    form: Form, denominator: fmpq_mpoly, generator: int
+    form: Form, denominator: fmpq_mpoly, x_index: int
 ) -> dict[tuple[Monomial, int], Ratio]:
     """Clear the denominators of a form, and return the factor of each monomial and power of x."""
     vector = {}
     for monomial, ratio in form.items():
         polynomial = ratio.numerator * (denominator / ratio.denominator)
-        for power, coefficient in coefficients_in(polynomial, generator).items():
+        for power, coefficient in coefficients_in(polynomial, x_index).items():
             vector[monomial, power] = Ratio.of(coefficient)
     return vector
 
@@ -163,8 +166,8 @@ def _candidates(bodies: list[Expr], x: Symbol, region: Region, extra_degree: int
     shapes = []
     for weight, members, _ in products:
         weight = lowest_weight[weight]
-        # One more of each base keeps the antiderivative at zero where an end makes the base zero.
-        # A square root is zero there already.
+        # The antiderivative of uˢ holds u^(s+1), which is zero at an end of the range where u is.
+        # So each power in the weight is raised by 1, except a square root, which is zero there too.
         powers = (f for f in Mul.make_args(weight) if f.is_Pow and f.exp != S.Half)
         bases = Mul(*(power.base for power in powers if power.base.has(x)))
         generators = (_generators(member, all_members, region) for member in members)
@@ -178,12 +181,12 @@ def _candidates(bodies: list[Expr], x: Symbol, region: Region, extra_degree: int
 def _lowest_weights(weights: list[Expr], x: Symbol) -> dict[Expr, Expr]:
     """Map each weight to the one of least degree in x that differs from it by a rational factor."""
     algebra = Algebra(x, *weights)
-    generator = algebra.symbols.index(x)
+    x_index = algebra.symbols.index(x)
 
     def degree(weight: Expr) -> int:
         ratios = algebra.form(weight).values()
         return sum(
-            r.numerator.degrees()[generator] - r.denominator.degrees()[generator] for r in ratios
+            r.numerator.degrees()[x_index] - r.denominator.degrees()[x_index] for r in ratios
         )
 
     lowest: dict[frozenset[Monomial], Expr] = {}

@@ -119,7 +119,9 @@ def _product_up_to(ratio: Expr, j: Symbol, region: Region) -> Expr:
     """
     constant, varying = factored(ratio).as_independent(j, as_Add=False)
     result = constant**j
-    for factor in Mul.make_args(varying) if varying != 1 else ():
+    if varying == 1:
+        return result
+    for factor in Mul.make_args(varying):
         base, power = factor.as_base_exp()
         slope = linear_coefficients(base)[j]
         r = base / slope - j

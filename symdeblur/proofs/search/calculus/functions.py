@@ -221,16 +221,12 @@ def _lower(
     if count == 0 or weight.has(highest):
         return
     if len(calls) == 1 and runs_over_line(x) and not slope.has(*term.variables):
-        rule = RepeatedParts(
-            i,
-            x,
-            highest,
-            count,
-            DerivativeVariable(x.name.rstrip("0123456789") or x.name, real=True),
-        )
-        yield (
-            replace(rule, bodies=_collected(rule.integrand(term), x)) if count.is_Integer else rule
-        )
+        name_without_number = x.name.rstrip("0123456789") or x.name
+        variable = DerivativeVariable(name_without_number, real=True)
+        rule = RepeatedParts(i, x, highest, count, variable)
+        if count.is_Integer:
+            rule = replace(rule, bodies=_collected(rule.integrand(term), x))
+        yield rule
     if count.is_Integer:
         # With F the derivative below the highest, the integrand is w·Fᵖ·F′, and Fᵖ⁺¹ is integrated.
         below = highest.differentiated(position, -1)

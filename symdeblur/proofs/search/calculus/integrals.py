@@ -200,9 +200,10 @@ def _as_integral(goal: Goal, i: int, x: Symbol, f: Expr) -> Iterator[Rule]:
     """Write an error function f as its own integral, so that the other can be done first."""
     term, (z,) = goal.terms[i], f.args
     cofactor = replace(term, body=term.body / f)
-    lemma, wanted = (
-        (lemmas.ERFC_INTEGRAL, erfc) if runs_over_line(x) else (lemmas.ERF_INTEGRAL, erf)
-    )
+    if runs_over_line(x):
+        lemma, wanted = lemmas.ERFC_INTEGRAL, erfc
+    else:
+        lemma, wanted = lemmas.ERF_INTEGRAL, erf
     if isinstance(f, wanted):
         yield lemma.use(i, cofactor, b=z)
     elif isinstance(f, erf | erfc):  # Each of the two is 1 minus the other.
