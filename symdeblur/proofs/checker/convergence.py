@@ -333,7 +333,3 @@ class _Domain:
             return term.has(x) and term.has(*others) and known_sign(term, self.region) < 0
 
         return Add(*(t for t in Add.make_args(expanded(q)) if not is_negative_product(t)))
-
-
-boundary = limit_at_end  # TEMPORARY-ALIAS
-integrable = require_integrable  # TEMPORARY-ALIAS

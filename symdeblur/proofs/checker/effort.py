@@ -205,8 +205,3 @@ def _expanded_size(expr: Expr) -> int:
             # The monomials of this degree in the terms of the base, and the base under a root.
             return math.comb(degree + base_size - 1, degree) + base_size
     return max([1, *sizes])
-
-
-allowance = time_limit  # TEMPORARY-ALIAS
-spend = check_budget  # TEMPORARY-ALIAS
-put = instantiate  # TEMPORARY-ALIAS

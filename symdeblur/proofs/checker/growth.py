@@ -205,7 +205,3 @@ def _is_real_for_real_symbols(e: Expr) -> bool:
     if e.has(S.ImaginaryUnit, AppliedUndef, ArbitraryFunction):
         return False
     return all(is_positive(p.base, ()) or is_integer_valued(p.exp) for p in e.atoms(sympy.Pow))
-
-
-parts = quotient_parts  # TEMPORARY-ALIAS
-diverges = verify_divergence  # TEMPORARY-ALIAS

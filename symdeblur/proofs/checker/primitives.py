@@ -175,10 +175,3 @@ def _outer_derivative(e: Expr, u: Expr) -> Expr:
         case sympy.atan():
             return 1 / (1 + u**2)
     raise Rejected("no rule differentiates {}", e)
-
-
-Unit = UnitSymbol  # TEMPORARY-ALIAS
-Mute = DerivativeVariable  # TEMPORARY-ALIAS
-Derived = NthDerivative  # TEMPORARY-ALIAS
-span = integration_range  # TEMPORARY-ALIAS
-public = to_sympy  # TEMPORARY-ALIAS

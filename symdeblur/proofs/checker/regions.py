@@ -151,10 +151,3 @@ def _divided_by_gcd(coefficients: Iterable[tuple[Expr, int]], constant: int) -> 
     nonzero = [(unknown, c) for unknown, c in coefficients if c]
     divisor = math.gcd(*(c for _, c in nonzero)) or 1
     return _Inequality(frozenset((u, c // divisor) for u, c in nonzero), constant // divisor)
-
-
-linear = linear_coefficients  # TEMPORARY-ALIAS
-discrete = has_only_indices  # TEMPORARY-ALIAS
-whole = is_integer_valued  # TEMPORARY-ALIAS
-tight = tightened  # TEMPORARY-ALIAS
-empty = is_empty  # TEMPORARY-ALIAS

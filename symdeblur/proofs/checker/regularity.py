@@ -23,7 +23,6 @@ from sympy.core.function import AppliedUndef
 
 from .arbitrary import ArbitraryFunction
 from .effort import Rejected, Undefined, build, factored, instantiate, passes, require
-from .exponentials import quadratic_coefficients
 from .intervals import enclosure, misses_zero
 from .primitives import DerivativeVariable, NthDerivative, UnitSymbol, binds, erfc, to_sympy
 from .regions import (
@@ -220,16 +219,3 @@ def _is_nonzero_factor(e: Expr, region: Region, known: AssumedNonzero) -> bool:
         sample = instantiate(e, {s: S(3) / (7 + 4 * i) for i, s in enumerate(generic)})
         return passes(enclosure, sample) and misses_zero(enclosure(sample))
     return False
-
-
-Known = AssumedNonzero  # TEMPORARY-ALIAS
-regular = require_regular  # TEMPORARY-ALIAS
-natural = require_valid_index  # TEMPORARY-ALIAS
-nonzero = require_nonzero  # TEMPORARY-ALIAS
-evaluated = evaluate_at  # TEMPORARY-ALIAS
-real = is_real  # TEMPORARY-ALIAS
-positive = is_positive  # TEMPORARY-ALIAS
-sign = known_sign  # TEMPORARY-ALIAS
-is_discrete = is_index_form  # TEMPORARY-ALIAS
-holds = passes  # TEMPORARY-ALIAS
-quadratic = quadratic_coefficients  # TEMPORARY-ALIAS

@@ -14,6 +14,4 @@ from .claims import read
 from .definitions import VETTED
 from .parser import Parser
 
-Reader = Parser  # TEMPORARY-ALIAS
-
 __all__ = ["VETTED", "Parser", "Reader", "read"]
