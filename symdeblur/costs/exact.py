@@ -22,6 +22,10 @@ _BYTES_PER_SYMPY_TERM = 1_000
 _COPIES_OF_DIGITS = 3
 # A term of a FLINT polynomial takes this much memory before its digits.
 _BYTES_PER_FLINT_TERM = 64
+# For each term and variable, building a Poly takes an exponent, and a share of the nested lists.
+_BYTES_PER_POLY_LEVEL = 100
+# In SymPy's k-th derivative of a kernel, a product costs as much as k²/50 plain ones.
+_SQUARED_ORDER_PER_PRODUCT = 50
 # Each term of a derivative in Leibniz's rule is made, scaled, added and evaluated.
 _PASSES_PER_DERIVATIVE = 4
 # Substituting x + a for x in a polynomial takes about this long, times its degree squared.
@@ -89,9 +93,25 @@ def expression_bytes(terms: float, bits: float) -> float:
     return terms * (_BYTES_PER_SYMPY_TERM + _COPIES_OF_DIGITS * bits / 8)
 
 
+def poly_bytes(terms: float, variables: int) -> float:
+    """Return the memory to build a SymPy Poly, whose lists are nested once for each variable."""
+    return terms * _BYTES_PER_POLY_LEVEL * (variables + 1)
+
+
 def expression_seconds(terms: float, products: float = 0) -> float:
     """Return the time to build SymPy terms, which belong to so many products of ridges."""
     return terms * _SECONDS_PER_SYMPY_TERM + products * _SECONDS_PER_PRODUCT
+
+
+def sympy_diff_seconds(orders: Sequence[int]) -> float:
+    """Return the time that SymPy takes to differentiate a kernel, given the order on each axis.
+
+    The product rule makes Π(order + 1) products. SymPy finds each derivative of the Gaussian anew,
+    so a product of a high order costs as much as many plain ones.
+    """
+    products = math.prod(order + 1.0 for order in orders)
+    repeats = max(1.0, max(orders, default=0) ** 2 / _SQUARED_ORDER_PER_PRODUCT)
+    return products * repeats * len(orders) * _SECONDS_PER_PRODUCT
 
 
 class TermCounts(NamedTuple):

@@ -17,6 +17,7 @@ from sympy import Add, Expr, Mul, Poly, Sum, Symbol, exp, factorial
 
 from .. import limits
 from ..arguments import shown
+from ..costs.exact import sympy_diff_seconds
 from ..digits import plain
 from ..parameters import Index, Scalar, diffusion_time, exact, fresh_index, index, square_root
 from ..pickles import public_call
@@ -301,7 +302,8 @@ class Kernel(KernelParameters):
         Raises
         ------
         ValueError
-            If SymPy cannot differentiate with respect to one of the arguments.
+            If SymPy cannot differentiate with respect to one of the arguments, or would take
+            longer than the limit on time.
 
         See Also
         --------
@@ -316,7 +318,13 @@ class Kernel(KernelParameters):
         """
         given = {symbol.name: symbol for symbol in sympy.Tuple(*symbols).atoms(Symbol)}
         point = [given.get(x.name, x) for x in self.variables]
-        return self(*point).diff(*symbols, **options)
+        expression = self(*point)
+        unevaluated = sympy.Derivative(expression, *symbols)
+        if isinstance(unevaluated, sympy.Derivative) and options.get("evaluate", True):
+            orders = [int(k) for x, k in unevaluated.variable_count if k.is_Integer and x in point]
+            limits.enforce("the order of a derivative", max(orders, default=0), limits.ORDER)
+            limits.enforce_cost("this derivative", sympy_diff_seconds(orders), "lower its order")
+        return expression.diff(*symbols, **options)
 
     def moment(self, *k: Index) -> Expr:
         """Return the moment ∫ D(x) x^k dx of the kernel.

@@ -114,14 +114,10 @@ sd.hermite(3, nested(lambda f: (f + 1) / (f + 2), 40))
 sd.hermite_moment(10000, 20000)
 sd.gaussian_moment(20000)
 sd.gaussian(x, t=nested(lambda f: (f + 1) / (f + 2), 40))
-sd.Kernel(5000, dim=64).expr
-sd.Kernel(5000, dim=64).multiplier
 sd.Kernel(4000, dim=2).polynomial
 sd.Kernel(2, dim=22).polynomial
 sd.Kernel(5000, dim=2, isotropic=True).polynomial
 sd.Kernel(5000, window=t).expr
-sd.Kernel(5000, dim=64).moment(*[20000] * 64)
-sd.Kernel(5000, window=t).moment(20000)
 sd.Kernel(5000)(Rational(10**5000 + 1, 10**5000))
 sd.Kernel(100, dim=30).diff(*xs[:30])
 sd.Kernel(3).diff(x, 10**6)

@@ -97,6 +97,8 @@ def repeated(depth):
         (lambda: sd.blur(x, covariance=np.broadcast_to(1.0, (8000, 8000))), "size of the cov"),
         (lambda: sd.hermite(20000, sympy.Poly(x**50 + x + 1)), "above the limit"),
         (lambda: sd.hermite(50, sum(map(sympy.sqrt, sympy.primerange(100)))), "above the limit"),
+        (lambda: sd.Kernel(2, dim=30).diff(*xs), "minutes"),
+        (lambda: sd.Kernel(3).diff(x, 1000), "minutes"),
         (lambda: sd.blur(repeated(40)), "repeats its subexpressions"),
     ],
 )

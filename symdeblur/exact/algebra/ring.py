@@ -18,6 +18,8 @@ from sympy import QQ, ZZ, Abs, Add, CRootOf, Expr, Mul, Poly, S, pi
 from sympy.polys.densebasic import dmp_zeros
 from sympy.polys.polyclasses import DMP
 
+from ... import limits
+from ...costs.exact import poly_bytes
 from .conversion import FlintTerm, assemble, height, to_fmpq
 from .sizes import Size, size_of_product, size_of_sum
 
@@ -112,6 +114,7 @@ class Ring:
 
     def to_poly(self, f: fmpq_mpoly) -> Poly:
         """Return a Poly in the ring's variables, over the domain that SymPy would choose for it."""
+        limits.enforce_memory("this Poly", poly_bytes(len(f), self.dim), "lower its degree")
         variables = self.generators[: self.dim]
         if self.others or f.is_zero():
             return Poly.from_dict(self.coefficients(f) or {(0,) * self.dim: 0}, *variables)

@@ -17,7 +17,7 @@ from sympy.core.relational import Relational
 from ... import limits
 from ...arguments import shown
 from ...costs.exact import expression_seconds
-from ..algebra.ring import Ring, expanded
+from ..algebra.ring import Ring, expanded, is_expanded
 from ..errors import NoClosedForm
 from ..variables import depends, substitute
 from .edges import Edge
@@ -173,6 +173,8 @@ def _decompose(f: Expr, space: Space) -> RidgePolynomial:
         return _decompose_function(f, argument, space)
 
     def on_one_piece(piece: Expr) -> RidgePolynomial:
+        if isinstance(f, Abs) and is_expanded(piece, space.variables) and piece.free_symbols:
+            return _decompose_function(f, piece, space)  # SymPy is slow to build Abs(piece).
         return _decompose(f.func(*f.args[:position], piece, *f.args[position + 1 :]), space)
 
     return compose(on_one_piece, _decompose(argument, space), space, f)
