@@ -1,4 +1,8 @@
-"""Exact formulas, in SymPy."""
+"""Exact formulas in SymPy: the kernel D_N, and the blur, deblurring and convolution of functions.
+
+`kernel` defines D_N. The public operators are in `operators`, `convolution` and `projection`. They
+take a function apart with `functions`, blur its terms with `blurring`, and compute with `algebra`.
+"""
 
 from .convolution import convolve
 from .heat_kernel import gaussian

@@ -251,7 +251,7 @@ def _taylor_polynomial(
         *line_increments,
         *(constant for own in constants for constant in own),
     )
-    p, q = ring(term.amplitude), ring(exponent_increment)
+    p, q = ring(term.amplitude), ring(exponent_increment)  # The term is p·exp(q) times its ridges.
     increments = [ring(increment) for increment in line_increments]
 
     # Each term of the result is a term of p times up to `order` monomials of q and of the ridges.

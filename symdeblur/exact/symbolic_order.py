@@ -1,7 +1,8 @@
 """Convolution with a kernel D_N whose order is a symbol, for `convolve`.
 
-Let m = ⌊N/2⌋, let K_c be the kernel's own Gaussian, and let τ = t + c. The kernel's operator form
-makes the convolution a Sum of derivatives of a blur:
+The kernel undoes a blur of time t, and its own Gaussian K_c has the time c. Let τ = t + c, let
+m = ⌊N/2⌋, and let e_m be the exponential series up to degree m. The kernel's operator form makes
+the convolution a Sum of derivatives of a blur:
 
     D_N ∗ g = Σ_{i≤m} (−τΔ)^i/i! (K_c ∗ g).
 
@@ -10,6 +11,7 @@ If g is the blur of a polynomial f, the power series of e^(τΔ)·e_m(−τΔ) g
     D_N ∗ g = f + (−1)^m Σ_{p>m} C(p − 1, m) (τΔ)^p f/p!.
 
 Its sum is empty up to degree 2m + 1, which is the paper's theorem, and is the error beyond that.
+A *ridge* is a factor of a term that depends on one linear form; see `functions.terms`.
 """
 
 from dataclasses import replace
@@ -79,7 +81,7 @@ def _symbolic_degree(terms: list[RidgeTerm], space: Space) -> Expr | None:
 def _has_one_variable_per_ridge(terms: list[RidgeTerm], space: Space) -> bool:
     """Return whether each ridge varies along a single axis."""
     normals = (space.normal(ridge.line) for term in terms for ridge in term.ridges)
-    return all(sum(entry != 0 for entry in normal) == 1 for normal in normals)
+    return all(sum(1 for entry in normal if entry != 0) == 1 for normal in normals)
 
 
 def _is_within_order(degree: Expr, kernel: KernelParameters, space: Space) -> sympy.Basic:
@@ -118,10 +120,10 @@ def _restored_with_error(kernel: KernelParameters, g: Expr, degree: Expr, space:
 
     def error_term(p: Expr, space: Space) -> Expr:
         # The weight is (−1)^m·C(p − 1, m)·τ^p/p!.
-        weight = (-1) ** m * sympy.binomial(p - 1, p - 1 - m) * tau.as_coeff_Mul()[1] ** p
-        fraction, _ = tau.as_coeff_Mul()
+        fraction, symbolic_part = tau.as_coeff_Mul()  # Raised apart, its powers of 2 can cancel.
+        weight = (-1) ** m * sympy.binomial(p - 1, p - 1 - m) * symbolic_part**p
         weight *= S(fraction.p) ** p / S(fraction.q) ** p / factorial(p)
-        return weight * _without_guards(differentiate(f, x, 2 * p, space), space)
+        return weight * _in_plain_form(differentiate(f, x, 2 * p, space), space)
 
     # If the degree exceeds the order by a known amount, the terms of the error are written out.
     excess = expanded(degree - kernel.order)
@@ -131,12 +133,12 @@ def _restored_with_error(kernel: KernelParameters, g: Expr, degree: Expr, space:
         count = count if count.is_Integer else (excess + 1) // 2  # Any surplus term is 0.
         return Add(f, *(error_term(m + j, space) for j in range(1, count + 1)))
     p = space.new_index("p", *f.atoms(Symbol), degree)
-    limit = SumRange(p, m + 1, floor(degree / 2))
-    summand = error_term(p, replace(space, sums=(limit, *space.sums)))
-    return Piecewise((f, is_restored), (f + Sum(summand, tuple(limit)), True))
+    sum_range = SumRange(p, m + 1, floor(degree / 2))
+    summand = error_term(p, replace(space, sums=(sum_range, *space.sums)))
+    return Piecewise((f, is_restored), (f + Sum(summand, tuple(sum_range)), True))
 
 
-def _without_guards(derivative: Expr, space: Space) -> Expr:
+def _in_plain_form(derivative: Expr, space: Space) -> Expr:
     """Return a derivative of symbolic order in its plain form, where it cannot exceed the degree.
 
     There Max(0, n − k) is n − k, and the falling factorial ff(n, k) is n!/(n − k)!.

@@ -82,9 +82,8 @@ def like(f: Any, result: Expr | Poly) -> Expr | Poly:
     """Return the result as a Poly in the generators of f if f is a Poly, and else unchanged."""
     if not isinstance(f, Poly) or isinstance(result, Poly):
         return result
-    flint_can_convert = all(g.is_Symbol for g in f.gens) and not non_polynomial_parts(
-        result, f.gens
-    )
+    are_symbols = all(g.is_Symbol for g in f.gens)
+    flint_can_convert = are_symbols and not non_polynomial_parts(result, f.gens)
     try:
         poly = to_poly(result, f.gens) if flint_can_convert else Poly(result, *f.gens)
     except sympy.PolynomialError:

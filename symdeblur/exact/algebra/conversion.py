@@ -48,6 +48,7 @@ def assemble(terms: Iterable[FlintTerm], generators: Sequence[Expr]) -> Expr:
 
     @cache
     def power(index: int, exponent: int) -> Expr:
+        # A first power is always evaluated, since Pow(x, 1) is not x.
         return Pow(generators[index], exponent, evaluate=bool(non_symbols) or exponent == 1)
 
     def product(exponents: Sequence[int], coefficient: fmpq) -> Expr:

@@ -271,4 +271,4 @@ def _dense_lists(terms: Iterable[tuple[Any, Any]], dim: int, domain: Any) -> lis
                 rows.append((prefix, row))
             row[-1 - power] = value
         terms = rows
-    return row
+    return row  # The last round makes a single row, which holds the whole polynomial.

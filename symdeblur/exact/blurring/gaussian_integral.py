@@ -6,7 +6,8 @@ Let Q = −½xᵀAx + bᵀx + c, and M = (I + ΣA)⁻¹. Then the blur of F·exp
 
 The same formula with −Σ in place of Σ undoes the blur. Throughout, `sign` is 1 for the blur and −1
 for its inverse. Either exists when all eigenvalues of I + sign·Σ·Re A are positive. `one_term`
-calls `complete_square`, and then blurs F.
+calls `complete_square`, and then blurs F. That F is a polynomial, called the *amplitude*, times
+*ridges*, which are functions of one linear form each; see `functions.terms`.
 """
 
 from collections.abc import Sequence, Set

@@ -89,8 +89,8 @@ def _blur_expression(covariance: ImmutableMatrix, sign: int, f: Expr, space: Spa
     is_smooth = has_no_ridges(f, space)
     for product in Add.make_args(f):
         factors = Mul.make_args(product)
-        has_several_sines = is_smooth and sum(g.has(*SINES_AND_COSINES) for g in factors) > 1
-        has_many_edges = sum(not has_no_ridges(g, space) for g in factors) >= _MANY_FACTORS
+        has_several_sines = is_smooth and len([g for g in factors if g.has(*SINES_AND_COSINES)]) > 1
+        has_many_edges = len([g for g in factors if not has_no_ridges(g, space)]) >= _MANY_FACTORS
         groups = []
         if has_several_sines or has_many_edges:
             groups = _independent_factors(factors, space.variables, covariance)

@@ -83,16 +83,17 @@ def _term_counts(
         derivatives *= along + 1
         table *= along / 2 + 1
         if isinstance(ridge, Edge):  # Its derivatives hold powers of its line.
-            order = along + (ridge.order - 1 if isinstance(ridge.order, int) and ridge.order else 0)
+            order = along
+            if isinstance(ridge.order, int) and ridge.order > 0:
+                order += ridge.order - 1
             gaussian *= monomial_count(order, len(ridge.line.free_symbols)) / 2 + 1 / 2
             passes += order
             highest = max(highest, order)
 
     # A convolution evaluates the derivatives at one point, which holds no symbol unless the
     # exponent is a quadratic or has parameters. So only the terms of the amplitude stay apart.
-    at_plain_point = term.exponent.free_symbols <= set(space.variables) and space.is_linear(
-        term.exponent
-    )
+    has_parameters = not term.exponent.free_symbols <= set(space.variables)
+    at_plain_point = not has_parameters and space.is_linear(term.exponent)
     in_sympy = table
     if kernel and at_plain_point:
         in_sympy = min(table, blurred + derivatives * own.terms * (own.total_degree + 1))

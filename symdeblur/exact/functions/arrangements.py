@@ -33,7 +33,7 @@ def without_coupled_steps(
     amplitudes: Mapping[StepProduct, Expr], is_coupled: Callable[[StepProduct], bool], space: Space
 ) -> dict[StepProduct, Expr] | None:
     """Return the same function Σ amplitude·Π steps without coupled products, or else None."""
-    coupled, identities = _search(amplitudes, is_coupled, space)
+    coupled, identities = _linked_identities(amplitudes, is_coupled, space)
     if not identities:
         return None
     # With the coupled products in the first columns, elimination chooses them as its pivots.
@@ -58,7 +58,7 @@ def without_coupled_steps(
     return None if any(map(is_coupled, result)) else result
 
 
-def _search(
+def _linked_identities(
     amplitudes: Mapping[StepProduct, Expr], is_coupled: Callable[[StepProduct], bool], space: Space
 ) -> tuple[list[StepProduct], list[_Identity]]:
     """Return the coupled products that identities link to those given, and the identities."""
@@ -71,7 +71,8 @@ def _search(
         own = [step for step in steps if step in product]
         found = list(_identities(own, space))
         sets_tried += 1
-        if not found:  # The planes may meet, and any other plane through that place gives some.
+        if not found:
+            # The planes may meet. Then each other plane through that place gives identities.
             for step in steps:
                 if step not in product:
                     found += _identities([*own, step], space, only_concurrent=True)
@@ -98,12 +99,12 @@ def _identities(
     if not dependences:
         return
     weights = dict(zip(steps, dependences[0], strict=True))
-    constant = space.sign(space.tidy(Add(*(c * step.line for step, c in weights.items()))))
+    constant_sign = space.sign(space.tidy(Add(*(c * step.line for step, c in weights.items()))))
     signs = {step: space.sign(c) for step, c in weights.items()}
-    if constant is None or None in signs.values() or (only_concurrent and constant != 0):
+    if constant_sign is None or None in signs.values() or (only_concurrent and constant_sign != 0):
         return
     for side in 1, -1:
-        if side * constant <= 0:
+        if side * constant_sign <= 0:
             # θ(−l) = 1 − θ(l). The steps outside the dependence are plain factors.
             falling = [step for step in steps if signs[step] == -side]
             rising = frozenset(steps).difference(falling)

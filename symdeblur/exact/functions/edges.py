@@ -165,7 +165,7 @@ def extremum(kind: type[Max | Min], first: Expr, second: Expr, space: Space) -> 
         return second if space.sign(first - second) == losing_sign else first
     kept = list(first.args) if isinstance(first, kind) else [first]
     for new in second.args if isinstance(second, kind) else [second]:
-        signs = {old: _order(new, old, space) for old in kept}
+        signs = {old: _sign_of_difference(new, old, space) for old in kept}
         if not any(sign in (0, losing_sign) for sign in signs.values()):
             kept = [old for old in kept if signs[old] is None] + [new]
     if len(kept) == 1:
@@ -176,7 +176,7 @@ def extremum(kind: type[Max | Min], first: Expr, second: Expr, space: Space) -> 
 
 
 @lru_cache(maxsize=4096)
-def _order(first: Expr, second: Expr, space: Space) -> int | None:
+def _sign_of_difference(first: Expr, second: Expr, space: Space) -> int | None:
     """Return the sign of first − second, or None if it is unknown or too costly to find."""
     if first == second:
         return 0

@@ -90,7 +90,7 @@ def _multiply_in_flint(space: Space, factors: Sequence[RidgePolynomial]) -> Ridg
     limits.enforce_cost("this product of piecewise functions", seconds, "use fewer factors")
 
     # Powers merge with a constant factor, which is not in the ring. They are multiplied last.
-    with_powers = [f for f in factors if any(isinstance(r, HeatPolynomial) for p in f for r in p)]
+    with_powers = list(filter(_has_heat_polynomial, factors))
     product = {tuple[Ridge, ...](): ring(S.One)}
     for f in factors:
         if f not in with_powers:
@@ -105,6 +105,11 @@ def _multiply_in_flint(space: Space, factors: Sequence[RidgePolynomial]) -> Ridg
     for f in with_powers:
         result = multiply(space, result, f)
     return result
+
+
+def _has_heat_polynomial(f: RidgePolynomial) -> bool:
+    """Return whether f holds a power or a Hermite polynomial of symbolic degree."""
+    return any(isinstance(ridge, HeatPolynomial) for ridges in f for ridge in ridges)
 
 
 def _pairs_of_terms(
@@ -261,9 +266,7 @@ def _factors_with_same_sign(g: Expr, space: Space) -> list[Expr] | None:
             return [S.Zero]
         case [(amplitude, _)]:
             return _linear_factors(amplitude, space)
-        case [(a, p), (b, q)] if not depends(a, space.variables) and not depends(
-            b, space.variables
-        ):
+        case [(a, p), (b, q)] if not any(depends(c, space.variables) for c in (a, b)):
             # a·eᵖ + b·e^q has the sign of a where p − q > log(−b/a), or everywhere if b/a > 0.
             relative_sign = space.sign(a / b)
             if relative_sign == 1:

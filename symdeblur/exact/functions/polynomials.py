@@ -240,7 +240,7 @@ def _size_of_result(
             else:
                 passes += min(degrees[i] / 2 + 1, degrees[j] / 2 + 1, len(factor.weights)) * len(c)
 
-    if terms > 2 * len(f):  # f is sparse, and a count of derivatives may give a lower bound.
+    if terms > 2 * len(f):  # f is sparse, and a count of derivatives may give a smaller bound.
         derivatives = sum(_derivative_count(exponents, entries) for exponents in f.monoms())
         terms = min(terms, derivatives)
         passes = min(passes, len(entries) * derivatives / terms) if derivatives < math.inf else 1

@@ -56,7 +56,9 @@ class Space:
     def sign(self, value: Expr) -> int | None:
         """Return 1, 0 or −1, or None if the value is complex or its symbols leave the sign open."""
         if value.is_Rational:
-            return 0 if value.p == 0 else 1 if value.p > 0 else -1
+            if value.p == 0:
+                return 0
+            return 1 if value.p > 0 else -1
         return _sign(self, value)
 
     def is_natural(self, n: Expr) -> bool:

@@ -5,6 +5,9 @@ with 1 + erf(x − 3/2) or 2 − erfc(x − 3/2) it is the same function, but fl
 0, and the large exponential magnifies the error. So each edge must be written as the erfc that
 vanishes where the exponential is large.
 
+An edge is the normal distribution function Φ of a linear form, which rises from 0 to 1. Subtracting
+a *baseline* of 0, 1/2 or 1 from Φ leaves a multiple of erfc(−u), erf(u) or erfc(u).
+
 Parallel edges cut their axis into intervals. One interval is chosen as the *reference*. Each edge
 is then written as the erfc that vanishes on the side of the reference. The best reference is an
 interval in which the function was 0 before the blur, and among those the one nearest to the peak of
@@ -99,15 +102,15 @@ def _parallel_baselines(
     edges = sorted(edges, key=positions.__getitem__)
     # Interval i lies between the edges i − 1 and i.
     nearest = 0 if peak is None else bisect([positions[edge] for edge in edges], peak)
-    lengths = _terms_by_interval(edges, amplitudes, space)
-    reference = min(range(len(lengths)), key=lambda i: (lengths[i], abs(i - nearest)))
+    term_counts = _terms_by_interval(edges, amplitudes, space)
+    reference = min(range(len(term_counts)), key=lambda i: (term_counts[i], abs(i - nearest)))
 
     # erf has no constant to cancel against in a function like sign(x), which is 0 nowhere. It is
     # also as good as erfc where the exponential is largest inside a piece, or has no peak.
-    odd_length = _terms_beside_erf(edges, amplitudes, space)
+    odd_term_count = _terms_beside_erf(edges, amplitudes, space)
     peak_is_inside = 0 < nearest < len(edges) and reference != nearest
-    if odd_length < lengths[reference] or (
-        odd_length == lengths[reference] and (peak is None or peak_is_inside)
+    if odd_term_count < term_counts[reference] or (
+        odd_term_count == term_counts[reference] and (peak is None or peak_is_inside)
     ):
         return dict.fromkeys(edges, ODD)
     return {
@@ -125,12 +128,12 @@ def _terms_by_interval(edges: Sequence[Edge], amplitudes: Amplitudes, space: Spa
         first_interval = max((rank.get(ridge, 0) for ridge in ridges), default=0)
         starting[first_interval].append((others, amplitude))
     totals: dict[tuple[Ridge, ...], Expr] = {}
-    lengths = []
+    term_counts = []
     for terms in starting:
         for others, amplitude in terms:
             totals[others] = space.tidy(totals.get(others, 0) + amplitude)
-        lengths.append(sum(total != 0 for total in totals.values()))
-    return lengths
+        term_counts.append(sum(1 for total in totals.values() if total != 0))
+    return term_counts
 
 
 def _terms_beside_erf(edges: Sequence[Edge], amplitudes: Amplitudes, space: Space) -> int:
@@ -140,7 +143,7 @@ def _terms_beside_erf(edges: Sequence[Edge], amplitudes: Amplitudes, space: Spac
     for ridges, amplitude in amplitudes.items():
         others = tuple(ridge for ridge in ridges if ridge not in own)
         groups.setdefault(others, []).append(amplitude / 2 ** (len(ridges) - len(others)))
-    return sum(space.tidy(sympy.Add(*parts)) != 0 for parts in groups.values())
+    return sum(1 for parts in groups.values() if space.tidy(sympy.Add(*parts)) != 0)
 
 
 def _peak(exponent: Expr, normal: tuple[Expr, ...], space: Space) -> float | None:

@@ -82,7 +82,7 @@ def growth_of_derivatives(term: RidgeTerm, symbols: Sequence[Symbol], space: Spa
     adds a polynomial of degree k. The result is None if only the amplitude varies, since its
     derivatives soon vanish.
     """
-    ridges = sum(depends(ridge.line, symbols) for ridge in term.ridges)
+    ridges = sum(1 for ridge in term.ridges if depends(ridge.line, symbols))
     if not depends(term.exponent, symbols):
         return ridges - 1 if ridges else None
     return ridges if space.is_linear(term.exponent) else ridges + 1
