@@ -1,10 +1,12 @@
 """The configuration with which Sphinx builds the manual.
 
 The pages are plain Markdown that also reads well in a clone. The hooks below adapt them to Sphinx:
-they copy in the notebooks and the changelog, derive the navigation from the links on the index
-page, and link each public name to its entry in the API reference.
+they copy in the notebooks and the changelog, write a page for each public name from its docstring,
+link each mention of a name to that page, and derive the navigation from the index page.
 """
 
+import inspect
+import pkgutil
 import re
 import shutil
 from pathlib import Path
@@ -20,6 +22,13 @@ PUBLIC_NAMES = {
     *symdeblur.__all__,
     *(f"restoration.{name}" for name in symdeblur.restoration.__all__),
 } - {"claims", "restoration"}
+CLASS_OPTIONS = """\
+   :members:
+   :inherited-members: tuple, Sequence
+   :special-members: __call__
+"""
+# These pages get the files that match a pattern as their subpages in the sidebar.
+SUBPAGES = {"background/paper-map": "/notebooks/*", "reference/api": "generated/*"}
 
 project = "symdeblur"
 release = symdeblur.__version__
@@ -27,11 +36,9 @@ extensions = [
     "myst_nb",
     "numpydoc",
     "sphinx.ext.autodoc",
-    "sphinx.ext.autosummary",
     "sphinx.ext.mathjax",
     "sphinx-mathjax-offline",
 ]
-templates_path = ["_templates"]
 default_role = "py:obj"
 
 myst_enable_extensions = ["amsmath", "dollarmath"]
@@ -61,13 +68,26 @@ def copy_outside_pages(app: Sphinx, config: object) -> None:
         (DOCS / path.relative_to(DOCS.parent)).write_text(text, "utf-8")
 
 
+def write_api_pages(app: Sphinx, config: object) -> None:
+    """Write a page for each public function and class, which autodoc fills from its docstring."""
+    folder = DOCS / "reference" / "generated"
+    folder.mkdir(exist_ok=True)
+    for name in PUBLIC_NAMES:
+        directive = f".. autofunction:: symdeblur.{name}\n"
+        if inspect.isclass(pkgutil.resolve_name(f"symdeblur:{name}")):
+            directive = f".. autoclass:: symdeblur.{name}\n{CLASS_OPTIONS}"
+        (folder / f"{name}.rst").write_text(f"{name}\n{'=' * len(name)}\n\n{directive}", "utf-8")
+
+
 def adapt_page(app: Sphinx, name: str, source: list[str]) -> None:
     """Point links at those copies, and add the tables of contents that the sidebar shows."""
     if name.startswith("notebooks/"):
         return
     source[0] = re.sub(r"\]\((?:\.\./)+(notebooks/|CHANGELOG\.md)", r"](/\1", source[0])
-    if name == "background/paper-map":
-        source[0] += "\n```{toctree}\n:hidden:\n:glob:\n\n/notebooks/*\n```\n"
+    # Only doctest needs the blank line at the end of an example, and the marks on those within it.
+    source[0] = source[0].replace("\n\n```\n", "\n```\n").replace("<BLANKLINE>", "")
+    if name in SUBPAGES:
+        source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n\n{SUBPAGES[name]}\n```\n"
     if name == "index":
         for section in source[0].split("\n## ")[1:]:
             caption = section.partition("\n")[0]
@@ -93,5 +113,6 @@ def link_public_names(app: Sphinx, document: nodes.document) -> None:
 def setup(app: Sphinx) -> None:
     """Register the hooks."""
     app.connect("config-inited", copy_outside_pages)
+    app.connect("config-inited", write_api_pages)
     app.connect("source-read", adapt_page)
     app.connect("doctree-read", link_public_names)

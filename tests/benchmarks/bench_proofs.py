@@ -19,6 +19,7 @@ import symdeblur as sd
 
 sys.path.append(str(Path(__file__).parents[1] / "proofs"))
 from corpus import FAMILIES, spoiled
+from function_corpus import STATEMENTS
 from inequality_corpus import FAMILIES as INEQUALITY_FAMILIES
 from paper_lines import LINES
 
@@ -74,11 +75,7 @@ def corpus(with_peer):
         row(title, own, peer if with_peer else "")
         twins += [name for name in family if judged(spoiled(family[name]))[0] == "proved"]
         results, settled = results | own, settled + peer
-    slow = row("The whole corpus", results, settled if with_peer else "")
-    missed = {name: status for name, (status, _) in results.items() if status != "proved"}
-    notes = [f"Not proved: {missed or 'none'}", f"Spoiled twins proved: {twins or 'none'}"]
-    wrong = twins or "refuted" in missed.values()
-    return bool(slow or wrong or 1 - len(missed) / len(results) < LEAST_REACH), notes
+    return summary("All identities", results, twins, settled if with_peer else "")
 
 
 def inequalities():
@@ -91,9 +88,23 @@ def inequalities():
                 twins.append(name)
         row(title, own)
         results |= own
-    slow = row("All inequalities", results)
+    return summary("All inequalities", results, twins)
+
+
+def any_function():
+    results, twins = {}, []
+    for name, (left, right, spoiled_right) in STATEMENTS.items():
+        results[name] = timed(left, right)
+        if timed(left, spoiled_right)[0] == "proved":
+            twins.append(name)
+    return summary("Statements about any function", results, twins)
+
+
+def summary(title, results, twins, peer=""):
+    """Print a corpus's row. Return whether it misses a floor, and notes on what is not proved."""
+    slow = row(title, results, peer)
     missed = {name: status for name, (status, _) in results.items() if status != "proved"}
-    notes = [f"Inequalities not proved: {missed or 'none'}", f"Twins proved: {twins or 'none'}"]
+    notes = [f"{title}, not proved: {missed or 'none'}", f"Twins proved: {twins or 'none'}"]
     wrong = twins or "refuted" in missed.values()
     return bool(slow or wrong or 1 - len(missed) / len(results) < LEAST_REACH), notes
 
@@ -125,11 +136,9 @@ def commands():
 def main():
     print("| Claims | Proved | By SymPy alone | Median verdict | Slowest proof |")
     print("| --- | --- | --- | --- | --- |")
-    failed, notes = corpus("--peer" in sys.argv)
-    signs_failed, signs_notes = inequalities()
-    paper_failed, paper_notes = paper()
-    print("", *notes, *signs_notes, *paper_notes, "", sep="\n")
-    return int(commands() or failed or signs_failed or paper_failed)
+    parts = [corpus("--peer" in sys.argv), any_function(), inequalities(), paper()]
+    print("", *(note for _, notes in parts for note in notes), "", sep="\n")
+    return int(commands() or any(failed for failed, _ in parts))
 
 
 if __name__ == "__main__":
