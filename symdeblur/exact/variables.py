@@ -117,7 +117,10 @@ def resolve(f: Any, variables: Sequence[Any], parameters: Set[Symbol]) -> tuple[
         candidates = sorted(present - _degree_symbols(f), key=_natural_order) if present else []
     for x in variables:
         if not isinstance(x, Symbol):
-            raise TypeError(f"each variable must be a SymPy symbol, not {shown(x)}")
+            raise TypeError(
+                f"each variable must be a SymPy symbol, not {shown(x)}; "
+                "any option, such as a width, is given by keyword"
+            )
         if x in parameters:
             raise ValueError(f"the variable {shown(x)} must not occur in the width or the order")
         if variables.count(x) > 1:

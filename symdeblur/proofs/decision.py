@@ -20,7 +20,7 @@ from ..arguments import shown
 from .checker.arbitrary import ArbitraryFunction
 from .checker.deduction import is_infinite_limit
 from .checker.effort import FAILURES, Rejected, require, time_limit
-from .checker.gate import Admitted, Ambiguous, Part, StrayVariable, admit
+from .checker.gate import Admitted, Ambiguous, ClaimPart, StrayVariable, admit
 from .checker.reductions.recurrences import Definition
 from .claim import Claim
 from .declarations import (
@@ -270,7 +270,7 @@ class _Inquiry:
     def _seconds_left(self) -> float:
         return self.deadline - time.thread_time()
 
-    def _finding_on(self, part: Part) -> _Finding | None:
+    def _finding_on(self, part: ClaimPart) -> _Finding | None:
         """Return the finding on one part, or None once its proof has joined `proofs`."""
         seconds = self._seconds_left()
         if seconds <= 0:
@@ -307,7 +307,7 @@ class _Inquiry:
             return _Finding("undecided", ", and ".join(dict.fromkeys([unproved, obstacle])))
         return _Finding("checked", f"exact {survey.extent()}, but not proved: {unproved}")
 
-    def _argue(self, part: Part, typed: Claim) -> _Finding | None:
+    def _argue(self, part: ClaimPart, typed: Claim) -> _Finding | None:
         """Prove one part, or refute it by a divergence. Raise `Rejected` if neither succeeds."""
         admitted = part.admitted
         if isinstance(admitted, Rejected):
@@ -323,12 +323,12 @@ class _Inquiry:
         return None
 
 
-def _definitions(part: Part) -> tuple[Definition, ...]:
+def _definitions(part: ClaimPart) -> tuple[Definition, ...]:
     """Return the recurrences that define the sequences of one part of a claim."""
     return part.admitted.definitions if isinstance(part.admitted, Admitted) else ()
 
 
-def _note_on_functions(parts: list[Part]) -> str:
+def _note_on_functions(parts: list[ClaimPart]) -> str:
     """Return the words by which a reason tells what each undefined function stands for."""
     admitted = [part.admitted for part in parts if isinstance(part.admitted, Admitted)]
     calls = sympy.Tuple(*(a.relation for a in admitted)).atoms(ArbitraryFunction)
@@ -354,7 +354,7 @@ def _note_on(definition: Definition) -> str:
     return f"; the recurrence for {name} is taken to hold for all {index} ≥ {definition.start}"
 
 
-def _finding_at(counterexample: Instance, part: Part, typed: Claim) -> _Finding:
+def _finding_at(counterexample: Instance, part: ClaimPart, typed: Claim) -> _Finding:
     """Return a refutation, unless it may rest on a narrow reading of an assumption."""
     for function, value in counterexample.point.items():
         if isinstance(value, sympy.Lambda) and assumed_at_one_point(typed, function):
@@ -367,7 +367,7 @@ def _finding_at(counterexample: Instance, part: Part, typed: Claim) -> _Finding:
     return _refuted(part, counterexample)
 
 
-def _refuted(part: Part, instance: Instance) -> _Finding:
+def _refuted(part: ClaimPart, instance: Instance) -> _Finding:
     """Return the finding that a part of a claim fails at an instance."""
     sides = part.typed.args
     left, right = (side if side.is_infinite else rounded(instance.value(side)) for side in sides)

@@ -48,6 +48,7 @@ def _over_the_line(integrand: Expr, *variables: Symbol) -> Expr:
 
 
 def _equal(left: Expr, right: Expr) -> Eq:
+    """Return an equation that SymPy does not try to decide."""
     return Eq(left, right, evaluate=False)
 
 

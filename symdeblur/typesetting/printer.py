@@ -106,6 +106,13 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return str(super()._print_Function(expr, exp))
         return self._function_call(self._hprint_Function(name), expr.args, exp)
 
+    def _print_Subs(self, expr: sympy.Subs) -> str:
+        """Print [f]_{x=a}. SymPy's single bar would not show where f begins in a product."""
+        pairs = zip(expr.variables, expr.point, strict=True)
+        with self._with_slashes():
+            point = ", ".join(f"{self._print(x)} = {self._print(value)}" for x, value in pairs)
+        return rf"\left[{self._print(expr.expr)}\right]_{{{point}}}"
+
     def _print_Str(self, expr: Any) -> str:
         return rf"\text{{{escape(str(expr))}}}"
 

@@ -226,3 +226,9 @@ def test_an_expression_with_exponentially_many_shared_parts_is_refused():
         f = sympy.Basic(f, f)
     with pytest.raises(ValueError, match="repeats its subexpressions"):
         latex(f)
+
+
+def test_a_substitution_shows_where_it_begins():
+    f = sympy.Function("f")
+    product = exp(x) * sympy.Subs(x * f(x), x, x / 2)
+    assert r"\left[x f(x)\right]_{x = x/2}" in latex(product).replace(r"\,", "")

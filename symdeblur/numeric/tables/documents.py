@@ -96,7 +96,7 @@ def read_document(data: bytes) -> dict[str, Any]:
         document = json.loads(data)
     except (ValueError, RecursionError) as error:
         raise ValueError(
-            f"it is damaged or not JSON, the one format that loads ({error})"
+            f"it is not JSON, or is damaged ({error}); only a table saved as .json can be loaded"
         ) from None
     if isinstance(document, dict) and document.get("format") == "symdeblur-taps":
         raise ValueError("it is not a table but holds taps; read it with json.load")

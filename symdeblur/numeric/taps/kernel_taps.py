@@ -33,7 +33,7 @@ from .descriptions import (
 from .rounded import as_decimals, as_floats
 
 
-class _BlurOptions(TypedDict, total=False):
+class _GaussianTapsOptions(TypedDict, total=False):
     """The keywords that the overloads of `gaussian_taps` share."""
 
     sampling: Sampling
@@ -41,7 +41,7 @@ class _BlurOptions(TypedDict, total=False):
     radius: SupportsIndex | None
 
 
-class _KernelOptions(_BlurOptions, total=False):
+class _TapsOptions(_GaussianTapsOptions, total=False):
     """The keywords that the overloads of `taps` share."""
 
     window: Real
@@ -49,11 +49,11 @@ class _KernelOptions(_BlurOptions, total=False):
 
 @overload
 def taps(
-    order: SupportsIndex, sigma: Real, *, dps: None = None, **options: Unpack[_KernelOptions]
+    order: SupportsIndex, sigma: Real, *, dps: None = None, **options: Unpack[_TapsOptions]
 ) -> NDArray[np.float64]: ...
 @overload
 def taps(
-    order: SupportsIndex, sigma: Real, *, dps: SupportsIndex, **options: Unpack[_KernelOptions]
+    order: SupportsIndex, sigma: Real, *, dps: SupportsIndex, **options: Unpack[_TapsOptions]
 ) -> NDArray[np.object_]: ...
 def taps(
     order: SupportsIndex,
@@ -140,11 +140,11 @@ def taps(
 
 @overload
 def gaussian_taps(
-    sigma: Real, *, dps: None = None, **options: Unpack[_BlurOptions]
+    sigma: Real, *, dps: None = None, **options: Unpack[_GaussianTapsOptions]
 ) -> NDArray[np.float64]: ...
 @overload
 def gaussian_taps(
-    sigma: Real, *, dps: SupportsIndex, **options: Unpack[_BlurOptions]
+    sigma: Real, *, dps: SupportsIndex, **options: Unpack[_GaussianTapsOptions]
 ) -> NDArray[np.object_]: ...
 def gaussian_taps(
     sigma: Real,

@@ -31,7 +31,7 @@ from .signs import is_positive, is_real, known_sign, real_and_imaginary
 
 def require_integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> None:
     """Reject a regular expression unless the integral of each of its terms converges absolutely."""
-    domain = _Domain(tuple(variables), region)
+    domain = _ConvergenceDomain(tuple(variables), region)
     for term in filter(None, Add.make_args(e)):
         standardised = term
         for x in variables:
@@ -40,7 +40,7 @@ def require_integrable(e: Expr, variables: Sequence[Symbol], region: Region) -> 
             _compare(term, domain)
 
 
-def _with_standard_gaussian(term: Expr, x: Symbol, domain: "_Domain") -> Expr:
+def _with_standard_gaussian(term: Expr, x: Symbol, domain: "_ConvergenceDomain") -> Expr:
     """Substitute so that the Gaussian in x is exp(−x²), if its width depends on another variable.
 
     For example, exp(−x²/s)/√s is unbounded as s tends to 0, but √s·x for x makes it exp(−x²). By
@@ -61,7 +61,7 @@ def _with_standard_gaussian(term: Expr, x: Symbol, domain: "_Domain") -> Expr:
     return scale * moved * exp(factored(c + b * centre / 2) - x**2)
 
 
-def _compare(term: Expr, domain: "_Domain") -> None:
+def _compare(term: Expr, domain: "_ConvergenceDomain") -> None:
     """Reject one product unless it passes the comparison test that the module describes."""
     variables, region = domain.variables, domain.region
     derivatives = (d for d in term.atoms(NthDerivative) if d.has(*variables))
@@ -165,7 +165,7 @@ def limit_at_end(product: Expr, x: Symbol, end: Expr, region: Region) -> Expr:
 def _limit_at_finite_end(product: Expr, x: Symbol, end: Expr, region: Region) -> Expr:
     """Return the limit of a power of the distance from the end, times a continuous factor."""
     powers, rest = endpoint_powers(product, x)
-    domain = _Domain((x,), region)
+    domain = _ConvergenceDomain((x,), region)
     require(all(map(domain.grows_polynomially, exponent_and_rest(rest))), "there is no limit")
     if powers[end] == 0:  # The distance from the other end is 1 here, so its power drops out.
         return value_at_end(rest, x, end, region)
@@ -208,7 +208,7 @@ def _direction_of_divergence(z: Expr, x: Symbol, end: Expr, region: Region) -> i
 
 
 @dataclass(frozen=True)
-class _Domain:
+class _ConvergenceDomain:
     """The variables of an integral, and the region of the integer symbols."""
 
     variables: tuple[Symbol, ...]

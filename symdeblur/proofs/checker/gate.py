@@ -60,7 +60,7 @@ class Admitted:
 
 
 @dataclass(frozen=True)
-class Part:
+class ClaimPart:
     """One of the relations that make up a claim.
 
     `label` says where it stands, as in "link 2, entry (1, 0)", and is empty if there is no other.
@@ -72,7 +72,7 @@ class Part:
     admitted: Admitted | Rejected
 
 
-def admit(statement: Basic, assuming: Boolean) -> list[Part]:
+def admit(statement: Basic, assuming: Boolean) -> list[ClaimPart]:
     """Return the parts of a claim, which holds if and only if all of them do.
 
     Raise `Ambiguous` if its meaning is in doubt, and `Rejected` if a recurrence cannot be read.
@@ -81,7 +81,9 @@ def admit(statement: Basic, assuming: Boolean) -> list[Part]:
         raise Ambiguous(doubt)
     if strays(statement, assuming):
         raise StrayVariable("a bound variable may run beyond its assumptions")
-    return [Part(label, typed, _admitted(typed, assuming)) for label, typed in _split(statement)]
+    return [
+        ClaimPart(label, typed, _admitted(typed, assuming)) for label, typed in _split(statement)
+    ]
 
 
 def relations(statement: Basic) -> tuple[Basic, ...]:

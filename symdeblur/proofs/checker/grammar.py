@@ -142,6 +142,7 @@ def _binder(binder: Expr) -> Expr:
 
 
 def _branch(pair: ExprCondPair) -> Basic:
+    """Admit one branch of a Piecewise: its value and its condition."""
     return rebuilt(pair, [_number(pair.expr), _condition(pair.cond)])
 
 
@@ -172,9 +173,11 @@ def _condition(condition: Basic) -> Boolean:
 
 
 def _negated(condition: Boolean) -> Boolean:
+    """Return the negation of a condition, without simplifying it."""
     return Not(condition, evaluate=False)
 
 
 def _if_then_else(test: Boolean, then: Boolean, otherwise: Boolean) -> Boolean:
+    """Return a choice between two conditions, written with And, Or and Not alone."""
     cases = [connective(And, [test, then]), connective(And, [_negated(test), otherwise])]
     return connective(Or, cases)

@@ -23,7 +23,7 @@ Region = tuple[Expr, ...]
 _MAX_NEW_INEQUALITIES = 5_000  # from the elimination of one unknown
 
 
-class _Inequality(NamedTuple):
+class _LinearBound(NamedTuple):
     """Σ coefficient·unknown + constant ≥ 0, where an unknown is an integer symbol or a floor."""
 
     coefficients: frozenset[tuple[Expr, int]]  # of each unknown; coprime, and not zero
@@ -99,7 +99,7 @@ def _is_contradictory(forms: frozenset[Expr]) -> bool:
         inequalities = _eliminate([(dict(c), constant) for c, constant in strongest.items()])
 
 
-def _eliminate(rows: list[tuple[dict[Expr, int], int]]) -> set[_Inequality]:
+def _eliminate(rows: list[tuple[dict[Expr, int], int]]) -> set[_LinearBound]:
     """Return consequences of some inequalities from which one unknown is absent.
 
     A row has the coefficients and the constant of one inequality. Each lower bound on the unknown
@@ -110,7 +110,7 @@ def _eliminate(rows: list[tuple[dict[Expr, int], int]]) -> set[_Inequality]:
     lower_bounds = [(row, constant) for row, constant in rows if row.get(v, 0) > 0]
     upper_bounds = [(row, constant) for row, constant in rows if row.get(v, 0) < 0]
     check_budget(len(lower_bounds) * len(upper_bounds), _MAX_NEW_INEQUALITIES)
-    found = {_Inequality(frozenset(row.items()), c) for row, c in rows if v not in row}
+    found = {_LinearBound(frozenset(row.items()), c) for row, c in rows if v not in row}
     for lower, lower_constant in lower_bounds:
         for upper, upper_constant in upper_bounds:
             a, b = -upper[v], lower[v]
@@ -134,7 +134,7 @@ _name = lru_cache(maxsize=1024)(str)
 
 
 @lru_cache(maxsize=8192)
-def _inequality(form: Expr) -> _Inequality:
+def _inequality(form: Expr) -> _LinearBound:
     """Return form ≥ 0 with integer coefficients."""
     require(
         has_only_indices(form), "a condition or a limit holds {}, which is not an integer", form
@@ -146,8 +146,8 @@ def _inequality(form: Expr) -> _Inequality:
     return _divided_by_gcd(scaled.items(), constant)
 
 
-def _divided_by_gcd(coefficients: Iterable[tuple[Expr, int]], constant: int) -> _Inequality:
+def _divided_by_gcd(coefficients: Iterable[tuple[Expr, int]], constant: int) -> _LinearBound:
     """Make the coefficients coprime, and round the constant down, which loses no integer point."""
     nonzero = [(unknown, c) for unknown, c in coefficients if c]
     divisor = math.gcd(*(c for _, c in nonzero)) or 1
-    return _Inequality(frozenset((u, c // divisor) for u, c in nonzero), constant // divisor)
+    return _LinearBound(frozenset((u, c // divisor) for u, c in nonzero), constant // divisor)

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from sympy import Add, Dummy, Expr, Mul, S, exp, gamma
 from sympy.core.function import AppliedUndef
+from sympy.logic.boolalg import Boolean
 
 from .arbitrary import ArbitraryFunction
 from .effort import expanded, factored, instantiate, passes
@@ -145,3 +146,8 @@ def is_nonnegative(e: Expr, region: Region) -> bool:
     if isinstance(e, ArbitraryFunction):
         return e.is_declared("nonnegative")
     return is_positive(e, region)
+
+
+def is_strict(inequality: Boolean) -> bool:
+    """Return whether an inequality is < or >, as opposed to ≤ or ≥."""
+    return inequality.rel_op in ("<", ">")

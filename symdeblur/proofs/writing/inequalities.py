@@ -64,6 +64,7 @@ def proof_with_inequalities(links: Sequence[Link | InequalityLink], lemmas: Lemm
 
 
 def _write_proof(links: Sequence[Link | InequalityLink], lemmas: Lemmas, names: Names) -> Steps:
+    """Return the numbered steps and the prose that prove all parts of a claim."""
     writer = StepWriter(Citations(lemmas))
     steps: list[Step] = []
     for link in links:
@@ -133,6 +134,7 @@ def _relation(goal: Inequality, names: Names | None = None, flipped: bool | None
 
 
 def _is_evident(node: ProvedInequality) -> bool:
+    """Return whether an inequality follows from the signs of its parts alone."""
     return isinstance(node.rule, rules.Evident)
 
 

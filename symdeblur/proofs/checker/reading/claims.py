@@ -23,6 +23,7 @@ from ..goals import Goal
 from ..grammar import standard_conditions, standard_form
 from ..primitives import UnitSymbol
 from ..regions import linear_coefficients
+from ..signs import is_strict
 from .conditions import Scope
 from .parser import Closer, Parser
 
@@ -129,15 +130,11 @@ def _inequalities(relations: list[Boolean]) -> list[Boolean]:
     return [relation for relation in relations if relation.rel_op not in ("==", "!=")]
 
 
-def _is_strict(inequality: Boolean) -> bool:
-    return inequality.rel_op in ("<", ">")
-
-
 def _is_assumed_positive(expr: Expr, relations: list[Boolean]) -> bool:
     """Return whether an expression is the gap of an inequality, plus enough to make it positive."""
     for inequality in _inequalities(relations):
         excess = expr - inequality.gts + inequality.lts
-        if excess.is_Rational and (excess > 0 or (excess == 0 and _is_strict(inequality))):
+        if excess.is_Rational and (excess > 0 or (excess == 0 and is_strict(inequality))):
             return True
     return False
 
@@ -176,7 +173,7 @@ def _scope_within_bounds(parser: Parser, scope: Scope, relations: list[Boolean])
         if value is not None:
             values[symbol] = value
     # s > b makes s the sum of b and a positive number. Neither may be replaced after that.
-    for inequality in filter(_is_strict, inequalities):
+    for inequality in filter(is_strict, inequalities):
         bounds_real_part = isinstance(inequality.gts, sympy.re)
         symbol = inequality.gts.args[0] if bounds_real_part else inequality.gts
         bound = inequality.lts
@@ -209,7 +206,7 @@ def _parametrised_interval(symbol: Symbol, name: str, inequalities: list[Boolean
                 continue
             slope, constant = coefficients[symbol], coefficients.get(S.One, 0)
             # A closed end is moved outward by 1, since the range of a generic symbol is open.
-            margin = 0 if _is_strict(inequality) else 1
+            margin = 0 if is_strict(inequality) else 1
             if slope > 0:
                 lows.append(-constant / slope - margin)
             else:

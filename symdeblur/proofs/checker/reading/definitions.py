@@ -66,6 +66,7 @@ def _piecewise(*branches: tuple[Expr | int, Boolean | bool]) -> Expr:
 
 
 def _relation(a: Expr, operator: str, b: Expr | int) -> Boolean:
+    """Return a relation that SymPy does not try to decide."""
     return sympy.Rel(a, b, operator, evaluate=False)
 
 
@@ -104,16 +105,19 @@ def _double_factorial(n: Expr) -> Expr:
 
 
 def _catalan(n: Expr) -> Expr:
+    """Return the Catalan number (2n)!/(n! (n + 1)!), for n ≥ 0 only."""
     value = _factorial(2 * n) / (_factorial(n) * _factorial(n + 1))
     return _piecewise((value, _relation(n, ">=", 0)))
 
 
 def _beta(a: Expr, b: Expr) -> Expr:
+    """Return the beta function Γ(a)Γ(b)/Γ(a + b), for positive arguments only."""
     value = _factorial(a - 1) * _factorial(b - 1) / _factorial(a + b - 1)
     return _piecewise((value, _relation(a, ">", 0) & _relation(b, ">", 0)))
 
 
 def _remainder(a: Expr, b: Expr) -> Expr:
+    """Return a mod b, in terms of the floor."""
     require(b.is_Integer and b > 0, "the modulus is not a positive integer")
     return a - b * floor(a / b, evaluate=False)
 
@@ -130,6 +134,7 @@ def _by_sign(a: Expr, above: Expr | int, below: Expr | int, at_zero: Expr | int)
 
 
 def _kronecker_delta(a: Expr, b: Expr) -> Expr:
+    """Return 1 if a = b, and 0 otherwise."""
     return _piecewise((1, _relation(a, "==", b)), (0, True))
 
 
@@ -145,6 +150,7 @@ def _fresnel(z: Expr, parity: int) -> Expr:
 
 
 def _probabilists_hermite(n: Expr, x: Expr) -> Expr:
+    """Return He_n(x) in terms of the physicists' polynomial H_n."""
     return build(sympy.Pow, [S(2), -n / 2]) * hermite(n, x / sqrt(2), evaluate=False)
 
 
@@ -188,22 +194,26 @@ class BindingDefinition(NamedTuple):
 
 
 def _jacobi(n: Expr, a: Expr, b: Expr, x: Expr, k: Expr) -> Expr:
+    """Return the explicit sum for Jacobi's polynomial, over the new index k."""
     choose = partial(sympy.binomial, evaluate=False)
     term = choose(n + a, n - k) * choose(n + b, k) * ((x - 1) / 2) ** k * ((x + 1) / 2) ** (n - k)
     return sympy.Sum(term, (k, 0, n))
 
 
 def _gegenbauer(n: Expr, a: Expr, x: Expr, k: Expr) -> Expr:
+    """Return the explicit sum for Gegenbauer's polynomial, over the new index k."""
     rising = sympy.rf(a, n - k, evaluate=False)
     weight = S.NegativeOne**k * rising / (_factorial(k) * _factorial(n - 2 * k))
     return sympy.Sum(weight * (2 * x) ** (n - 2 * k), (k, 0, floor(n / 2)))
 
 
 def _upper_gamma(s: Expr, x: Expr, t: Expr) -> Expr:
+    """Return the integral that defines Γ(s, x), over the new variable t."""
     return sympy.Integral(t ** (s - 1) * exp(-t), (t, x, sympy.oo))
 
 
 def _lower_gamma(s: Expr, x: Expr, t: Expr) -> Expr:
+    """Return the integral that defines γ(s, x), over the new variable t."""
     return sympy.Integral(t ** (s - 1) * exp(-t), (t, 0, x))
 
 

@@ -16,10 +16,9 @@ from sympy.logic.boolalg import Boolean
 from ..binders import is_safe_to_evaluate, substitute, with_arithmetic_evaluated
 from ..effort import check_budget, expanded, factored, require
 from ..intervals import enclosure, misses_zero
-from ..signs import is_positive
+from ..signs import is_positive, is_strict
 
 EXPONENTIALS = (exp, sympy.sin, sympy.cos, sympy.sinh, sympy.cosh)
-WAVES = EXPONENTIALS  # TEMPORARY-ALIAS
 _ENTIRE = (*EXPONENTIALS, sympy.erf, sympy.erfc, sympy.erfi, sympy.fresnelc, sympy.fresnels)
 # Each of these functions is holomorphic in its argument u, except on a branch cut. That lies where
 # the expression given here is zero or negative.
@@ -70,9 +69,6 @@ def singularities(function: Expr, s: Symbol) -> Iterator[Singularity]:
         yield from singularities(part, s)
 
 
-hazards = singularities  # TEMPORARY-ALIAS
-
-
 def is_outside_disc(base: Expr, has_cut: bool, s: Symbol, radius: Expr, assuming: Boolean) -> bool:
     """Return True only if the `Singularity` with these fields has no point with |s| < radius."""
     if radius == oo or not (base.is_rational_function(s) and is_safe_to_evaluate(base)):
@@ -90,9 +86,6 @@ def is_outside_disc(base: Expr, has_cut: bool, s: Symbol, radius: Expr, assuming
         if not _is_positive(abs(constant) - rest, or_zero=True):
             return False
     return bool(top[0] * bottom[0] > 0 or not has_cut)
-
-
-avoids = is_outside_disc  # TEMPORARY-ALIAS
 
 
 def _coefficients(polynomial: Expr, s: Symbol) -> list[Expr]:
@@ -113,7 +106,7 @@ def is_inside_disc(z: Expr, radius: Expr, assuming: Boolean) -> bool:
     if z.is_number:
         return _is_positive(radius - Abs(z))
     for inequality in _inequalities(assuming):
-        if not (_is_strict(inequality) and inequality.lts.is_extended_nonnegative):
+        if not (is_strict(inequality) and inequality.lts.is_extended_nonnegative):
             continue
         # The assumption says that this ratio exceeds 1. If |z| times a power of it is a constant,
         # then |z| is less than that constant.
@@ -124,9 +117,6 @@ def is_inside_disc(z: Expr, radius: Expr, assuming: Boolean) -> bool:
             if is_constant and _is_positive(radius - bound, or_zero=True):
                 return True
     return False
-
-
-inside = is_inside_disc  # TEMPORARY-ALIAS
 
 
 def _modulus(z: Expr) -> Expr:
@@ -143,10 +133,6 @@ def _inequalities(assuming: Boolean) -> list[Boolean]:
     conditions = sympy.ordered(And.make_args(assuming))
     relations = (c for c in conditions if c.is_Relational and is_safe_to_evaluate(c))
     return [relation for relation in relations if relation.rel_op not in ("==", "!=")]
-
-
-def _is_strict(inequality: Boolean) -> bool:
-    return inequality.rel_op in ("<", ">")
 
 
 def _is_between(z: Expr, bound: Expr, assuming: Boolean, closed: bool = False) -> bool:
@@ -175,14 +161,14 @@ def _covering_values(x: Symbol, assuming: Boolean) -> list[Expr]:
     lower = [_Bound(S.Zero, bool(x.is_positive))] if x.is_nonnegative else []
     upper = [_Bound(S.Zero, bool(x.is_negative))] if x.is_nonpositive else []  # lower ones on −x
     for inequality in _inequalities(assuming):
-        small, large, is_strict = inequality.lts, inequality.gts, _is_strict(inequality)
+        small, large, excludes_end = inequality.lts, inequality.gts, is_strict(inequality)
         bounds_modulus = x.is_real and small == Abs(x)
         if large == x and small.is_Rational:
-            lower.append(_Bound(small, is_strict))
+            lower.append(_Bound(small, excludes_end))
         if large.is_Rational and (small == x or bounds_modulus):
-            upper.append(_Bound(-large, is_strict))
+            upper.append(_Bound(-large, excludes_end))
         if large.is_Rational and bounds_modulus:
-            lower.append(_Bound(-large, is_strict))
+            lower.append(_Bound(-large, excludes_end))
     v = Dummy(positive=True)
     if lower and upper:
         interior = (max(lower).value - max(upper).value * v) / (1 + v)

@@ -71,9 +71,6 @@ class TelescopingTail:
         return Summed(series, self, _at(g, k, S.Zero), (terms,), frozenset(["decay"]))
 
 
-Tail = TelescopingTail  # TEMPORARY-ALIAS
-
-
 @dataclass(frozen=True)
 class Taylor:
     """The series is `factor` times the Taylor series Σ c(k) s^(dk+e) of `function`, at s = `point`.
@@ -237,9 +234,6 @@ def nth_term(series: Sum, k: Symbol, assuming: Boolean) -> Expr:
     return _at(summand, index, k + low)
 
 
-term = nth_term  # TEMPORARY-ALIAS
-
-
 def summed(
     equation: Eq, assuming: Boolean, certificates: Mapping[Sum, Certificate]
 ) -> tuple[list[Summed], Obligation]:
@@ -275,6 +269,7 @@ def _at(expr: Expr, k: Symbol, value: Expr) -> Expr:
 
 
 def _obligation(role: str, left: Expr, right: Expr, assuming: Boolean) -> Obligation:
+    """Return the obligation to prove that left = right under the assumptions."""
     return Obligation(role, Eq(left, right, evaluate=False), assuming)
 
 
@@ -339,6 +334,7 @@ def _lowest_terms(expr: Expr) -> Expr:
 
 
 def _symbol_names(expr: Basic) -> set[str]:
+    """Return the names of all symbols in an expression, free or bound."""
     return {symbol.name for symbol in expr.atoms(Symbol)}
 
 

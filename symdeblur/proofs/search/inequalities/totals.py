@@ -38,6 +38,7 @@ def closed_sums(goal: Inequality) -> Iterator[SignRule]:
 
 
 def _is_finite_sum(expr: Expr) -> bool:
+    """Return whether an expression is a finite sum with no integral or derivative in it."""
     return isinstance(expr, Sum) and not expr.has(oo, Integral, Derivative)
 
 
