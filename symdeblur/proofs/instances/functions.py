@@ -27,9 +27,9 @@ from .arithmetic import (
 )
 from .failures import expect
 from .polynomials import POLYNOMIALS
-from .signs import compare, is_real, linear_root, sign
+from .signs import INFINITIES, compare, is_real, linear_root, sign
 from .special_functions import SPECIAL_FUNCTIONS
-from .unknowns import Impulse, is_constant
+from .unknowns import Impulse, IntegrationVariable, is_constant
 
 _HIGHEST_INCOMPLETE_GAMMA = 200
 _HIGHEST_FIBONACCI_POLYNOMIAL = 200
@@ -85,6 +85,9 @@ def _dirac_delta(z: Expr, order: Expr = S.Zero) -> Expr:
     if is_constant(z):
         return S.NaN if compare(z, S.Zero) == 0 else S.Zero
     x, slope, root = linear_root(expanded(z))
+    # A derivative whose root crosses an end leaves an impulse in an outer variable of integration.
+    distances = [end - root for end in x.ends if end not in INFINITIES]
+    expect(order == 0 or not sympy.Tuple(*distances).has(IntegrationVariable))
     side_of_start, side_of_end = (compare(end, root) for end in x.ends)
     # An impulse at an end has no agreed value. A step or a kink at the impulse makes it an end too.
     expect(side_of_start != 0 and side_of_end != 0)

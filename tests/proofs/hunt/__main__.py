@@ -13,7 +13,7 @@ from .judge import UNJUDGED
 from .trials import disable_safeguards, trial
 
 COLUMNS = ["proved", "checked", "refuted", "undecided", "error", "unjudged", "false"]
-TRIALS_PER_TABLE = 500
+TRIALS_PER_TABLE = 250
 
 
 def print_table(counts):

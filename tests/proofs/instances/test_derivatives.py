@@ -115,3 +115,9 @@ def test_an_impulse_takes_the_value_of_a_continuous_integrand(integral, expected
 def test_an_impulse_at_an_end_or_a_discontinuity_gets_no_value(integrand, low):
     with pytest.raises(Rejected):
         value(Integral(integrand, (x, low, 1)))
+
+
+def test_an_impulse_that_an_inner_integral_leaves_is_not_lost():
+    inner = Integral(DiracDelta(u - x, 1), (u, 0, oo))  # which is −δ(x)
+    with pytest.raises(Rejected):
+        value(Integral(exp(-Abs(x)) * inner, (x, *line)))
