@@ -3,10 +3,12 @@
 import pytest
 from sympy import (
     Abs,
+    DiracDelta,
     Eq,
     Function,
     Ge,
     Gt,
+    Heaviside,
     IndexedBase,
     Integral,
     Le,
@@ -92,3 +94,24 @@ def test_what_follows_from_an_assumption_at_all_points_is_not_refuted(statement,
 )
 def test_an_assumption_with_one_reading_allows_a_refutation(statement, assumption):
     assert sd.check(statement, assuming=assumption).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "inner",
+    [
+        Integral(DiracDelta(x - y, 1), (x, 0, oo)),
+        Integral(DiracDelta(x, 1), (x, -y, oo)),
+        Integral(DiracDelta(x - y, 1) * Heaviside(x), (x, -oo, oo)),
+    ],
+    ids=str,
+)
+def test_an_impulse_that_an_inner_integral_leaves_at_a_cut_is_not_lost(inner):
+    # Each inner integral is −δ(y), so the whole is −1, although it is 0 on each side of the cut.
+    whole = Integral(exp(-Abs(y)) * inner, (y, -oo, oo))
+    assert sd.check(whole, 0).status in ("undecided", "refuted")
+    assert sd.check(whole, -1).status != "refuted"
+
+
+def test_a_derivative_of_an_impulse_may_move_along_the_whole_line():
+    inner = Integral(DiracDelta(x - y, 1) * x, (x, -oo, oo))
+    assert sd.check(Integral(exp(-Abs(y)) * inner, (y, -oo, oo)), -2).status == "proved"
