@@ -2,8 +2,10 @@
 
 import argparse
 import itertools
+import signal
 import sys
 import time
+import traceback
 from collections import Counter
 
 from symdeblur import limits
@@ -14,6 +16,33 @@ from .trials import disable_safeguards, trial
 
 COLUMNS = ["proved", "checked", "refuted", "undecided", "error", "unjudged", "false"]
 TRIALS_PER_TABLE = 250
+SECONDS_PER_TRIAL = 40  # of CPU time; a single call of SymPy or mpmath may never return
+
+
+class TookTooLong(BaseException):
+    """A trial was abandoned."""
+
+
+def abandon(*_):
+    raise TookTooLong
+
+
+def limited_trial(seed, number, families):
+    """The trial, or None if it had to be abandoned. Windows has no timer, and so no limit."""
+    if not hasattr(signal, "setitimer"):
+        return trial(seed, number, families)
+    signal.signal(signal.SIGPROF, abandon)
+    signal.setitimer(signal.ITIMER_PROF, SECONDS_PER_TRIAL)
+    try:
+        return trial(seed, number, families)
+    except TookTooLong as error:
+        calls = " > ".join(frame.name for frame in traceback.extract_tb(error.__traceback__)[1:5])
+        print(
+            f"ABANDONED claim {number} ({families[number % len(families)]}) in {calls}", flush=True
+        )
+        return None
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def print_table(counts):
@@ -39,7 +68,9 @@ def main():
     limits.PROOF_SECONDS = options.seconds
     counts, start = Counter(), time.process_time()
     for number in itertools.count(options.first):
-        result = trial(options.seed, number, options.families)
+        result = limited_trial(options.seed, number, options.families)
+        if result is None:
+            continue
         counts[result.family, result.status] += 1
         if result.failed:
             counts[result.family, "false"] += 1
