@@ -109,3 +109,8 @@ def test_a_pole_in_an_inner_range_is_found():
     with pytest.raises(Rejected, match="no value"):
         Instance({}).value(reversed_product)
     assert Instance({}).value(Sum(i * j, (i, 0, j), (j, 0, 2))) == 7
+
+
+def test_an_inequality_between_piecewise_functions_gets_a_verdict():
+    sides = (sympy.Piecewise((e, Eq(j, n)), (0, True)) for e in (Abs(n + y), n + Abs(y)))
+    assert sd.check(sympy.Le(*sides, evaluate=False)).status in ("proved", "checked")

@@ -329,7 +329,7 @@ def _eliminated(u: Symbol, value: Expr, x: Symbol, expr: Expr, domain: Domain) -
 
 def _merged(expr: Expr) -> Expr:
     """Return an expression with the arguments of its calls and powers cancelled."""
-    if expr.is_Atom:
+    if expr.is_Atom or isinstance(expr, sympy.Piecewise):  # whose arguments hold conditions
         return expr
     if isinstance(expr, sympy.Sum):
         return sympy.Sum(_merged(expr.function), *expr.limits)
