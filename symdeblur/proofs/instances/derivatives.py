@@ -13,11 +13,11 @@ from sympy.core.evalf import pure_complex
 
 from ..checker.effort import check_budget, expanded
 from .arithmetic import is_natural
-from .failures import Undefined, expect
+from .failures import NoValueAtPoint, expect
 from .signs import is_real, sign
 from .unknowns import IntegrationVariable, SignChange, at_points, is_constant
 
-# The value of an expression in a scope, which raises `Undefined` at a pole.
+# The value of an expression in a scope, which raises `NoValueAtPoint` at a pole.
 ValueInScope = Callable[[Expr, dict[Basic, Expr]], Expr]
 
 _MOST_OPERATIONS = 3_000  # in an expression that is differentiated
@@ -53,7 +53,7 @@ def _require_smooth_at_point(part: Expr, argument_at_point: Expr, order: int) ->
     if side == 0:
         flat = part.is_Pow and part.exp.is_Rational and part.exp > order
         if not (flat and is_real(part.base)):
-            raise Undefined("{} may have no value")
+            raise NoValueAtPoint("{} may have no value")
     elif side != 1 and not (part.is_Pow and part.exp.is_Integer):
         # The argument must not cross the branch cut: it stays on the real axis, or is off it.
         expect(is_real(part.args[0]) or pure_complex(expanded(argument_at_point)))
@@ -65,4 +65,4 @@ def _require_no_zero_in_range(argument: Expr) -> None:
     try:
         expect(sign(argument.xreplace(unsplit)) in (-1, 1))
     except SignChange:
-        raise Undefined("{} may have no value within the range of the integral") from None
+        raise NoValueAtPoint("{} may have no value within the range of the integral") from None

@@ -3,7 +3,7 @@
 from ..checker.effort import Rejected
 
 
-class Undefined(Rejected):
+class NoValueAtPoint(Rejected):
     """A part of the statement has no value at this point, as at a pole."""
 
 

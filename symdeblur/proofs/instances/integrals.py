@@ -15,7 +15,7 @@ from sympy import Add, Expr, Poly, S, Symbol, erf, exp, oo, pi, sqrt
 from ..checker.effort import build, check_budget, expanded
 from ..checker.exponentials import quadratic_coefficients
 from .enclosures import upper_bound
-from .failures import Undefined, expect
+from .failures import NoValueAtPoint, expect
 from .signs import INFINITIES, compare, is_real, sign
 from .unknowns import VaryingRemainder, remainder, variables_of
 
@@ -239,7 +239,7 @@ def _limit(terms: list[_GaussianTerm], x: Symbol, direction: int) -> Expr:
             multiples[b, j].append(factor.xreplace(limits) * coefficient)
     constant = Add(*multiples.pop((S.Zero, 0), []))
     if any(expanded(Add(*values)) != 0 for values in multiples.values()):
-        raise Undefined(_DIVERGES)
+        raise NoValueAtPoint(_DIVERGES)
     return constant
 
 
@@ -255,7 +255,7 @@ def _limit_of_erf(call: erf, a: Expr, b: Expr, x: Symbol, direction: int) -> Exp
         return S(direction * slope_sign)
     with_growing_part = expanded(a + p**2), expanded(b - 2 * p * r)
     if not (_decays(a, b, direction) and _decays(*with_growing_part, direction)):
-        raise Undefined(_DIVERGES)
+        raise NoValueAtPoint(_DIVERGES)
     return S.Zero  # Since the whole product tends to 0, any number would do.
 
 
@@ -263,7 +263,7 @@ def _decays(a: Expr, b: Expr, direction: int) -> bool:
     """Return whether exp(−ax² + bx) falls faster than every power of x in this direction."""
     curvature = compare(a, S.Zero)
     if curvature < 0:
-        raise Undefined(_DIVERGES)
+        raise NoValueAtPoint(_DIVERGES)
     if curvature > 0:
         return True
     rate = b.as_real_imag()[0] if b.is_number else b

@@ -16,7 +16,7 @@ from sympy.logic.boolalg import BooleanFunction
 from ..checker.effort import FAILURES, Rejected, TooCostly, build, check_budget, expanded, require
 from .arithmetic import is_natural, power, quotient
 from .derivatives import derivative_at
-from .failures import NoKnownValue, Undefined, expect
+from .failures import NoKnownValue, NoValueAtPoint, expect
 from .functions import FUNCTIONS
 from .integrals import definite_integral
 from .series import enclosed_sum
@@ -65,11 +65,11 @@ def _failures_attributed_to(part: Basic, reason: str = _UNKNOWN) -> Iterator[Non
         yield
     except TooCostly:
         raise
-    except Undefined as error:
+    except NoValueAtPoint as error:
         template, *culprits = error.args
         if any(culprit.has(Dummy) for culprit in culprits):
-            raise Undefined("{} has no value", part) from error
-        raise Undefined(template, *(culprits or [part])) from error
+            raise NoValueAtPoint("{} has no value", part) from error
+        raise NoValueAtPoint(template, *(culprits or [part])) from error
     except FAILURES as error:
         raise Rejected(reason, part) from error
 
@@ -80,7 +80,7 @@ class Instance:
 
     The point also gives a Lambda for each undefined function of real variables. A member of a
     sequence gets its value when it is first met: from one of the `recurrences`, or else by a free
-    choice, which is kept in `chosen`. The methods raise `Undefined` where a part has no value, and
+    choice, which is kept in `chosen`. The methods raise `NoValueAtPoint` where a part has no value, and
     `Rejected` where none is known.
     """
 
@@ -148,7 +148,7 @@ class Instance:
         else:
             real = all(map(is_real, finite))
         if not real:
-            raise Undefined("{} compares numbers that may not be real", relation)
+            raise NoValueAtPoint("{} compares numbers that may not be real", relation)
         return compare(left, right)
 
     def _value_or_pole(self, expr: Expr, scope: Values) -> Expr:
@@ -210,7 +210,7 @@ class Instance:
                 return enclosed_sum(expr.function, k, int(low), at_index)
         require({low, high}.isdisjoint(INFINITIES), "{} has infinitely many terms", expr)
         if not (low.is_Integer and high.is_Integer):
-            raise Undefined("the limits of {} are not integers", expr)
+            raise NoValueAtPoint("the limits of {} are not integers", expr)
         check_budget(abs(high - low), _MOST_TERMS)
         if high >= low:
             indices, direction = range(low, high + 1), S.One
@@ -273,7 +273,7 @@ class Instance:
         order = self.value(typed_order, scope)
         require(variable.is_Symbol, _UNKNOWN, expr)
         if not is_natural(order):
-            raise Undefined("the order of {} is not a nonnegative integer", expr)
+            raise NoValueAtPoint("the order of {} is not a nonnegative integer", expr)
         if order == 0:
             return self._derivative(expr, inner, scope)
         x = DifferentiationVariable(str(variable))
@@ -324,7 +324,7 @@ class Instance:
             if with_arguments(given, map(self.value, arguments_of(given))) == member:
                 return self.value(value)
         if position < first_computed - recurrence.order:
-            raise Undefined("{} has no value")
+            raise NoValueAtPoint("{} has no value")
         expect(all(parameter.is_Rational for parameter in parameters))
         return self._chosen_member(member)
 
@@ -350,5 +350,5 @@ class Instance:
 def _finite(value: Expr, expr: Expr) -> Expr:
     """Return the value of an expression, unless it is infinite or NaN."""
     if value.has(S.NaN, S.ComplexInfinity, *INFINITIES):
-        raise Undefined("{} has no value", expr)
+        raise NoValueAtPoint("{} has no value", expr)
     return value

@@ -14,7 +14,7 @@ from sympy import Expr, S
 from ...exact.hermite_polynomials import hermite
 from ..checker.effort import build, check_budget
 from .arithmetic import Evaluator, is_natural, polynomial_at, rising
-from .failures import Undefined
+from .failures import NoValueAtPoint
 
 _HIGHEST_DEGREE = 1_200
 _HIGHEST_DEGREE_OF_COMPOUND = 60  # at an argument such as 1 + √2, whose powers must be expanded
@@ -23,7 +23,7 @@ _HIGHEST_DEGREE_OF_COMPOUND = 60  # at an argument such as 1 + √2, whose power
 def _degree(index: Expr, x: Expr) -> int:
     """Return the index as a degree at which the polynomial in x is cheap enough to evaluate."""
     if not is_natural(index):
-        raise Undefined("the index of {} is not a nonnegative integer")
+        raise NoValueAtPoint("the index of {} is not a nonnegative integer")
     check_budget(index, _HIGHEST_DEGREE if x.is_Atom else _HIGHEST_DEGREE_OF_COMPOUND)
     return int(index)
 

@@ -22,7 +22,7 @@ from sympy.core.function import AppliedUndef
 from ...arguments import shown
 from ..checker.effort import FAILURES, Rejected, TooCostly, check_budget
 from ..claim import Claim
-from .failures import Undefined
+from .failures import NoValueAtPoint
 from .point_values import Instance, Values
 from .undefined_functions import (
     DefinedSequence,
@@ -341,6 +341,6 @@ def _range_in_words(name: Any, values: list[Expr]) -> str:
 
 def _obstacle(error: BaseException, point: Values) -> str:
     """Return in words why a claim could not be evaluated at a point."""
-    if isinstance(error, Undefined) and point:
+    if isinstance(error, NoValueAtPoint) and point:
         return f"{error} at {described(point)}; exclude that with assuming="
     return str(error) if isinstance(error, Rejected) else "SymPy fails on an instance"

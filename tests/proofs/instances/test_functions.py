@@ -9,7 +9,7 @@ from sympy import Derivative, I, Rational, S, Symbol, gegenbauer, rf, symbols
 
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected
-from symdeblur.proofs.instances.failures import Undefined
+from symdeblur.proofs.instances.failures import NoValueAtPoint
 from symdeblur.proofs.instances.functions import FUNCTIONS
 from symdeblur.proofs.instances.point_values import Instance
 from symdeblur.proofs.instances.special_functions import SPECIAL_FUNCTIONS
@@ -111,7 +111,7 @@ def test_a_value_is_mpmaths_and_a_pole_has_none(function):
         if abs(expected) < 1e40:
             assert abs(number(instance.value(call)) - expected) < 1e-18, values
         else:
-            with pytest.raises(Undefined):
+            with pytest.raises(NoValueAtPoint):
                 instance.value(call)
 
 
@@ -156,7 +156,7 @@ def test_the_further_forms_of_a_function_are_mpmaths(function, peer, axes):
 
 @pytest.mark.parametrize("base", [0, 1])
 def test_a_logarithm_to_the_base_0_or_1_has_no_value(base):
-    with pytest.raises(Undefined):
+    with pytest.raises(NoValueAtPoint):
         Instance({}).value(sympy.log(2, base, evaluate=False))
 
 

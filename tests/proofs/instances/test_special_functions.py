@@ -12,7 +12,7 @@ from sympy.functions.combinatorial.numbers import udivisor_sigma
 import symdeblur as sd
 from symdeblur.proofs.checker.effort import Rejected
 from symdeblur.proofs.instances.enclosures import enclose
-from symdeblur.proofs.instances.failures import Undefined
+from symdeblur.proofs.instances.failures import NoValueAtPoint
 from symdeblur.proofs.instances.point_values import Instance
 from symdeblur.proofs.instances.special_functions import SPECIAL_FUNCTIONS
 
@@ -219,7 +219,7 @@ def test_a_value_is_the_peers_and_a_pole_has_none(form):
     for arguments in itertools.product(*axes):
         try:
             value = Instance({}).value(unevaluated(function, arguments))
-        except Undefined:
+        except NoValueAtPoint:
             value = None
         except Rejected:  # outside the domain
             continue
