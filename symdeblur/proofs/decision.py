@@ -41,7 +41,7 @@ from .statements import TOO_LARGE, Conditions, Side, claim_from
 from .verdict import Status, Verdict
 from .watchdog import Overtime, within
 from .writing import evidence
-from .writing.statements import declared_functions
+from .writing.statements import note_on_functions
 
 _HOLDS = "it holds for all admissible values"
 _TOO_LATE = "the time allowed ran out"
@@ -332,16 +332,9 @@ def _note_on_functions(parts: list[ClaimPart]) -> str:
     """Return the words by which a reason tells what each undefined function stands for."""
     admitted = [part.admitted for part in parts if isinstance(part.admitted, Admitted)]
     calls = sympy.Tuple(*(a.relation for a in admitted)).atoms(ArbitraryFunction)
-    functions = sorted({call.func.__name__ for call in calls})
+    functions = {call.func.__name__ for call in calls}
     reals = sorted({symbol.name for a in admitted for symbol in a.taken_as_real})
-    note = ""
-    if functions:
-        note += (
-            f", and for all smooth functions {' and '.join(functions)} whose derivatives all grow "
-            "at most like polynomials"
-        )
-    for name, kind in declared_functions(sympy.Tuple(*(part.typed for part in parts))):
-        note += f", where {name} is {kind}"
+    note = note_on_functions(functions, sympy.Tuple(*(part.typed for part in parts)))
     if reals:
         note += f"; only real values of {' and '.join(reals)} are admissible"
     return note

@@ -29,8 +29,8 @@ from .search.inequalities import find_sign_proof
 from .search.prover import Stuck, prove, simplified_terms
 from .search.series import find_series
 from .writing import evidence
-from .writing.branches import link_of
-from .writing.inequalities import InequalityLink, proof_with_inequalities
+from .writing.branches import InequalityLink, link_of
+from .writing.inequalities import proof_with_inequalities
 from .writing.notation import terms_as_equation
 
 _LONGEST_GOAL = 400  # characters; a reason quotes a goal whole or not at all

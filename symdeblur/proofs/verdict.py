@@ -26,6 +26,7 @@ from .writing.layout.media import LATEX, Medium, Part, Readable, aligned
 from .writing.layout.paragraphs import BULLET, GAP, Paragraph, say
 from .writing.layout.rows import fill_rows
 from .writing.layout.step import Step, Stored, prose_of, restored, stored
+from .writing.statements import hypothesis, without_repetition
 
 Status = Literal["proved", "checked", "refuted", "undecided"]
 
@@ -144,7 +145,10 @@ class Verdict(Readable):
             words = self.claim._with_formulas(self.reason[: code.start()])
             outcome = say("{} {}{}", title, words, Part("code", code[0]))
         else:
-            outcome = say("{} {}.", title, self.claim._with_formulas(self.reason))
+            reason = self.reason
+            if self.status == "proved":
+                reason = without_repetition(reason, self.claim.statement, self.claim.assuming)
+            outcome = say("{} {}.", title, self.claim._with_formulas(reason))
         return [self.claim._paragraph(), Paragraph("", outcome)]
 
     def _argument(self) -> list[Paragraph]:
@@ -173,9 +177,11 @@ class Verdict(Readable):
                 f"{self.status}; use form='proof' to typeset the verdict with its reason"
             )
         with sympy.evaluate(True):
-            argument = bare_argument(prose_of(self.steps), self.claim._names)
-        if self.status == "proved":
-            return argument
+            prose, names = prose_of(self.steps), self.claim._names
+            if self.status == "proved":
+                assumed = hypothesis(self.claim.statement, self.claim.assuming)
+                return bare_argument(prose, names, assumed)
+            argument = bare_argument(prose, names)
         refutation = say("The claim is false: {}.", self.claim._with_formulas(self.reason))
         return [Paragraph("", refutation), *argument]
 

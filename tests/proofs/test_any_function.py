@@ -271,7 +271,7 @@ def test_an_impulse_at_an_end_at_a_jump_or_off_the_axis_has_no_value(integral):
 def test_a_proof_states_the_hypothesis_and_writes_derivatives_with_primes(pdflatex):
     z = Symbol("z")
     expected = {
-        "∫ K_t(u) f′′(x − u) du": sd.check("heat-equation-any-function"),
+        "∫ K_t(u) f″(x − u) du": sd.check("heat-equation-any-function"),
         "∫ K_t(u) f^(2k)(x − u) du": sd.check(*STATEMENTS["operator form of D_N"][:2]),
         "h^(2,0)(u, v)": sd.check(*STATEMENTS["heat equation in the plane"][:2]),
         "by exchanging the order of integration": sd.check(*STATEMENTS["blurs commute"][:2]),
@@ -282,7 +282,8 @@ def test_a_proof_states_the_hypothesis_and_writes_derivatives_with_primes(pdflat
     for phrase, verdict in expected.items():
         text = " ".join(str(verdict).split())
         assert phrase in text
-        assert "grow at most like polynomials, so every integral here converges" in text
+        assert "with all derivatives of polynomial growth" in text
+        assert "every integral here converges absolutely" in text
         assert "complex" not in text
     source = "\n".join(sd.latex(verdict, form="proof") for verdict in expected.values())
     assert "f^{(2k)}" in source.replace(" ", "")

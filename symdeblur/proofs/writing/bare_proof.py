@@ -9,15 +9,17 @@ from collections.abc import Sequence
 
 from .glossary import explanations
 from .kernels import Names
-from .layout.paragraphs import BULLET, END_OF_PROOF, GAP, Paragraph, Phrase, say
+from .layout.paragraphs import BULLET, END_OF_PROOF, GAP, Paragraph, Phrase, joined, say
 
 _KERNEL_NAME = re.compile(r"\b[KD][_(]")
 
 
-def bare_argument(prose: Sequence[Paragraph], names: Names) -> list[Paragraph]:
+def bare_argument(
+    prose: Sequence[Paragraph], names: Names, hypothesis: Phrase = ()
+) -> list[Paragraph]:
     """Return the argument, and the proofs of the identities that it cites by a letter.
 
-    The names and the unusual notation that it uses are defined in a first sentence.
+    A first paragraph states the `hypothesis`, and defines the names and the unusual notation.
     """
     sections = _sections(prose)
     if sections[-1] and sections[-1][-1].margin == BULLET:
@@ -30,7 +32,7 @@ def bare_argument(prose: Sequence[Paragraph], names: Names) -> list[Paragraph]:
     for statement, *proof in lemmas:
         argument += [statement, *_without_frame(proof)]
 
-    preamble = _preamble(argument, names)
+    preamble = joined(filter(None, [hypothesis, _preamble(argument, names)]), " ")
     return [Paragraph("", preamble), *argument] if preamble else argument
 
 

@@ -5,15 +5,16 @@ path to its case. A `Branch` nests them, and a `Link` holds the branches of one 
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, permutations
+from typing import NamedTuple
 
-from sympy import Basic, Expr, Function, Symbol
+from sympy import Basic, Function, Symbol
 
 from ..checker.deduction import ProvedEquation
 from ..checker.goals import Goal, Term
-from ..checker.reading import Parser
+from ..checker.inequalities.verification import ProvedInequality
 from ..checker.reductions.series import Summed
 from ..checker.rules import Event, Lemma, Use
 from .letters import renamed, unused_name
@@ -61,26 +62,15 @@ class Branch:
 
 
 @dataclass(frozen=True)
-class Link:
-    """The verified proof of one equation. A chain a = b = c has two links.
+class Link(ProvedEquation):
+    """The verified proof of one equation, under a label. A chain a = b = c has two links.
 
-    The `parser` has turned `equation` under `assuming` into `goals`, and `proofs` has the
-    events for each goal. `label` names the link within its claim, and may be empty.
-
-    If the user's equation has infinite series, it is kept in `claimed`, and `equation` is what
-    remains once they are summed. `sums` then has the certificate for each series, with a link for
-    each equation that the certificate needs. `names` are abbreviations that `equation` uses.
+    `label` names the link within its claim, and may be empty. The obligations of each series in
+    `sums` are links too.
     """
 
-    label: str
-    equation: Basic
-    assuming: Basic
-    goals: Sequence[Goal]
-    proofs: Sequence[Sequence[Event]]
-    parser: Parser
-    claimed: Basic | None = None
     sums: Sequence[tuple[Summed, Sequence["Link"]]] = ()
-    names: Mapping[Symbol, Expr] = field(default_factory=dict)
+    label: str = ""
 
     @cached_property
     def branches(self) -> list[Branch]:
@@ -94,17 +84,15 @@ def link_of(label: str, proved: ProvedEquation) -> Link:
     for series, proofs in proved.sums:
         pairs = zip(series.obligations, proofs, strict=True)
         sums.append((series, [link_of(obligation.role, proof) for obligation, proof in pairs]))
-    return Link(
-        label=label,
-        equation=proved.equation,
-        assuming=proved.assuming,
-        goals=proved.goals,
-        proofs=proved.proofs,
-        parser=proved.parser,
-        claimed=proved.claimed,
-        sums=sums,
-        names=proved.names,
-    )
+    return Link(**(vars(proved) | {"sums": sums, "label": label}))
+
+
+class InequalityLink(NamedTuple):
+    """One proved inequality of a claim, with its label and the relation as it was claimed."""
+
+    label: str
+    relation: Basic
+    proof: ProvedInequality
 
 
 def plain_letters(branch: Branch, users_names: frozenset[str]) -> dict[Symbol, Symbol]:

@@ -124,7 +124,7 @@ def _write_divergence(
         if original != closed_form:
             equation = sympy.Eq(original, closed_form, evaluate=False)
             goals, parser = read(equation)
-            links.append(Link("", equation, sympy.true, goals, [events], parser))
+            links.append(Link(equation, sympy.true, goals, [events], parser))
     writer = StepWriter(Citations(lemmas))
     steps = [writer.step(growth, certificate.facts)]
     steps += [step for link in links for step in writer.link_steps(link, names.taken)]

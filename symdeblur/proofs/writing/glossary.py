@@ -51,7 +51,11 @@ _ENTRIES = [
     _function(
         "Heaviside", "x", r"\theta(x)", "the unit step, 0 on the left of 0 and 1 on its right"
     ),
-    _function("DiracDelta", "x", r"\delta(x)", "Dirac's impulse"),
+    _function("DiracDelta", "x", r"\delta(x)", "Dirac's impulse"),  # as stored proofs spell it
+    _Entry(  # a derivative of δ, or δ of one argument with brackets up to two deep
+        r"δ(?:[′″‴]|\^\(\d+\))\(|δ\((?:[^(),]|\((?:[^()]|\([^()]*\))*\))*\)",
+        say("{} is Dirac's impulse", Part("inline", "δ(x)", r"\delta(x)")),
+    ),
     _Entry(
         r"δ\([^()]*,", say("{} is Kronecker's delta", Part("inline", "δ(j, k)", r"\delta_{j k}"))
     ),

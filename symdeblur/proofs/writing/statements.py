@@ -4,7 +4,7 @@
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,13 +17,14 @@ from ...typesetting.text import math_name
 from ..checker.arbitrary import functions_of_reals, real_arguments
 from ..checker.primitives import to_sympy
 from .kernels import Names
+from .layout.greek import greek_spellings
 from .layout.media import Part
 from .layout.paragraphs import Phrase, displayed, joined, listing, say
 from .notation import Equation, Listed, merged_cases
 
 
 class _Introduction(NamedTuple):
-    """How the symbols with some assumptions are introduced, as in "integers m, n ≥ 0"."""
+    """How the symbols with some assumptions are introduced, as in "integers m ≥ 0, n ≥ 0"."""
 
     assumptions: dict[str, bool]
     words: str
@@ -85,30 +86,65 @@ def quantifiers(claimed: Basic, assuming: Basic = sympy.true) -> Phrase:
     symbols = {s for s in claimed.free_symbols | assuming.free_symbols if s.is_Symbol}
     domains = []
     if not claimed.is_Symbol:  # A claim that is no formula at all is held as one symbol.
-        # An assumed equation with an index may define a sequence that has real parameters.
-        calls = sympy.Tuple(*assuming.atoms(sympy.Eq)).atoms(AppliedUndef)
-        defined = {call.func for call in calls if any(s.is_integer for s in call.free_symbols)}
-        functions = [f for f in functions_of_reals(claimed) if f not in defined]
+        functions = _smooth_functions(claimed, assuming)
         reals = real_arguments(claimed) if functions else []
         symbols = {Symbol(s.name, real=True) if s in reals else s for s in symbols - sequence_names}
         domains = list(_introductions(symbols))
         if functions:
-            names = Listed(*(Symbol(f.__name__) for f in functions))
+            names = Listed(*map(Symbol, functions))
             domains.append(say("smooth {} with all derivatives of polynomial growth", names))
     opening = say("For all {},", listing(domains)) if domains else ()
     conditions = [] if assuming is sympy.true else sorted(sympy.And.make_args(assuming), key=str)
-    declared = [say("{} is {}", Symbol(name), kind) for name, kind in declared_functions(claimed)]
+    declared = [say("{} is {}", Symbol(name), kind) for name, kind in _declared_functions(claimed)]
     if not (conditions or declared):
         return opening
     assumptions = listing([*declared, *conditions])
     return opening + say(" assuming {}," if domains else "Assuming {},", assumptions)
 
 
-def declared_functions(claimed: Basic) -> list[tuple[str, str]]:
+def _smooth_functions(claimed: Basic, assuming: Basic) -> list[str]:
+    """Return the names of the functions that stand for every smooth one of polynomial growth."""
+    # An assumed equation with an index may define a sequence that has real parameters.
+    calls = sympy.Tuple(*assuming.atoms(sympy.Eq)).atoms(AppliedUndef)
+    defined = {call.func for call in calls if any(s.is_integer for s in call.free_symbols)}
+    return [f.__name__ for f in functions_of_reals(claimed) if f not in defined]
+
+
+def note_on_functions(smooth_functions: Iterable[str], claimed: Basic) -> str:
+    """Return the words by which the reason of a proof tells what its functions stand for."""
+    note = ""
+    if names := " and ".join(sorted(smooth_functions)):
+        note += (
+            f", and for all smooth functions {names} whose derivatives all grow at most like "
+            "polynomials"
+        )
+    for name, kind in _declared_functions(claimed):
+        note += f", where {name} is {kind}"
+    return note
+
+
+def without_repetition(reason: str, claimed: Basic, assuming: Basic) -> str:
+    """Return a reason without its note on functions, if `statement` says exactly the same."""
+    return reason.replace(note_on_functions(_smooth_functions(claimed, assuming), claimed), "")
+
+
+def hypothesis(claimed: Basic, assuming: Basic) -> Phrase:
+    """Return a sentence on the smooth functions of a claim, for a proof that is shown alone."""
+    names = [Symbol(name) for name in _smooth_functions(claimed, assuming)]
+    if not names:
+        return ()
+    return say(
+        "We assume that {} {} smooth, with derivatives that all grow at most like polynomials.",
+        listing(names),
+        "is" if len(names) == 1 else "are",
+    )
+
+
+def _declared_functions(claimed: Basic) -> list[tuple[str, str]]:
     """Return the name of each function or sequence that has assumptions, and those in words.
 
     >>> from sympy import Function
-    >>> declared_functions(Function("f", positive=True)(0) + Function("g")(0))
+    >>> _declared_functions(Function("f", positive=True)(0) + Function("g")(0))
     [('f', 'positive')]
     """
     heads = [(call.name, call.func.default_assumptions) for call in claimed.atoms(AppliedUndef)]
@@ -121,14 +157,14 @@ def declared_functions(claimed: Basic) -> list[tuple[str, str]]:
 
 
 def _introductions(symbols: set[Symbol]) -> Iterator[Phrase]:
-    """Yield a phrase such as "real s, t > 0" for each domain that some of the symbols have."""
+    """Yield a phrase such as "real s > 0, t > 0" for each domain that some of the symbols have."""
     remaining = sorted(symbols, key=lambda s: (s.name.lower(), s.name.isupper()))
     for introduction in _INTRODUCTIONS:
         implied_assumptions = Symbol("x", **introduction.assumptions).assumptions0
         members = [s for s in remaining if s.assumptions0 == implied_assumptions]
         remaining = [s for s in remaining if s not in members]
-        if members and introduction.relation_to_zero:
-            members[-1] = introduction.relation_to_zero(members[-1], 0, evaluate=False)
+        if introduction.relation_to_zero:
+            members = [introduction.relation_to_zero(s, 0, evaluate=False) for s in members]
         if members:
             yield say("{} {}", introduction.words, Listed(*members))
     if remaining:
@@ -146,12 +182,14 @@ def with_formulas(words: str, claimed: Basic) -> Phrase:
     """Return plain text with the claim's letters, and conditions such as n = 2, as mathematics.
 
     A summary or a reason is a string, so its formulas have to be found by their look. This affects
-    the font alone.
+    only the font, and the spelling of Greek letters.
     """
-    names = {symbol.name for symbol in claimed.atoms(Symbol) if symbol.name.isidentifier()}
+    names = {atom.name for atom in claimed.atoms(Symbol, AppliedUndef) if atom.name.isidentifier()}
+    spellings = greek_spellings(claimed)
     operand = "|".join([*map(re.escape, sorted(names, key=len, reverse=True)), _RATIONAL])
     condition = rf"(?:{operand})(?: (?:{'|'.join(_RELATIONS)}) (?:{operand}))+"
     letters = [re.escape(name) for name in names - _ONE_LETTER_WORDS if len(name) == 1]
+    letters += spellings
     if "a" in names:
         letters.append(r"a(?=[,;:.]|$)")  # Before punctuation it cannot be the article.
     formula = "|".join([condition, "D_N", *letters])
@@ -159,12 +197,13 @@ def with_formulas(words: str, claimed: Basic) -> Phrase:
     pieces = re.split(rf"(?<!\S)({formula})(?=[,;:.]?(?:\s|$))", words)
     # re.split puts the matches at the odd positions.
     return joined(
-        Part("formula", piece, _condition_latex(piece)) if i % 2 else piece
-        for i, piece in enumerate(pieces)
+        _condition(piece, spellings) if i % 2 else piece for i, piece in enumerate(pieces)
     )
 
 
-def _condition_latex(condition: str) -> str:
-    """Return the LaTeX for names, numbers and relations with spaces between them."""
+def _condition(condition: str, spellings: dict[str, str]) -> Part:
+    """Return the formula for names, numbers and relations with spaces between them."""
     tokens = condition.split(" ")
-    return " ".join(math_name(t) if t.isidentifier() else _RELATIONS.get(t, t) for t in tokens)
+    text = " ".join(spellings.get(token, token) for token in tokens)
+    tex = " ".join(math_name(t) if t.isidentifier() else _RELATIONS.get(t, t) for t in tokens)
+    return Part("formula", text, tex)

@@ -133,7 +133,7 @@ def test_a_rule_without_words_is_told_by_the_goal_that_it_leaves():
     claim = sd.Claim("", "", "", Eq(x * (x + 1), x**2 + x))
     (goal,), reader = read(claim.statement)
     event = rules.Event((), CancelAll(), goal, CancelAll().apply(goal))
-    link = evidence.Link("", claim.statement, sympy.true, [goal], [[event]], reader)
+    link = evidence.Link(claim.statement, sympy.true, [goal], [[event]], reader)
     verdict = sd.Verdict(claim, "proved", "", evidence.proof([link], {}))
     assert "By the rule of cancel all, it suffices to show that 0 = 0." in words(verdict)
     assert "it suffices" in str(verdict.steps[1])

@@ -29,10 +29,13 @@ def text(claim, **assuming):
             ["Put u = t w², so that u ≥ 0.", "is 0 at u = 0", "its derivative is 1 − exp(−u)"],
         ),
         (erfc(t) < exp(-(t**2)) / (t * sqrt(pi)), ["tends to 0 as t tends to ∞"]),
-        (erf(x) < 1, ["The right side minus the left is 1 − erf(x), which is positive"]),
-        (erf(x) > -1, ["The left side minus the right is erf(x) + 1", "since erf(x) > −1"]),
+        (erf(x) < 1, ["Proof. That is a standard bound."]),
+        (erf(x) < 2, ["The right side minus the left is 2 − erf(x), which is positive"]),
+        (erf(x) > -2, ["The left side minus the right is erf(x) + 2", "since erf(x) > −1"]),
         (Gt(erf(2), S(99) / 100, evaluate=False), ["by interval arithmetic"]),
         (x <= Abs(x), ["Case x ≥ 0.", "Case x ≤ 0."]),
+        (Abs(1 - x) + Abs(x + 1) >= 2, ["Case x ≥ 1.", "Case x ≤ −1.", "since x ≤ −1."]),
+        (1 + x - exp(x) <= 0, ["With the signs reversed, the claim is exp(x) − x − 1 ≥ 0."]),
         ((1 + t) ** n >= 1 + n * t, ["use induction on n", "d(0) = 0"]),
         (Integral(exp(-(x**2)), (x, t, oo)) < sqrt(pi), ["by identity (1)", "Identity (1):"]),
     ],
@@ -45,6 +48,17 @@ def test_a_proof_names_its_steps(claim, sentences):
 
 def test_a_strict_sign_names_the_assumption_that_it_needs():
     assert "−t w² < 0, which holds, since w ≠ 0." in text(DAMPING < 1, assuming=Ne(w, 0))
+
+
+def test_all_cases_have_the_same_indentation():
+    rows = str(sd.check(x <= Abs(x))).splitlines()
+    assert [row.index("Case") for row in rows if "Case" in row] == [2, 2]
+
+
+def test_a_cited_identity_is_stated_once():
+    proof = text(Integral(exp(-(x**2)), (x, t, oo)) < sqrt(pi))
+    assert "We have" not in proof
+    assert "The claim becomes" in proof
 
 
 def test_each_part_of_a_conjunction_has_its_paragraph():

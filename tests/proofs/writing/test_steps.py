@@ -71,7 +71,7 @@ def test_text_fits_100_columns_in_the_encoding_of_the_output(encoding, monkeypat
 
 def test_a_claim_shows_its_assumptions():
     text = " ".join(str(sd.claims["theorem"]).split())
-    assert "For all integers n, N ≥ 0 and complex x, assuming n ≤ N," in text
+    assert "For all integers n ≥ 0, N ≥ 0 and complex x, assuming n ≤ N," in text
 
 
 def test_the_manual_lists_every_assumed_fact():

@@ -99,7 +99,7 @@ def _prose_lines(words: Iterable[Word], before_wide_formula: str) -> list[str]:
         if formula_width > _WIDE_FORMULA:
             source = before_wide_formula + source
         if word == [END_OF_PROOF]:
-            source, is_letter = r"\hspace*{\fill}" + source, False
+            source, is_letter = r"\hspace*{\fill}" + source, True  # It never starts a line.
         if lines and is_letter:
             lines[-1] += f"~{source}"
         elif lines and len(lines[-1]) + len(source) <= _SOURCE_COLUMNS:

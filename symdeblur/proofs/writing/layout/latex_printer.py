@@ -22,7 +22,7 @@ from .conventions import (
     ordered_terms,
     parity_word,
 )
-from .primes import Primed, with_primes
+from .primes import MOST_PRIMES, Primed, with_primes
 
 _WIDEST_CASES = 280  # points, for the values and the conditions of a case distinction side by side
 
@@ -98,6 +98,12 @@ class _ProofPrinter(Printer):
             marks = f"^{{({','.join(map(self._print, expr.orders))})}}"
         source = self._function_call(name + marks, expr.call.args, None)
         return source if exp is None else f"{source}^{{{exp}}}"
+
+    def _print_DiracDelta(self, expr: Expr, exp: str | None = None) -> str:
+        x, *order = expr.args
+        if exp is not None or not order or order[0] > MOST_PRIMES:
+            return str(super()._print_DiracDelta(expr, exp))
+        return self._function_call(r"\delta" + "'" * int(order[0]), (x,), None)
 
     def _print_Integral(self, expr: Expr) -> str:
         if not is_over_real_line(expr):

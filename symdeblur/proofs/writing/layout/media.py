@@ -43,11 +43,11 @@ class Part(NamedTuple):
         return bool(self.tex)
 
 
-def printed(formula: Basic | Part) -> Part:
+def printed(formula: Basic | Part, greek_letters: bool = True) -> Part:
     """Return a formula as a part, printed both as text and as LaTeX."""
     if isinstance(formula, Part):
         return formula
-    return Part("formula", to_text(formula), to_latex(formula))
+    return Part("formula", to_text(formula, greek_letters), to_latex(formula))
 
 
 @dataclass(frozen=True)

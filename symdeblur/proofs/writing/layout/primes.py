@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from ...checker.binders import rebuilt
 
-_MOST_PRIMES = 3
+MOST_PRIMES = 3
 
 
 class Primed(sympy.Function):  # type: ignore[misc]
@@ -30,7 +30,7 @@ class Primed(sympy.Function):  # type: ignore[misc]
     def prime_count(self) -> int:
         """The number of primes, or 0 if the orders are written as a superscript."""
         order, *others = self.orders
-        return int(order) if order.is_Integer and order <= _MOST_PRIMES and not others else 0
+        return int(order) if order.is_Integer and order <= MOST_PRIMES and not others else 0
 
 
 def with_primes(formula: Basic) -> Basic:

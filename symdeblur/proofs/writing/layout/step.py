@@ -48,6 +48,13 @@ class Step(Readable):
     facts: frozenset[str] = frozenset()
     method: str = ""
 
+    # A pickle of 0.1.0 holds formulas, not their text, and must read as it did, with "omega" for ω.
+    # Unpickling skips `__post_init__`, so such a step keeps this value.
+    _has_greek_letters = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_has_greek_letters", True)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Step) and self._stored() == other._stored()
 
@@ -57,7 +64,10 @@ class Step(Readable):
     @cached_property
     def _printed_lines(self) -> list[tuple[str, Part | None]]:
         """The clauses, with each formula printed as text and as LaTeX."""
-        return [(words, None if f is None else printed(f)) for words, f in self.lines]
+        return [
+            (words, None if f is None else printed(f, self._has_greek_letters))
+            for words, f in self.lines
+        ]
 
     def _stored(self) -> _StoredStep:
         """Return the step as the plain data that a pickle holds."""

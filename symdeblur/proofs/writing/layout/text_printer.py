@@ -22,12 +22,14 @@ from .conventions import (
     ordered_terms,
     parity_word,
 )
+from .greek import GREEK_NAMES, greek_spellings
 from .primes import Primed, with_primes
 
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _FUNCTION_NAMES = {sympy.gamma: "Γ", sympy.KroneckerDelta: "δ", sympy.exp: "exp"}
 # A symbol with one of these names is put in quotes, because the name has a meaning of its own.
 _RESERVED_NAMES = {"I", "π", "pi", "oo", "Σ", "Π"}
+_PRIMES = {1: "′", 2: "″", 3: "‴"}
 
 _TO_SUPERSCRIPT = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FROM_SUPERSCRIPT = {superscript: digit for digit, superscript in _TO_SUPERSCRIPT.items()}
@@ -35,18 +37,22 @@ _LARGEST_SUPERSCRIPT = 99
 _ASCII_SPELLINGS: dict[str, str | int | None] = {
     **{"−": "-", "–": "-", "·": "*", "×": "*", "′": "'", "≤": "<=", "≥": ">=", "≠": "!="},
     **{"→": "->", "↦": "->", "∞": "oo", "√": "sqrt", "⌊": "floor(", "⌋": ")", "∫": "int"},
-    **{"π": "pi", "Σ": "sum", "Π": "prod", "Γ": "Gamma", "δ": "delta", "∎": "QED"},
+    **{"π": "pi", "Σ": "sum", "Π": "prod", "Γ": "Gamma", "∎": "QED", "″": "''", "‴": "'''"},
+    **GREEK_NAMES,
 }
 
 
-def to_text(formula: Basic) -> str:
+def to_text(formula: Basic, greek_letters: bool = True) -> str:
     """Return a formula as one line, with FACTOR_GAP between factors.
+
+    With `greek_letters`, a symbol such as ``omega`` is written as ω.
 
     >>> from sympy.abc import j, n
     >>> to_text(1 / sympy.factorial(n / 2 - j / 2))
     '1/((n − j)/2)!'
     """
-    return str(TextPrinter().doprint(with_primes(formula)))
+    spellings = greek_spellings(formula) if greek_letters else {}
+    return str(TextPrinter(spellings).doprint(with_primes(formula)))
 
 
 def to_ascii(line: str) -> str:
@@ -68,6 +74,10 @@ class TextPrinter(PlainPrinter):
     printmethod = "_text"
     _global_settings: ClassVar[dict[str, Any]] = {}  # hides those of sympy.init_printing
     sign_space = " "  # on each side of a sign or a relation
+
+    def __init__(self, spellings: dict[str, str]) -> None:
+        super().__init__()
+        self._spellings = spellings  # of the symbols that are not printed by their names
 
     @contextmanager
     def _without_spaces(self) -> Iterator[None]:
@@ -108,7 +118,7 @@ class TextPrinter(PlainPrinter):
         return name if name.isidentifier() and name not in _RESERVED_NAMES else repr(name)
 
     def _print_Symbol(self, e: Symbol) -> str:
-        return self._name(e.name)
+        return self._spellings.get(e.name) or self._name(e.name)
 
     _print_RealArgument = _print_Symbol
 
@@ -172,7 +182,9 @@ class TextPrinter(PlainPrinter):
                 piece = self._print(factor)
             if previous is not None and piece[0].isdigit():
                 source += "·"
-            elif previous is not None and not (previous.is_Integer and _may_touch_number(factor)):
+            elif previous is not None and not (
+                previous.is_Integer and _may_touch_number(factor, self._spellings)
+            ):
                 source += FACTOR_GAP if self.sign_space else " "  # No line breaks in a script.
             source += piece
         return source
@@ -193,16 +205,28 @@ class TextPrinter(PlainPrinter):
     # Functions
 
     def _print_Function(self, e: Expr) -> str:
-        name = _FUNCTION_NAMES.get(e.func) or self._name(e.func.__name__)
+        name = _FUNCTION_NAMES.get(e.func) or self._function_name(e.func.__name__)
         return f"{name}({self.stringify(e.args, ', ')})"
 
+    def _function_name(self, name: str) -> str:
+        """Return the name of a function, in quotes if it could be taken for a delta."""
+        return repr(name) if name == "δ" else self._name(name)
+
+    def _derivative_marks(self, *orders: Expr) -> str:
+        """Print the primes of a low derivative in one argument, or else the orders in brackets."""
+        if len(orders) == 1 and orders[0] in _PRIMES:
+            return _PRIMES[orders[0]]
+        with self._without_spaces():
+            return f"^({self.stringify(orders, ',')})"
+
     def _print_Primed(self, e: Primed) -> str:
-        if e.prime_count > 0:
-            marks = "′" * e.prime_count
-        else:
-            with self._without_spaces():
-                marks = f"^({self.stringify(e.orders, ',')})"
-        return f"{self._name(e.call.name)}{marks}({self.stringify(e.call.args, ', ')})"
+        name = self._function_name(e.call.name) + self._derivative_marks(*e.orders)
+        return f"{name}({self.stringify(e.call.args, ', ')})"
+
+    def _print_DiracDelta(self, e: Expr) -> str:
+        x, *order = e.args
+        marks = self._derivative_marks(*order) if any(order) else ""
+        return f"δ{marks}({self._print(x)})"
 
     def _print_factorial(self, e: Expr) -> str:
         return self._as_unit(e.args[0]) + "!"
@@ -319,9 +343,10 @@ def _numerator_and_denominator(
     return above, below
 
 
-def _may_touch_number(factor: Expr) -> bool:
+def _may_touch_number(factor: Expr, spellings: dict[str, str]) -> bool:
     """Tell whether a number can stand right before a factor, as in 2x². 2e3 would be misread."""
     base = factor.base if factor.is_Pow and factor.exp.is_Integer else factor
-    is_letter = base is S.Pi or (base.is_Symbol and re.fullmatch("[a-df-zA-DF-Z][0-9]*", base.name))
+    name = spellings.get(base.name, base.name) if base.is_Symbol else ""
+    is_letter = base is S.Pi or re.fullmatch("[a-df-zA-DF-Zα-ωΑ-Ω][0-9]*", name)
     is_root = factor.is_Pow and factor.exp == S.Half
     return bool(is_letter or is_root or isinstance(factor, sympy.floor))

@@ -60,7 +60,7 @@ _ROUTINE_RULES = rules.Rewrite, rules.Fix, rules.Split, rules.Residues
 def write_chain(draft: Draft, links: Sequence[Link]) -> None:
     """Write the proof of each link of a claim, and name the assumptions that none of them needs."""
     draft.start_proof()
-    _write_hypothesis(draft, links)
+    _write_convergence(draft, links)
     unused = set(sympy.And.make_args(links[0].assuming)) - {sympy.true}
     for link in links:
         if link.label:
@@ -71,14 +71,13 @@ def write_chain(draft: Draft, links: Sequence[Link]) -> None:
         draft.add("The assumption {} is not needed.", to_sympy(assumption))
 
 
-def _write_hypothesis(draft: Draft, links: Sequence[Link]) -> None:
-    """Say what is assumed of the arbitrary functions, if the proof has integrals of any."""
+def _write_convergence(draft: Draft, links: Sequence[Link]) -> None:
+    """Say why the integrals of arbitrary functions converge, if the proof has any."""
     terms = (term for link in links for goal in link.goals for term in goal.terms if term.variables)
     names = {call.func.__name__ for term in terms for call in term.body.atoms(ArbitraryFunction)}
     if names:
         draft.add(
-            "All derivatives of {} grow at most like polynomials, so every integral here converges "
-            "absolutely.",
+            "By the hypothesis on {}, every integral here converges absolutely.",
             listing(map(Symbol, sorted(names))),
         )
 
@@ -126,7 +125,7 @@ def _write_lemma(draft: Draft, lemma: Lemma) -> None:
     draft.start_proof()
     goals, parser = read(lemma.statement)
     proofs = [draft.citations.proofs[lemma]]
-    _write_goals(draft, Link("", lemma.statement, sympy.true, goals, proofs, parser))
+    _write_goals(draft, Link(lemma.statement, sympy.true, goals, proofs, parser))
     draft.end_proof()
 
 
@@ -199,6 +198,8 @@ def _write_goal(
         roles.setdefault(use.place, []).append(use.role.with_letters(letters))
     view = View(sides, roles, draft.names.taken | branch.letters())
     if case_count > 1 and not is_inside_limit:
+        if number == 0 and draft.is_at_paragraph_start:
+            draft.add("We distinguish cases.")
         view = view.under_heading(number + 1)
         draft.start_paragraph(f"Case {view.case_number}:", view.depth)
         draft.add("{}.", listing(conditions(branch.goal.region).args))
