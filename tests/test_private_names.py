@@ -192,6 +192,19 @@ def is_private(name):
     return bool(re.fullmatch(r"_[A-Za-z]\w*", name)) and not DOCUMENTED.fullmatch(name)
 
 
+@pins("_hashable_content")
+def test_sympy_compares_and_hashes_an_expression_by_its_hashable_content():
+    class ComparedByArguments(sympy.Subs):
+        def _hashable_content(self):
+            return self.args
+
+    along_x, along_y = (
+        ComparedByArguments(sympy.Derivative(x * y**2, axis), (x, y), (1, 1)) for axis in (x, y)
+    )
+    assert len({along_x, along_y}) == 2
+    assert along_x == ComparedByArguments(*along_x.args)
+
+
 def names_used_but_not_defined():
     """Return the private names that the source reads, imports or passes to hasattr and the like."""
     used, defined = set(), set()

@@ -11,6 +11,8 @@ If g is the blur of a polynomial f, the power series of e^(τΔ)·e_m(−τΔ) g
     D_N ∗ g = f + (−1)^m Σ_{p>m} C(p − 1, m) (τΔ)^p f/p!.
 
 Its sum is empty up to degree 2m + 1, which is the paper's theorem, and is the error beyond that.
+We use it where the number of its terms is known, so that they can be written out.
+
 A *ridge* is a factor of a term that depends on one linear form; see `functions.terms`.
 """
 
@@ -54,8 +56,9 @@ def _convolve_product(kernel: KernelParameters, g: Expr, space: Space) -> Expr:
     terms = terms_of(g, space)
     degree = _symbolic_degree(terms, space)
     if degree is not None and len(space.variables) == 1:
-        return _restored_with_error(kernel, g, degree, space)
-    if degree is not None and not kernel.isotropic and _has_one_variable_per_ridge(terms, space):
+        if _has_known_excess(degree, kernel, space):
+            return _restored_with_error(kernel, g, degree, space)
+    elif degree is not None and not kernel.isotropic and _is_known_by_axis(terms, kernel, space):
         for x in space.variables:  # The product kernel acts on one axis after another.
             on_axis = replace(space, variables=(x,))
             g = apply_linear(partial(convolve_at_symbolic_order, kernel), g, on_axis)
@@ -78,10 +81,21 @@ def _symbolic_degree(terms: list[RidgeTerm], space: Space) -> Expr | None:
     return Add(*degrees, Ring(space.variables).size(amplitude).degree)
 
 
-def _has_one_variable_per_ridge(terms: list[RidgeTerm], space: Space) -> bool:
-    """Return whether each ridge varies along a single axis."""
-    normals = (space.normal(ridge.line) for term in terms for ridge in term.ridges)
-    return all(sum(1 for entry in normal if entry != 0) == 1 for normal in normals)
+def _has_known_excess(degree: Expr, kernel: KernelParameters, space: Space) -> bool:
+    """Return whether a degree is at most the order, or exceeds it by a known number."""
+    is_within_order = _is_within_order(degree, kernel, space) is S.true
+    return is_within_order or bool(expanded(degree - kernel.order).is_Integer)
+
+
+def _is_known_by_axis(terms: list[RidgeTerm], kernel: KernelParameters, space: Space) -> bool:
+    """Return whether each ridge varies along a single axis, and has a degree of known excess."""
+    return all(
+        isinstance(ridge, HeatPolynomial)
+        and sum(1 for entry in space.normal(ridge.line) if entry != 0) == 1
+        and _has_known_excess(ridge.degree, kernel, space)
+        for term in terms
+        for ridge in term.ridges
+    )
 
 
 def _is_within_order(degree: Expr, kernel: KernelParameters, space: Space) -> sympy.Basic:
@@ -114,28 +128,21 @@ def _restored_with_error(kernel: KernelParameters, g: Expr, degree: Expr, space:
     (x,) = space.variables
     m, tau = series_degree(kernel), total_time(kernel)
     f = _blur(g, space, kernel.t, sign=-1)
-    is_restored = _is_within_order(degree, kernel, space)
-    if is_restored is S.true:
+    if _is_within_order(degree, kernel, space) is S.true:
         return f
 
-    def error_term(p: Expr, space: Space) -> Expr:
+    def error_term(p: Expr) -> Expr:
         # The weight is (−1)^m·C(p − 1, m)·τ^p/p!.
         fraction, symbolic_part = tau.as_coeff_Mul()  # Raised apart, its powers of 2 can cancel.
         weight = (-1) ** m * sympy.binomial(p - 1, p - 1 - m) * symbolic_part**p
         weight *= S(fraction.p) ** p / S(fraction.q) ** p / factorial(p)
         return weight * _in_plain_form(differentiate(f, x, 2 * p, space), space)
 
-    # If the degree exceeds the order by a known amount, the terms of the error are written out.
     excess = expanded(degree - kernel.order)
-    if excess.is_Integer:
-        limits.enforce("the degree beyond a symbolic order", excess, limits.SYMBOLIC_DEGREE)
-        count = floor(degree / 2) - m
-        count = count if count.is_Integer else (excess + 1) // 2  # Any surplus term is 0.
-        return Add(f, *(error_term(m + j, space) for j in range(1, count + 1)))
-    p = space.new_index("p", *f.atoms(Symbol), degree)
-    sum_range = SumRange(p, m + 1, floor(degree / 2))
-    summand = error_term(p, replace(space, sums=(sum_range, *space.sums)))
-    return Piecewise((f, is_restored), (f + Sum(summand, tuple(sum_range)), True))
+    limits.enforce("the degree beyond a symbolic order", excess, limits.SYMBOLIC_DEGREE)
+    count = floor(degree / 2) - m
+    count = count if count.is_Integer else (excess + 1) // 2  # Any surplus term is 0.
+    return Add(f, *(error_term(m + j) for j in range(1, count + 1)))
 
 
 def _in_plain_form(derivative: Expr, space: Space) -> Expr:

@@ -107,10 +107,10 @@ def test_any_other_degree_is_right_at_each_order(f):
         assert at_order(general, values) == pytest.approx(at_order(expected, {}))
 
 
-def test_the_error_on_an_unrelated_degree_is_a_single_sum():
+def test_an_unrelated_degree_gives_the_theorem_and_a_sum_beyond_it():
     general = sd.convolve(sd.Kernel(N), sd.blur(x**n))
-    assert len(general.atoms(Sum)) == 1
-    assert not general.has(Max)
+    assert general.args[0].expr == x**n
+    assert general.subs({N: 3, n: 4}).doit() == x**4 - 3  # 4! τ²/2! is 3 at τ = 1/2.
 
 
 @pytest.mark.parametrize(

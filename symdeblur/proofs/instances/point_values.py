@@ -80,8 +80,8 @@ class Instance:
 
     The point also gives a Lambda for each undefined function of real variables. A member of a
     sequence gets its value when it is first met: from one of the `recurrences`, or else by a free
-    choice, which is kept in `chosen`. The methods raise `NoValueAtPoint` where a part has no value, and
-    `Rejected` where none is known.
+    choice, which is kept in `chosen`. The methods raise `NoValueAtPoint` where a part has no value,
+    and `Rejected` where none is known.
     """
 
     point: Values
