@@ -493,7 +493,10 @@ class Oracle:
                 raise Unknown
             (root,) = roots
             if root in (low, high):
-                raise NoValue
+                # An impulse on an end has no value, unless it stands in a branch that is not taken.
+                near = [root + side * mp.mpf(10) ** -6 for side in (-1, 0, 1)]
+                if any(body(at, {delta: mp.one}) != body(at, {delta: mp.zero}) for at in near):
+                    raise NoValue
             if low < root < high:
                 slope = self.value(delta.args[0], scope | {variable: root + 1})
                 order = int(delta.args[1]) if len(delta.args) > 1 else 0
