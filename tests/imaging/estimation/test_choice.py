@@ -254,7 +254,7 @@ def test_choice_is_the_same_in_threads_and_under_any_error_state():
         (PHOTO, {"channel_axis": 2}, ValueError, "channel_axis"),
         ([1, np.nan], {}, ValueError, "image contains NaN"),
         (np.ma.masked_equal([1, 2], 2), {}, ValueError, "image contains masked pixels"),
-        (np.arange(2**17).reshape((2,) * 17), {}, ValueError, "number of blurred axes is 17"),
+        (np.arange(2**21).reshape((2,) * 21), {}, ValueError, "number of blurred axes is 21"),
         (np.empty((0, 3)), {}, ValueError, "image is empty"),
         (da.arange(9)[da.arange(9) > 2], {}, ValueError, "chunks of unknown size"),
     ],
