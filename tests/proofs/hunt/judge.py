@@ -93,12 +93,16 @@ def false_at(case, counterexample):
     for condition in case.assuming:
         if outcome(case, condition, point, True)[0] in (False, NoValue):
             return f"{condition} does not hold at {counterexample}"
-    result, _ = outcome(case, case.statement, point, False)
-    if result is NoValue:
+    # One false part refutes a conjunction, whether or not the other parts have values.
+    parts = sympy.And.make_args(case.statement)
+    results = [outcome(case, part, point, False)[0] for part in parts]
+    if False in results:
+        return CONFIRMED
+    if NoValue in results:
         return f"it has no value at {counterexample}"
-    if result is True and not is_extreme(counterexample):
+    if all(result is True for result in results) and not is_extreme(counterexample):
         return f"it is true at {counterexample}"
-    return CONFIRMED if result is False else UNJUDGED
+    return UNJUDGED
 
 
 def is_extreme(point):
