@@ -527,6 +527,8 @@ class Oracle:
             try:
                 return body(point) * weight
             except NoValue:  # A single point, as of a pole that cancels, does not matter.
+                if min(point - low, high - point) < tolerance:
+                    return mp.zero  # A difference quotient here reaches past a kink at the end.
                 return body(point + weight * tolerance**2) * weight
 
         terms = {0: term(0)}
