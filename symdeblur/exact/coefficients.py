@@ -71,9 +71,7 @@ def multiplier_polynomial(m: int) -> fmpq_poly:
     return fmpq_poly(numerators[::-1], numerators[-1])
 
 
-def laguerre_recurrence(
-    k: int, dim: int, ratio: Fraction = Fraction(2)
-) -> tuple[Fraction, Fraction, Fraction]:
+def laguerre_recurrence(k: int, dim: int, ratio: Fraction) -> tuple[Fraction, Fraction, Fraction]:
     """Return (a, b, c) such that T_{k+1} = (a − b·u) T_k − c T_{k−1}.
 
     Here T_k = ρ^k L_k^(dim/2−1)(u) are the terms of the kernel's polynomial, and ρ is the ratio.

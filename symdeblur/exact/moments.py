@@ -14,8 +14,6 @@ from .. import limits
 from ..parameters import Index, fresh_index, index
 from .algebra.conversion import to_fmpq, to_rational
 
-_PAPER_RATIO = Integer(2)  # the ρ of a kernel whose window is 1
-
 
 def gaussian_moment(n: Index) -> Expr:
     """Return the nth moment of the Gaussian K at t = 1/4.
@@ -118,7 +116,7 @@ def hermite_moment(j: Index, n: Index) -> Expr:
     return Piecewise((0, power_is_too_low), (0, parities_differ), (value, True))
 
 
-def moment_ratio(m: Expr, p: Expr, ratio: Expr = _PAPER_RATIO) -> Expr:
+def moment_ratio(m: Expr, p: Expr, ratio: Expr) -> Expr:
     """Return a moment of the isotropic kernel of order 2m, divided by that of its own Gaussian.
 
     The moment has total degree 2p, and `ratio` is the ρ of the kernel's series. By Lemma 2 the

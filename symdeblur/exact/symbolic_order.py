@@ -55,19 +55,19 @@ def _convolve_product(kernel: KernelParameters, g: Expr, space: Space) -> Expr:
     )
     terms = terms_of(g, space)
     degree = _symbolic_degree(terms, space)
-    if degree is not None and len(space.variables) == 1:
-        if _has_known_excess(degree, kernel, space):
-            return _restored_with_error(kernel, g, degree, space)
-    elif degree is not None and not kernel.isotropic and _is_known_by_axis(terms, kernel, space):
+    if degree is None:
+        return _sum_of_derivatives(kernel, g, space)
+    has_one_variable = len(space.variables) == 1
+    if has_one_variable and _has_known_excess(degree, kernel, space):
+        return _restored_with_error(kernel, g, degree, space)
+    if not has_one_variable and not kernel.isotropic and _is_known_by_axis(terms, kernel, space):
         for x in space.variables:  # The product kernel acts on one axis after another.
             on_axis = replace(space, variables=(x,))
             g = apply_linear(partial(convolve_at_symbolic_order, kernel), g, on_axis)
         return g
-    result = _sum_of_derivatives(kernel, g, space)
-    if degree is None:
-        return result
+    beyond_order = _sum_of_derivatives(kernel, g, space)
     restored = _blur(g, space, kernel.t, sign=-1)
-    return Piecewise((restored, _is_within_order(degree, kernel, space)), (result, True))
+    return Piecewise((restored, _is_within_order(degree, kernel, space)), (beyond_order, True))
 
 
 def _symbolic_degree(terms: list[RidgeTerm], space: Space) -> Expr | None:
@@ -133,7 +133,8 @@ def _restored_with_error(kernel: KernelParameters, g: Expr, degree: Expr, space:
 
     def error_term(p: Expr) -> Expr:
         # The weight is (−1)^m·C(p − 1, m)·τ^p/p!.
-        fraction, symbolic_part = tau.as_coeff_Mul()  # Raised apart, its powers of 2 can cancel.
+        # The fraction in τ is raised to the power separately, so that its powers of 2 can cancel.
+        fraction, symbolic_part = tau.as_coeff_Mul()
         weight = (-1) ** m * sympy.binomial(p - 1, p - 1 - m) * symbolic_part**p
         weight *= S(fraction.p) ** p / S(fraction.q) ** p / factorial(p)
         return weight * _in_plain_form(differentiate(f, x, 2 * p, space), space)
@@ -141,7 +142,8 @@ def _restored_with_error(kernel: KernelParameters, g: Expr, degree: Expr, space:
     excess = expanded(degree - kernel.order)
     limits.enforce("the degree beyond a symbolic order", excess, limits.SYMBOLIC_DEGREE)
     count = floor(degree / 2) - m
-    count = count if count.is_Integer else (excess + 1) // 2  # Any surplus term is 0.
+    if not count.is_Integer:  # The order's parity is unknown, and one term too many is just 0.
+        count = (excess + 1) // 2
     return Add(f, *(error_term(m + j) for j in range(1, count + 1)))
 
 

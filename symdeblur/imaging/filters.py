@@ -29,15 +29,17 @@ from numpy.typing import NDArray
 from .. import limits
 from ..arguments import choice, flag, integer, shown
 from ..numeric.taps import Sampling
+from ..numeric.taps.descriptions import read_window
 from ..parameters import Real, Scalar
 from .borders import Borders, Modes
 from .containers import is_lazy
 from .estimation.choice import choose
+from .estimation.tuning import TRIAL_SIGMA
 from .estimation.user_warnings import warn
-from .estimation.width import TRIAL_SIGMA, SigmaOrAuto, estimate, is_auto
+from .estimation.width import SigmaOrAuto, estimate, is_auto
 from .floats.stencil import apply_stencil, sample_stencil
 from .inputs import Image, ImageLike, wider_types
-from .kernels import ImageBlur, ImageKernel, Radius, Sigma, Truncate, read_window
+from .kernels import ImageBlur, ImageKernel, Radius, Sigma, Truncate
 from .lazy import map_pairs, map_with_margins
 from .missing import fill_gaps, mark_missing, part_without_wide_gaps
 

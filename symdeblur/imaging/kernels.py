@@ -22,7 +22,6 @@ from ..numeric.taps.descriptions import (
     read_sampling,
     read_truncate,
 )
-from ..numeric.taps.descriptions import read_window as read_window
 from ..numeric.taps.rounded import as_floats
 from ..parameters import Real
 from .inputs import Array, Image, SupportsArray

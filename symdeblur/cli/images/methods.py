@@ -20,12 +20,14 @@ from ...files.gaps import avoid_marker
 from ...files.picture import Array, Picture
 from ...imaging.borders import Borders
 from ...imaging.estimation.choice import choose
+from ...imaging.estimation.tuning import TRIAL_SIGMA
 from ...imaging.estimation.user_warnings import AxisNumber, AxisSigmas, WidthWarning
-from ...imaging.estimation.width import TRIAL_SIGMA, estimate
+from ...imaging.estimation.width import estimate
 from ...imaging.filters import apply_kernel
 from ...imaging.inputs import Image
-from ...imaging.kernels import ImageBlur, ImageKernel, read_window
+from ...imaging.kernels import ImageBlur, ImageKernel
 from ...imaging.missing import fill_gaps, part_without_wide_gaps
+from ...numeric.taps.descriptions import read_window
 from ...progress import progress
 from .jobs import Job, swap_if_transposed
 

@@ -15,11 +15,12 @@ import numpy as np
 from sympy import Expr, S
 
 from ...arguments import flag
+from ...numeric.taps.descriptions import read_window
 from ...parameters import Real
 from ...pickles import Reduced, public_call
 from ..borders import Borders, Modes
 from ..inputs import Image, ImageLike, optional_nonnegative
-from ..kernels import ImageBlur, Radius, Truncate, read_window
+from ..kernels import ImageBlur, Radius, Truncate
 from . import tuning
 from .border_bases import in_border_bases
 from .dct import DctImage

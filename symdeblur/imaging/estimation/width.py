@@ -26,7 +26,7 @@ from .radial_spectrum import RadialSpectrum
 from .sharp_edges import has_sharp_edges
 from .spectrum import estimate_spectra
 from .tiles import take_tiles
-from .tuning import TRIAL_SIGMA as TRIAL_SIGMA
+from .tuning import TRIAL_SIGMA
 from .user_warnings import warn
 from .width_fit import MAX_SIGMA, BlurFamily, fit_cut_blur, is_cut_short, measure_spectrum
 from .width_model import WidthPosterior, fit_width
